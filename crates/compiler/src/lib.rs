@@ -1,0 +1,1 @@
+//! Checks Datalog programs and plans their joins

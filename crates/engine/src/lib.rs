@@ -1,0 +1,1 @@
+//! Whither's native Datalog engine

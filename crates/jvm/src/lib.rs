@@ -1,0 +1,1 @@
+//! Reads Java programs and turns them into SSA and Datalog facts

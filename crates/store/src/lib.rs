@@ -1,0 +1,1 @@
+//! Values, sets and relations for Whither, in memory and on disk

@@ -1,0 +1,228 @@
+//! Macro definitions and their expansion.
+//!
+//! Expansion reads from a stack of pending tokens. A macro's replacement is pushed back on the
+//! stack above a marker, and the macro is disabled until the marker is reached.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::scan::{Kind, Piece, spell};
+use crate::{Diagnostic, Sources, Span};
+
+/// How deep macro calls may nest in each other's arguments.
+const MAX_DEPTH: usize = 200;
+/// How many bytes all expansions together may produce.
+const MAX_BYTES: usize = 16 << 20;
+
+struct Macro {
+    /// `None` for a macro that is used without parentheses.
+    parameters: Option<Vec<Rc<str>>>,
+    variadic: bool,
+    body: Vec<Piece>,
+}
+
+enum Pending {
+    Token(Piece),
+    /// The end of the innermost expansion.
+    End,
+}
+
+#[derive(Default)]
+pub(super) struct Macros {
+    defined: HashMap<Rc<str>, Rc<Macro>>,
+    /// The macros being expanded, outermost first.
+    disabled: Vec<Rc<str>>,
+    depth: usize,
+    produced: usize,
+}
+
+impl Macros {
+    pub(super) fn is_defined(&self, name: &str) -> bool {
+        self.defined.contains_key(name)
+    }
+
+    pub(super) fn undefine(&mut self, name: &str) {
+        self.defined.remove(name);
+    }
+
+    /// Defines `name` from the rest of its `#define` line.
+    pub(super) fn define(&mut self, name: &str, rest: &[Piece], span: Span) -> Result<(), Diagnostic> {
+        let mut definition = Macro { parameters: None, variadic: false, body: rest.to_vec() };
+        if rest.first().is_some_and(|first| first.is("(") && !first.spaced) {
+            let malformed = || Diagnostic::error(span, format!("the parameters of macro `{name}` are malformed"));
+            let close = rest.iter().position(|piece| piece.is(")")).ok_or_else(malformed)?;
+            let mut parameters = Vec::new();
+            for parameter in rest[1..close].split(|piece| piece.is(",")).filter(|_| close > 1) {
+                match parameter {
+                    _ if definition.variadic => return Err(malformed()),
+                    [word] if word.kind == Kind::Word => parameters.push(word.text.clone()),
+                    dots if spell(dots) == "..." => {
+                        definition.variadic = true;
+                        parameters.push("__VA_ARGS__".into());
+                    }
+                    _ => return Err(malformed()),
+                }
+            }
+            definition.parameters = Some(parameters);
+            definition.body.drain(..=close);
+        }
+        self.defined.insert(name.into(), Rc::new(definition));
+        Ok(())
+    }
+
+    pub(super) fn expand(&mut self, input: Vec<Piece>, sources: &Sources) -> Result<Vec<Piece>, Diagnostic> {
+        let mut output = Vec::with_capacity(input.len());
+        let mut pending: Vec<Pending> = input.into_iter().rev().map(Pending::Token).collect();
+        while let Some(mut piece) = self.next(&mut pending) {
+            let found = if piece.kind == Kind::Word && !piece.inert { self.defined.get(&piece.text) } else { None };
+            let Some(definition) = found.cloned() else {
+                output.push(built_in(&piece, sources).unwrap_or(piece));
+                continue;
+            };
+            piece.inert = self.disabled.contains(&piece.text);
+            let called = || {
+                let next = pending.iter().rev().find(|item| matches!(item, Pending::Token(_)));
+                matches!(next, Some(Pending::Token(next)) if next.is("("))
+            };
+            if piece.inert || (definition.parameters.is_some() && !called()) {
+                output.push(piece);
+                continue;
+            }
+            if self.depth + self.disabled.len() >= MAX_DEPTH {
+                return Err(Diagnostic::error(piece.span, format!("macros nest more than {MAX_DEPTH} deep")));
+            }
+            let arguments = self.arguments(&piece, &definition, &mut pending)?;
+            let replacement = self.substitute(&piece, &definition, &arguments, sources)?;
+            self.disabled.push(piece.text);
+            pending.push(Pending::End);
+            pending.extend(replacement.into_iter().rev().map(Pending::Token));
+        }
+        Ok(output)
+    }
+
+    fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Piece> {
+        loop {
+            match pending.pop()? {
+                Pending::Token(piece) => return Some(piece),
+                Pending::End => drop(self.disabled.pop()),
+            }
+        }
+    }
+
+    fn arguments(
+        &mut self,
+        call: &Piece,
+        definition: &Macro,
+        pending: &mut Vec<Pending>,
+    ) -> Result<Vec<Vec<Piece>>, Diagnostic> {
+        let Some(parameters) = &definition.parameters else { return Ok(Vec::new()) };
+        let (mut arguments, mut current) = (Vec::new(), Vec::new());
+        let mut depth = 0;
+        self.next(pending);
+        loop {
+            let Some(piece) = self.next(pending) else {
+                return Err(Diagnostic::error(call.span, format!("this call of macro `{}` has no `)`", call.text)));
+            };
+            let in_tail = definition.variadic && arguments.len() + 1 == parameters.len();
+            match &*piece.text {
+                ")" if depth == 0 => break,
+                "," if depth == 0 && !in_tail => {
+                    arguments.push(std::mem::take(&mut current));
+                    continue;
+                }
+                "(" => depth += 1,
+                ")" => depth -= 1,
+                _ => {}
+            }
+            self.charge(&piece)?;
+            current.push(piece);
+        }
+        if !(parameters.is_empty() && arguments.is_empty() && current.is_empty()) {
+            arguments.push(current);
+        }
+        if definition.variadic && arguments.len() + 1 == parameters.len() {
+            arguments.push(Vec::new());
+        }
+        if arguments.len() != parameters.len() {
+            let (name, wanted, given) = (&call.text, parameters.len(), arguments.len());
+            return Err(Diagnostic::error(call.span, format!("macro `{name}` takes {wanted} arguments, not {given}")));
+        }
+        Ok(arguments)
+    }
+
+    /// The macro's body with its parameters replaced, and `#` and `##` applied.
+    fn substitute(
+        &mut self,
+        call: &Piece,
+        definition: &Macro,
+        arguments: &[Vec<Piece>],
+        sources: &Sources,
+    ) -> Result<Vec<Piece>, Diagnostic> {
+        let body = &definition.body;
+        let argument = |at: usize| {
+            let piece = body.get(at)?;
+            Some(&arguments[definition.parameters.as_ref()?.iter().position(|name| *name == piece.text)?])
+        };
+        let mut output: Vec<Piece> = Vec::new();
+        // Whether the last operand left a token that `##` can paste onto.
+        let (mut pasting, mut has_left) = (false, false);
+        let mut at = 0;
+        while let Some(piece) = body.get(at) {
+            at += 1;
+            let mut operand = if piece.is("##") {
+                pasting = true;
+                continue;
+            } else if let Some(quoted) = argument(at).filter(|_| piece.is("#")) {
+                at += 1;
+                vec![call.replaced(Kind::String, &quote(&spell(quoted)))]
+            } else if let Some(given) = argument(at - 1) {
+                if pasting || body.get(at).is_some_and(|next| next.is("##")) {
+                    given.clone()
+                } else {
+                    self.depth += 1;
+                    let expanded = self.expand(given.clone(), sources)?;
+                    self.depth -= 1;
+                    expanded
+                }
+            } else {
+                vec![Piece { span: call.span, ..piece.clone() }]
+            };
+            let produced = !operand.is_empty();
+            if let Some(first) = operand.first_mut() {
+                first.spaced = piece.spaced;
+                if let Some(left) = output.pop_if(|_| pasting && has_left) {
+                    *first = left.replaced(left.kind, &format!("{}{}", left.text, first.text));
+                }
+            }
+            operand.iter().try_for_each(|piece| self.charge(piece))?;
+            output.append(&mut operand);
+            has_left = produced || (pasting && has_left);
+            pasting = false;
+        }
+        if let Some(first) = output.first_mut() {
+            first.spaced = call.spaced;
+        }
+        Ok(output)
+    }
+
+    fn charge(&mut self, piece: &Piece) -> Result<(), Diagnostic> {
+        self.produced += piece.text.len() + 1;
+        if self.produced > MAX_BYTES {
+            let limit = MAX_BYTES >> 20;
+            return Err(Diagnostic::error(piece.span, format!("macros expand to more than {limit} MiB of text")));
+        }
+        Ok(())
+    }
+}
+
+fn built_in(piece: &Piece, sources: &Sources) -> Option<Piece> {
+    match &*piece.text {
+        "__FILE__" => Some(piece.replaced(Kind::String, &quote(sources.name(piece.span.file)))),
+        "__LINE__" => Some(piece.replaced(Kind::Number, &sources.line(piece.span).to_string())),
+        _ => None,
+    }
+}
+
+fn quote(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}

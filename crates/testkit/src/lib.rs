@@ -1,0 +1,1 @@
+//! Test support: the reference evaluator, program generators and Java helpers

@@ -1,0 +1,1 @@
+//! Pointer analysis for Java, written as Datalog
