@@ -1,0 +1,181 @@
+//! Relations as lines of delimited fields.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use crate::{Repr, SortedRows, Values};
+
+/// The options of a delimited file.
+#[derive(Clone, Debug)]
+pub struct Dialect {
+    /// What separates fields. It is not empty.
+    pub delimiter: String,
+    /// Whether fields may be quoted as RFC 4180 says.
+    pub quoting: bool,
+    /// Whether the first line names the columns.
+    pub headers: bool,
+    /// For each column, the field that holds it. Without this, fields and columns correspond.
+    pub fields: Option<Vec<usize>>,
+}
+
+impl Default for Dialect {
+    fn default() -> Self {
+        Self { delimiter: "\t".to_owned(), quoting: false, headers: false, fields: None }
+    }
+}
+
+/// Calls `insert` with each tuple of `text`. An error names the line.
+///
+/// Empty lines are skipped, except in a relation of one symbol column, where Soufflé writes the
+/// empty symbol as one.
+pub fn read_delimited(
+    text: &str,
+    dialect: &Dialect,
+    columns: &[(String, Repr)],
+    values: &Values,
+    mut insert: impl FnMut(&[u32]),
+) -> Result<(), String> {
+    let mut records = Records { rest: text, line: 0, dialect };
+    let (mut fields, mut tuple) = (Vec::new(), Vec::new());
+    let mut skip = dialect.headers;
+    let needed = dialect.fields.as_ref().map_or(columns.len(), |picked| picked.iter().max().map_or(0, |last| last + 1));
+    let keeps_empty_lines = matches!(columns, [(_, Repr::Symbol(_))]) && needed == 1 && !dialect.quoting;
+    while !records.rest.is_empty() {
+        let line = records.line + 1;
+        let is_blank = records.read(&mut fields).map_err(|cause| format!("line {line}: {cause}"))?;
+        if (is_blank && (skip || !keeps_empty_lines)) || std::mem::take(&mut skip) {
+            continue;
+        }
+        if fields.len() < needed {
+            let (found, delimiter) = (fields.len(), dialect.delimiter.escape_debug());
+            return Err(format!("line {line}: expected {needed} fields separated by \"{delimiter}\", found {found}"));
+        }
+        tuple.clear();
+        for (column, (name, repr)) in columns.iter().enumerate() {
+            let field = dialect.fields.as_ref().map_or(column, |picked| picked[column]);
+            let value = values.parse(*repr, &fields[field]);
+            tuple.push(value.map_err(|cause| format!("line {line}, field {} (`{name}`): {cause}", field + 1))?);
+        }
+        insert(&tuple);
+    }
+    Ok(())
+}
+
+struct Records<'a> {
+    rest: &'a str,
+    line: usize,
+    dialect: &'a Dialect,
+}
+
+impl<'a> Records<'a> {
+    fn line_length(&self) -> usize {
+        memchr::memchr2(b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len())
+    }
+
+    /// Reads the fields of one record, and tells whether its line held only spaces.
+    fn read(&mut self, fields: &mut Vec<Cow<'a, str>>) -> Result<bool, String> {
+        fields.clear();
+        let delimiter = self.dialect.delimiter.as_str();
+        let mut left = self.line_length();
+        let is_blank = self.rest[..left].bytes().all(|byte| byte == b' ');
+        loop {
+            if self.dialect.quoting && self.rest.starts_with('"') {
+                fields.push(self.quoted()?.into());
+                left = self.line_length();
+                if left > 0 && !self.rest.starts_with(delimiter) {
+                    return Err("a quoted field must end at a delimiter; write a quote inside it as \"\"".to_owned());
+                }
+            } else {
+                let (field, rest) = self.rest.split_at(self.field_length(&self.rest[..left])?);
+                fields.push(field.into());
+                (self.rest, left) = (rest, left - field.len());
+            }
+            if left == 0 {
+                break;
+            }
+            (self.rest, left) = (&self.rest[delimiter.len()..], left - delimiter.len());
+        }
+        self.rest = (self.rest.strip_prefix("\r\n").or_else(|| self.rest.get(1..))).unwrap_or("");
+        self.line += 1;
+        Ok(is_blank)
+    }
+
+    /// Without quoting, a comma inside square brackets belongs to a record.
+    fn field_length(&self, line: &str) -> Result<usize, String> {
+        let delimiter = self.dialect.delimiter.as_str();
+        if self.dialect.quoting || !delimiter.contains(',') {
+            let found = match delimiter.as_bytes() {
+                &[byte] => memchr::memchr(byte, line.as_bytes()),
+                _ => line.find(delimiter),
+            };
+            return Ok(found.unwrap_or(line.len()));
+        }
+        let ambiguous = |what: &str| format!("{what} makes the commas ambiguous; read quoted fields with rfc4180=true");
+        let (mut depth, is_branch) = (0, line.starts_with('$'));
+        for (at, c) in line.char_indices() {
+            match c {
+                _ if depth == 0 && line[at..].starts_with(delimiter) => {
+                    let is_cut_quote = line[..at].starts_with('"') && !line[1..at].ends_with('"');
+                    return if is_cut_quote { Err(ambiguous("a quote")) } else { Ok(at) };
+                }
+                '[' => depth += 1,
+                '(' if is_branch => depth += 1,
+                ']' => depth -= 1,
+                ')' if is_branch => depth -= 1,
+                _ => {}
+            }
+        }
+        if depth == 0 { Ok(line.len()) } else { Err(ambiguous("an unbalanced bracket")) }
+    }
+
+    fn quoted(&mut self) -> Result<String, String> {
+        let mut field = String::new();
+        loop {
+            let (part, rest) = self.rest[1..].split_once('"').ok_or("a quoted field is not closed")?;
+            field.push_str(part);
+            self.line += part.matches('\n').count();
+            self.rest = rest;
+            if !rest.starts_with('"') {
+                return Ok(field);
+            }
+            field.push('"');
+        }
+    }
+}
+
+/// Writes `rows`, one tuple a line.
+pub fn write_delimited(
+    out: &mut dyn Write,
+    rows: &SortedRows<'_>,
+    dialect: &Dialect,
+    columns: &[(String, Repr)],
+) -> io::Result<()> {
+    if dialect.headers {
+        let names: Vec<&str> = columns.iter().map(|(name, _)| name.as_str()).collect();
+        writeln!(out, "{}", names.join(&dialect.delimiter))?;
+    }
+    let push = |column: usize, value: u32, line: &mut String| match columns.get(column) {
+        None => line.push_str("()"),
+        Some((_, Repr::Symbol(_) | Repr::Term(_))) if dialect.quoting => {
+            let mut text = String::new();
+            rows.push_text(column, value, &mut text);
+            line.extend(["\"", &text.replace('"', "\"\""), "\""]);
+        }
+        Some(_) => rows.push_text(column, value, line),
+    };
+    let mut line = String::new();
+    rows.try_for_each(|key, last| {
+        line.clear();
+        for (column, &value) in key.iter().enumerate() {
+            push(column, value, &mut line);
+            line.push_str(&dialect.delimiter);
+        }
+        let prefix = line.len();
+        last.iter().try_for_each(|&value| {
+            line.truncate(prefix);
+            push(key.len(), value, &mut line);
+            line.push('\n');
+            out.write_all(line.as_bytes())
+        })
+    })
+}

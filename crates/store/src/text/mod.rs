@@ -1,0 +1,11 @@
+//! Values and relations as text, in Soufflé's formats.
+
+mod decode;
+mod delimited;
+mod parse;
+mod show;
+
+pub use decode::{decode, read_file};
+pub use delimited::{Dialect, read_delimited, write_delimited};
+pub use parse::parse_number;
+pub use show::{Style, push_number};

@@ -1,0 +1,115 @@
+//! The tables that give symbols and terms their ids.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use parking_lot::{RwLock, RwLockReadGuard};
+use rustc_hash::FxBuildHasher;
+
+use crate::{KeyMap, Schema};
+
+/// The symbols of one domain.
+#[derive(Default)]
+pub struct SymbolTable {
+    text: String,
+    ends: Vec<usize>,
+    /// Ids, each with its symbol's hash so that growing reads no text.
+    ids: HashTable<(u32, u32)>,
+}
+
+impl SymbolTable {
+    /// The number of symbols.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are no symbols.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// The text of a symbol. An id that was never given out reads as the empty string.
+    pub fn text(&self, id: u32) -> &str {
+        let Some(&end) = self.ends.get(id as usize) else { return "" };
+        &self.text[id.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end]
+    }
+
+    /// The id of `text`, which is added if it is new.
+    pub fn intern(&mut self, text: &str) -> u32 {
+        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let hash = FxBuildHasher.hash_one(text) as u32;
+        if let Some(&(id, _)) = self.ids.find(widen(hash), |&(id, other)| other == hash && self.text(id) == text) {
+            return id;
+        }
+        let id = self.ends.len() as u32;
+        self.text.push_str(text);
+        self.ends.push(self.text.len());
+        self.ids.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
+        id
+    }
+}
+
+/// All symbols and terms of a running program. Threads may add to it at once.
+pub struct Values {
+    schema: Schema,
+    symbols: Vec<RwLock<SymbolTable>>,
+    terms: Vec<RwLock<KeyMap>>,
+}
+
+impl Values {
+    /// Empty tables for `schema`.
+    pub fn new(schema: Schema) -> Self {
+        let symbols = (0..schema.domains).map(|_| RwLock::default()).collect();
+        let terms = schema.terms.iter().map(|term| RwLock::new(KeyMap::new(term.width()))).collect();
+        Self { schema, symbols, terms }
+    }
+
+    /// The types of the values.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// The symbols of a domain. Adding to the domain waits until the guard is dropped.
+    pub fn symbols(&self, domain: u32) -> RwLockReadGuard<'_, SymbolTable> {
+        self.symbols[domain as usize].read_recursive()
+    }
+
+    /// The id of `text` in a domain.
+    pub fn intern(&self, domain: u32, text: &str) -> u32 {
+        self.symbols[domain as usize].write().intern(text)
+    }
+
+    /// The id of a term, given as its variant and fields padded to the type's width.
+    #[inline]
+    pub fn pack(&self, ty: u32, term: &[u32]) -> u32 {
+        let table = &self.terms[ty as usize];
+        let known = table.read().find(term);
+        known.unwrap_or_else(|| table.write().intern(term))
+    }
+
+    /// The id of the term with the given variant and fields.
+    pub fn construct(&self, ty: u32, variant: u32, fields: &[u32]) -> u32 {
+        let mut term = vec![0; self.schema.terms[ty as usize].width()];
+        term[0] = variant;
+        term[1..=fields.len()].copy_from_slice(fields);
+        self.pack(ty, &term)
+    }
+
+    /// Writes a term's variant and fields to `out`, which has the type's width. An id that was
+    /// never given out reads as zeros.
+    #[inline]
+    pub fn unpack(&self, ty: u32, id: u32, out: &mut [u32]) {
+        let table = self.terms[ty as usize].read();
+        if (id as usize) < table.len() { out.copy_from_slice(table.key(id)) } else { out.fill(0) }
+    }
+
+    /// A term's variant and fields.
+    pub fn destruct(&self, ty: u32, id: u32) -> (u32, Vec<u32>) {
+        let info = &self.schema.terms[ty as usize];
+        let mut term = vec![0; info.width()];
+        self.unpack(ty, id, &mut term);
+        let variant = term.remove(0);
+        term.truncate(info.variants[variant as usize].fields.len());
+        (variant, term)
+    }
+}
