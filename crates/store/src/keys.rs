@@ -13,13 +13,15 @@ struct Entry {
 }
 
 /// A set of keys of one width, each with an id.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct KeyMap {
     width: usize,
     len: usize,
     keys: Vec<u32>,
     /// For width 1, the ids of all keys below its length.
     direct: Vec<u32>,
+    /// One-word keys below this go to `direct` however few there are; `None` keeps all out of it.
+    direct_floor: Option<usize>,
     hashed: HashTable<Entry>,
 }
 
@@ -52,7 +54,12 @@ impl KeyMap {
 
     /// An empty map for keys of `width` words.
     pub fn new(width: usize) -> Self {
-        Self { width, ..Self::default() }
+        Self { width, len: 0, keys: Vec::new(), direct: Vec::new(), direct_floor: Some(1024), hashed: HashTable::new() }
+    }
+
+    /// An empty map that keeps one-word keys in an array even if they are sparse, or never does.
+    pub fn with_layout(width: usize, array: bool) -> Self {
+        Self { direct_floor: array.then_some(1 << 24), ..Self::new(width) }
     }
 
     /// The number of words in a key.
@@ -112,7 +119,10 @@ impl KeyMap {
         self.keys.extend_from_slice(key);
         if let [word] = *key {
             // The array is worth having while at least one cell in 64 is used.
-            if (self.direct.len()..64 * self.len + 1024).contains(&(word as usize)) {
+            if self
+                .direct_floor
+                .is_some_and(|floor| (self.direct.len()..64 * self.len + floor).contains(&(word as usize)))
+            {
                 self.grow_direct((word as usize + 1).next_power_of_two());
             }
             if let Some(cell) = self.direct.get_mut(word as usize) {

@@ -17,7 +17,7 @@ mod values;
 pub use keys::KeyMap;
 pub use mapped::MappedFile;
 pub use order::SortedRows;
-pub use schema::{Repr, Schema, TermType, Variant};
+pub use schema::{Notation, Repr, Schema, TermType, Variant};
 pub use sets::{Set, SetOps, Sets};
 pub use staging::{FileError, Staging};
 pub use table::Table;

@@ -29,11 +29,21 @@ pub struct Schema {
 pub struct TermType {
     /// Its name, for messages.
     pub name: String,
-    /// Whether it is written in square brackets. Such a type has the variants [`Self::NIL`] and
-    /// [`Self::RECORD`].
-    pub is_record: bool,
+    /// How its values are written.
+    pub notation: Notation,
     /// Its constructors.
     pub variants: Vec<Variant>,
+}
+
+/// How the values of a [`TermType`] are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Notation {
+    /// `nil` or `[a, b]`: the variants [`TermType::NIL`] and [`TermType::RECORD`].
+    Record,
+    /// `$Branch(a, b)`
+    Branches,
+    /// `$[a, b, c]`: the same two variants as a record, whose fields are a head and a tail.
+    List,
 }
 
 impl TermType {

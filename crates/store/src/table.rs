@@ -18,6 +18,11 @@ impl Table {
         Self { arity, keys: KeyMap::new(arity.saturating_sub(1)), sets: Vec::new() }
     }
 
+    /// An empty relation whose keys go into the empty map `keys`.
+    pub fn with_keys(keys: KeyMap) -> Self {
+        Self { arity: keys.width() + 1, keys, sets: Vec::new() }
+    }
+
     /// The number of columns.
     pub fn arity(&self) -> usize {
         self.arity

@@ -21,8 +21,8 @@ pub struct Name {
 /// Something that stands at the top of a program or component.
 #[derive(Clone, Debug)]
 pub enum Item {
-    /// `.type T ...`
-    Type(Name, TypeDefinition),
+    /// `.type T ...`, or `.type T<A, B> ...` with parameters.
+    Type(Applied, TypeDefinition),
     /// `.decl r(...)`
     Relation(Relation),
     /// `.input r`, `.output r` and the like.
@@ -31,10 +31,16 @@ pub enum Item {
     Clause(Clause),
     /// `.functor f(...): T`
     Functor(Functor),
+    /// `.function f<A>(...): T`
+    Function(Function),
+    /// `@f(pattern, ...) = value.`
+    Equation(Equation),
+    /// `.key r(a)`, `.index r(a)`
+    Hint(Hint),
     /// `.comp C<T> : Base { ... }`
     Component(Component),
     /// `.init name = C<T>`
-    Instance(Name, ComponentUse),
+    Instance(Name, Applied),
     /// `.override r`
     Override(Name),
     /// `.pragma "key" "value"`
@@ -45,9 +51,9 @@ pub enum Item {
 #[derive(Clone, Debug)]
 pub enum TypeDefinition {
     /// `<: Base`
-    Subtype(Name),
+    Subtype(Applied),
     /// `= A | B`. With one member it is an alias.
-    Union(Vec<Name>),
+    Union(Vec<Applied>),
     /// `= [a: A, b: B]`
     Record(Vec<Attribute>),
     /// `= Leaf {} | Node {a: A}`
@@ -60,7 +66,7 @@ pub struct Attribute {
     /// The column or field.
     pub name: Name,
     /// Its type.
-    pub ty: Name,
+    pub ty: Applied,
 }
 
 /// The declaration of a relation.
@@ -106,9 +112,9 @@ pub struct Functor {
     /// Its name.
     pub name: Name,
     /// The types of its arguments.
-    pub parameters: Vec<Name>,
+    pub parameters: Vec<Applied>,
     /// The type of its result.
-    pub result: Name,
+    pub result: Applied,
     /// Whether it asks for Soufflé's symbol and record tables.
     pub stateful: bool,
 }
@@ -117,20 +123,75 @@ pub struct Functor {
 #[derive(Clone, Debug)]
 pub struct Component {
     /// Its name and parameters.
-    pub head: ComponentUse,
+    pub head: Applied,
     /// The components that it inherits from.
-    pub bases: Vec<ComponentUse>,
+    pub bases: Vec<Applied>,
     /// Its items.
     pub items: Vec<Item>,
 }
 
-/// `Component<A, B>`
+/// A type or component with its arguments: `Name`, or `Name<A, B>`.
 #[derive(Clone, Debug)]
-pub struct ComponentUse {
-    /// The component.
+pub struct Applied {
+    /// The type or component.
     pub name: Name,
-    /// The names in angle brackets.
-    pub arguments: Vec<Name>,
+    /// What is in angle brackets.
+    pub arguments: Vec<Applied>,
+}
+
+impl From<Name> for Applied {
+    fn from(name: Name) -> Self {
+        Self { name, arguments: Vec::new() }
+    }
+}
+
+/// The declaration of a function that [`Equation`]s define.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// Its name and type parameters.
+    pub head: Applied,
+    /// Its arguments.
+    pub parameters: Vec<Attribute>,
+    /// The type of its result.
+    pub result: Applied,
+}
+
+/// One case of a [`Function`].
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The function and the patterns of its arguments.
+    pub left: Atom,
+    /// Conditions and results: the arms of an `if`, in order. The last condition is `true`.
+    pub arms: Vec<(Formula, Expr)>,
+}
+
+/// A statement about some columns of a relation.
+#[derive(Clone, Debug)]
+pub struct Hint {
+    /// What it says.
+    pub kind: HintKind,
+    /// The relation.
+    pub relation: Name,
+    /// The columns.
+    pub columns: Vec<Name>,
+}
+
+/// What a [`Hint`] says.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum HintKind {
+    /// `.key`: the columns determine all others.
+    Key,
+    /// `.index`: looking the relation up by these columns is worth an index.
+    Index(Option<Layout>),
+}
+
+/// How an index is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// `as array`
+    Array,
+    /// `as hash`
+    Hash,
 }
 
 /// A fact or a rule.
@@ -183,6 +244,8 @@ pub enum Formula {
     And(Vec<Formula>),
     /// `a; b`. Empty, it is `false`.
     Or(Vec<Formula>),
+    /// `forall x, y : { guard => conclusion }`
+    Forall(Vec<Name>, Box<Formula>, Box<Formula>),
 }
 
 /// A test of two values.
@@ -267,10 +330,15 @@ pub enum ExprKind {
     /// `@f(a, b)`
     Call(Name, Vec<Expr>),
     /// `as(a, Type)`
-    Cast(Box<Expr>, Name),
+    Cast(Box<Expr>, Applied),
     /// `sum x : { body }`
     Aggregate(Aggregator, Option<Box<Expr>>, Box<Formula>),
 }
+
+/// The branch of the built-in list type that `$[]` stands for. No program can spell it.
+pub const EMPTY_LIST: &str = "[]";
+/// The branch of the built-in list type that `$[head | tail]` stands for.
+pub const NONEMPTY_LIST: &str = "[|]";
 
 /// A literal value.
 #[derive(Clone, Debug, PartialEq)]

@@ -42,7 +42,7 @@ const DIRECTIVES: [&str; 15] = [
     ".lattice",
 ];
 
-const LONG_MARKS: [&str; 8] = [":-", "<:", "<=", ">=", "!=", "->", "::", "@!"];
+const LONG_MARKS: [&str; 9] = [":-", "=>", "<:", "<=", ">=", "!=", "->", "::", "@!"];
 const SHORT_MARKS: &str = "|[]$+-(),:;.=!*/^%{}<>@";
 
 fn is_word_char(c: char) -> bool {

@@ -1,6 +1,6 @@
 //! Text to values.
 
-use crate::{Repr, TermType, Values};
+use crate::{Notation, Repr, TermType, Values};
 
 /// How deep a term in a fact file may nest.
 const MAX_DEPTH: usize = 1000;
@@ -81,7 +81,10 @@ impl<'a> TermReader<'a> {
             return Err(format!("this value nests more than {MAX_DEPTH} deep"));
         }
         let info = &self.values.schema().terms[ty as usize];
-        let (variant, open, close) = if !info.is_record {
+        if info.notation == Notation::List {
+            return self.list(ty, info.variants[TermType::RECORD as usize].fields[0].1, depth);
+        }
+        let (variant, open, close) = if info.notation == Notation::Branches {
             self.expect("$")?;
             let name = self.until(|c| !c.is_alphanumeric() && !"_?.".contains(c));
             let found = info.variants.iter().position(|variant| variant.name == name);
@@ -93,21 +96,38 @@ impl<'a> TermReader<'a> {
         };
         let wanted = &info.variants[variant as usize].fields;
         let mut fields = Vec::new();
-        if info.is_record || !wanted.is_empty() || self.rest.starts_with(open) {
+        if info.notation == Notation::Record || !wanted.is_empty() || self.rest.starts_with(open) {
             self.expect(open)?;
             for &(_, repr) in wanted {
                 if !fields.is_empty() {
                     self.expect(",")?;
                 }
-                fields.push(match repr {
-                    Repr::Term(inner) => self.term(inner, depth + 1)?,
-                    Repr::Symbol(domain) if self.eat("\"") => self.values.intern(domain, &self.quoted()?),
-                    _ => self.values.parse(repr, self.until(|c| c == ',' || close.contains(c)))?,
-                });
+                fields.push(self.field(repr, close, depth)?);
             }
             self.expect(close)?;
         }
         Ok(self.values.construct(ty, variant, &fields))
+    }
+
+    fn list(&mut self, ty: u32, element: Repr, depth: usize) -> Result<u32, String> {
+        self.expect("$[")?;
+        let mut elements = Vec::new();
+        while !self.eat("]") {
+            if !elements.is_empty() {
+                self.expect(",")?;
+            }
+            elements.push(self.field(element, "]", depth)?);
+        }
+        let empty = self.values.construct(ty, TermType::NIL, &[]);
+        Ok(elements.into_iter().rfold(empty, |tail, head| self.values.construct(ty, TermType::RECORD, &[head, tail])))
+    }
+
+    fn field(&mut self, repr: Repr, close: &str, depth: usize) -> Result<u32, String> {
+        match repr {
+            Repr::Term(inner) => self.term(inner, depth + 1),
+            Repr::Symbol(domain) if self.eat("\"") => Ok(self.values.intern(domain, &self.quoted()?)),
+            _ => self.values.parse(repr, self.until(|c| c == ',' || close.contains(c))),
+        }
     }
 
     fn quoted(&mut self) -> Result<String, String> {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::{Repr, TermType, Values};
+use crate::{Notation, Repr, TermType, Values};
 
 /// How symbols inside records and branches are written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,18 +73,28 @@ impl Values {
         let info = &self.schema().terms[ty as usize];
         let (index, fields) = self.destruct(ty, id);
         let variant = &info.variants[index as usize];
-        let (open, close) = match info.is_record {
-            true if index == TermType::NIL => ("nil", ""),
-            true => ("[", "]"),
-            false if fields.is_empty() => ("", ""),
-            false => ("(", ")"),
+        let (open, close) = match info.notation {
+            Notation::Record if index == TermType::NIL => ("nil", ""),
+            Notation::Record => ("[", "]"),
+            Notation::Branches if fields.is_empty() => ("", ""),
+            Notation::Branches => ("(", ")"),
+            Notation::List => ("$[", "]"),
         };
-        if !info.is_record {
+        let mut parts: Vec<(Repr, u32)> = variant.fields.iter().map(|field| field.1).zip(fields).collect();
+        if info.notation == Notation::Branches {
             let _ = write!(out, "${}", variant.name);
+        } else if info.notation == Notation::List {
+            while let Some((_, tail)) = parts.pop() {
+                let (_, fields) = self.destruct(ty, tail);
+                if fields.is_empty() {
+                    break;
+                }
+                parts.extend(variant.fields.iter().map(|field| field.1).zip(fields));
+            }
         }
         out.push_str(open);
         pending.push(Pending::Text(close));
-        for (position, (&(_, repr), value)) in variant.fields.iter().zip(fields).enumerate().rev() {
+        for (position, (repr, value)) in parts.into_iter().enumerate().rev() {
             pending.push(Pending::Value(repr, value));
             pending.push(Pending::Text(if position > 0 { ", " } else { "" }));
         }

@@ -1,7 +1,7 @@
 //! Facts, rules and their bodies.
 
 use super::{Parsed, Parser};
-use crate::ast::{Atom, Clause, Comparison, Formula, JoinOrder};
+use crate::ast::{Atom, Clause, Comparison, Equation, Formula, JoinOrder};
 
 const COMPARISONS: [Comparison; 6] = [
     Comparison::Equal,
@@ -30,6 +30,33 @@ impl Parser<'_> {
         let span = self.since(start);
         let plans = if self.eat(".plan") { self.separated(",", Self::join_order)? } else { Vec::new() };
         Ok(Clause { heads, dominating, body, plans, span })
+    }
+
+    /// What follows the `@` of an equation.
+    pub(super) fn equation(&mut self) -> Parsed<Equation> {
+        let left = self.atom()?;
+        self.expect("=")?;
+        let mut arms = Vec::new();
+        while self.eat("if") {
+            let condition = self.disjunction()?;
+            self.expect("then")?;
+            arms.push((condition, self.expr()?));
+            self.expect("else")?;
+        }
+        arms.push((Formula::And(Vec::new()), self.expr()?));
+        self.expect(".")?;
+        Ok(Equation { left, arms })
+    }
+
+    fn forall(&mut self) -> Parsed<Formula> {
+        let variables = self.separated(",", Self::name)?;
+        self.expect(":")?;
+        self.expect("{")?;
+        let guard = self.disjunction()?;
+        self.expect("=>")?;
+        let conclusion = self.disjunction()?;
+        self.expect("}")?;
+        Ok(Formula::Forall(variables, Box::new(guard), Box::new(conclusion)))
     }
 
     fn join_order(&mut self) -> Parsed<JoinOrder> {
@@ -61,6 +88,9 @@ impl Parser<'_> {
     fn literal(&mut self) -> Parsed<Formula> {
         if self.eat("!") {
             return Ok(Formula::Not(Box::new(self.nested(Self::literal)?)));
+        }
+        if self.is_name(1) && self.eat("forall") {
+            return self.nested(Self::forall);
         }
         if self.eat("true") {
             return Ok(Formula::And(Vec::new()));

@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use super::{Parsed, Parser};
 use crate::Diagnostic;
-use crate::ast::{Aggregator, Constant, Expr, ExprKind, Formula, Operator};
+use crate::ast::{Aggregator, Constant, EMPTY_LIST, Expr, ExprKind, Formula, NONEMPTY_LIST, Name, Operator};
 use crate::lexer::Kind;
 
 const INFIX: [(Operator, u8); 15] = [
@@ -100,7 +100,7 @@ impl Parser<'_> {
                 .ok_or_else(|| Diagnostic::error(token.span, format!("`{}` is not a number of 32 bits", token.text))),
             _ if self.eat("_") => Ok(ExprKind::Wildcard),
             _ if self.eat("nil") => Ok(ExprKind::Nil),
-            _ if self.eat("@") => Ok(ExprKind::Call(self.name()?, self.arguments()?)),
+            _ if self.eat("@") => Ok(ExprKind::Call(self.qualified_name()?, self.arguments()?)),
             _ if self.eat("$") => self.branch(),
             _ if self.eat("as") => {
                 self.expect("(")?;
@@ -127,11 +127,28 @@ impl Parser<'_> {
 
     /// What follows a `$`. Alone, it is the old spelling of `autoinc()`.
     fn branch(&mut self) -> Parsed<ExprKind> {
+        if self.is("[") {
+            return self.list();
+        }
         if !self.is_name(0) {
             return Ok(ExprKind::Operator(Operator::Counter, Vec::new()));
         }
         let name = self.qualified_name()?;
         Ok(ExprKind::Branch(name, if self.is("(") { self.arguments()? } else { Vec::new() }))
+    }
+
+    /// `[a, b]` or `[a, b | rest]`, after a `$`.
+    fn list(&mut self) -> Parsed<ExprKind> {
+        let start = self.next().span;
+        let element = |parser: &mut Self| parser.descend().and_then(|()| parser.expr());
+        let elements = if self.is("]") { Vec::new() } else { self.separated(",", element)? };
+        let rest = if self.eat("|") { Some(self.expr()?) } else { None };
+        self.expect("]")?;
+        let span = self.since(start);
+        let branch =
+            |name: &str, fields| Expr { kind: ExprKind::Branch(Name { text: name.to_owned(), span }, fields), span };
+        let end = rest.unwrap_or_else(|| branch(EMPTY_LIST, Vec::new()));
+        Ok(elements.into_iter().rfold(end, |tail, head| branch(NONEMPTY_LIST, vec![head, tail])).kind)
     }
 
     /// The aggregate that starts here. `min(a, b)` is a function, told apart by its comma.

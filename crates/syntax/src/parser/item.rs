@@ -3,7 +3,8 @@
 use super::{Parsed, Parser};
 use crate::Diagnostic;
 use crate::ast::{
-    Attribute, Component, ComponentUse, Directive, DirectiveKind, Functor, Item, Name, Relation, TypeDefinition,
+    Applied, Attribute, Component, Directive, DirectiveKind, Function, Functor, Hint, HintKind, Item, Layout, Name,
+    Relation, TypeDefinition,
 };
 use crate::lexer::Kind;
 
@@ -26,11 +27,12 @@ impl Parser<'_> {
     pub(super) fn item(&mut self, items: &mut Vec<Item>) -> Parsed<()> {
         self.skip_annotations()?;
         if self.is(".") && self.ahead(1).kind == Kind::Word {
-            let word = self.ahead(1);
-            return Err(Diagnostic::error(
-                self.peek().span.to(word.span),
-                format!("unknown directive `.{}`", word.text),
-            ));
+            items.push(self.own_directive()?);
+            return Ok(());
+        }
+        if self.eat("@") {
+            items.push(Item::Equation(self.equation()?));
+            return Ok(());
         }
         if self.peek().kind != Kind::Directive {
             items.push(Item::Clause(self.clause()?));
@@ -44,14 +46,14 @@ impl Parser<'_> {
             ".printsize" => return self.directives(DirectiveKind::PrintSize, items),
             ".limitsize" => return self.directives(DirectiveKind::LimitSize, items),
             ".type" => self.type_declaration()?,
-            ".number_type" => subtype_of("number", self.name()?),
-            ".symbol_type" => subtype_of("symbol", self.name()?),
+            ".number_type" => subtype_of("number", self.name()?.into()),
+            ".symbol_type" => subtype_of("symbol", self.name()?.into()),
             ".functor" => Item::Functor(self.functor()?),
             ".comp" => Item::Component(self.nested(Self::component)?),
             ".init" => {
                 let name = self.name()?;
                 self.expect("=")?;
-                Item::Instance(name, self.component_use()?)
+                Item::Instance(name, self.type_name()?)
             }
             ".override" => Item::Override(self.name()?),
             ".pragma" => {
@@ -65,8 +67,39 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn type_declaration(&mut self) -> Parsed<Item> {
+    /// The directives that Soufflé lacks. Their words are not reserved, so the lexer leaves them be.
+    fn own_directive(&mut self) -> Parsed<Item> {
+        let (dot, word) = (self.next(), self.next());
+        match word.text {
+            "function" => {
+                let (head, parameters) = (self.generic_name()?, self.enclosed("(", ")", Self::attribute)?);
+                self.expect(":")?;
+                Ok(Item::Function(Function { head, parameters, result: self.type_name()? }))
+            }
+            "key" | "index" => {
+                let (relation, columns) = (self.qualified_name()?, self.enclosed("(", ")", Self::name)?);
+                let kind = match word.text {
+                    "key" => HintKind::Key,
+                    _ if !self.eat("as") => HintKind::Index(None),
+                    _ if self.eat("array") => HintKind::Index(Some(Layout::Array)),
+                    _ if self.eat("hash") => HintKind::Index(Some(Layout::Hash)),
+                    _ => return Err(self.expected("`array` or `hash`")),
+                };
+                Ok(Item::Hint(Hint { kind, relation, columns }))
+            }
+            other => Err(Diagnostic::error(dot.span.to(word.span), format!("unknown directive `.{other}`"))),
+        }
+    }
+
+    /// A name that is being declared, with its parameters.
+    fn generic_name(&mut self) -> Parsed<Applied> {
         let name = self.name()?;
+        let parameter = |parser: &mut Self| Ok(parser.name()?.into());
+        Ok(Applied { name, arguments: if self.is("<") { self.enclosed("<", ">", parameter)? } else { Vec::new() } })
+    }
+
+    fn type_declaration(&mut self) -> Parsed<Item> {
+        let name = self.generic_name()?;
         if self.eat("<:") {
             return Ok(Item::Type(name, TypeDefinition::Subtype(self.type_name()?)));
         }
@@ -87,8 +120,10 @@ impl Parser<'_> {
         Ok(Item::Type(name, definition))
     }
 
-    pub(super) fn type_name(&mut self) -> Parsed<Name> {
-        self.qualified_name()
+    pub(super) fn type_name(&mut self) -> Parsed<Applied> {
+        let name = self.qualified_name()?;
+        let argument = |parser: &mut Self| parser.nested(Self::type_name);
+        Ok(Applied { name, arguments: if self.is("<") { self.enclosed("<", ">", argument)? } else { Vec::new() } })
     }
 
     fn attribute(&mut self) -> Parsed<Attribute> {
@@ -154,10 +189,10 @@ impl Parser<'_> {
     }
 
     fn component(&mut self) -> Parsed<Component> {
-        let head = self.component_use()?;
+        let head = self.generic_name()?;
         let mut bases = Vec::new();
         while self.eat(":") || self.eat(",") {
-            bases.push(self.component_use()?);
+            bases.push(self.type_name()?);
         }
         self.expect("{")?;
         self.skip_annotations()?;
@@ -165,15 +200,9 @@ impl Parser<'_> {
         self.expect("}")?;
         Ok(Component { head, bases, items })
     }
-
-    fn component_use(&mut self) -> Parsed<ComponentUse> {
-        let name = self.name()?;
-        let arguments = if self.is("<") { self.enclosed("<", ">", Self::type_name)? } else { Vec::new() };
-        Ok(ComponentUse { name, arguments })
-    }
 }
 
-fn subtype_of(base: &str, name: Name) -> Item {
-    let base = Name { text: base.to_owned(), span: name.span };
-    Item::Type(name, TypeDefinition::Subtype(base))
+fn subtype_of(base: &str, name: Applied) -> Item {
+    let base = Name { text: base.to_owned(), span: name.name.span };
+    Item::Type(name, TypeDefinition::Subtype(base.into()))
 }

@@ -160,7 +160,7 @@ impl<'a> Parser<'a> {
 
     fn qualified_name(&mut self) -> Parsed<Name> {
         let mut name = self.name()?;
-        while self.is(".") && self.is_name(1) && self.ahead(1).attached {
+        while self.is(".") && self.is_name(1) && self.ahead(1).attached == self.peek().attached {
             self.next();
             name.text = format!("{}.{}", name.text, self.next().text);
         }
