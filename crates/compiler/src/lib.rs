@@ -1,1 +1,91 @@
-//! Checks Datalog programs and plans their joins
+//! From a parsed program to core rules, and from a core rule to a join plan.
+//!
+//! The compiler does no I/O. It reports all the errors of a stage in one run, and stops at the
+//! first stage that has any.
+
+mod binding;
+pub mod ir;
+mod names;
+mod passes;
+pub mod plan;
+mod print;
+mod types;
+
+use whither_syntax::{Diagnostic, ast};
+
+use self::ir::{DirectiveKind, Program, RelationKind, Rule};
+use self::passes::{
+    aggregates, components, declare, domains, flatten, forall, infer, inline, safety, simplify, stratify, subtypes,
+};
+
+/// What to compile a program for.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Compute every relation, and not only what the outputs need.
+    pub keep_all: bool,
+}
+
+/// Checks `tree` and lowers it to core rules.
+pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    let mut program = Program::default();
+
+    let items = components::run(tree.items, &mut errors);
+    let mut scope = declare::run(&items, &mut program, &mut errors);
+    let declarations_failed = !errors.is_empty();
+    flatten::run(&items, &mut scope, &mut program, &mut errors);
+    drop(items);
+    if declarations_failed {
+        return Err(sorted(errors));
+    }
+    program.rules.iter_mut().for_each(aggregates::run);
+    infer::run(&mut scope, &mut program, &mut errors);
+    errors.extend(program.rules.iter().filter_map(|rule| subtypes::check(rule, &scope).err()));
+    program.schema.terms = std::mem::take(&mut scope.types.terms);
+    domains::run(&mut program, scope.types.scalars.len());
+    forall::run(&mut program, &mut errors);
+    check_and_simplify(&mut program, &mut errors);
+    if errors.is_empty() {
+        errors.extend(inline::run(&mut program).err());
+        check_and_simplify(&mut program, &mut errors);
+    }
+    stratify::check(&program, &mut errors);
+    if !errors.is_empty() {
+        return Err(sorted(errors));
+    }
+
+    let is_wanted = |relation: &ir::Relation| match relation.kind {
+        RelationKind::Inline | RelationKind::Function => false,
+        _ => options.keep_all || relation.has(DirectiveKind::Output) || relation.has(DirectiveKind::PrintSize),
+    };
+    let wanted: Vec<_> = (0..program.relations.len()).filter(|&id| is_wanted(&program.relations[id])).collect();
+    stratify::run(&mut program, &wanted);
+    program.rules.iter_mut().filter(|rule| rule.is_fact()).for_each(|rule| safety::order(rule, 0));
+    Ok(program)
+}
+
+/// Checks the safety of each rule that inlining will not change, and simplifies all.
+fn check_and_simplify(program: &mut Program, errors: &mut Vec<Diagnostic>) {
+    let is_inline: Vec<bool> = program.relations.iter().map(|relation| relation.kind == RelationKind::Inline).collect();
+    let mut prepare = |rule: &mut Rule, given: Option<usize>| {
+        errors.extend(given.and_then(|given| safety::check(rule, given).err()));
+        let possible = simplify::run(rule);
+        simplify::tidy(rule);
+        possible
+    };
+    program.rules.retain_mut(|rule| {
+        let waits = is_inline[rule.head.relation] || rule.atoms().any(|(_, atom)| is_inline[atom.relation]);
+        prepare(rule, (!waits).then_some(0))
+    });
+    for function in &mut program.relations {
+        let given = function.columns.len().saturating_sub(1);
+        function.equations.retain_mut(|rule| prepare(rule, Some(given)));
+        function.equations.iter_mut().for_each(|rule| safety::order(rule, given));
+    }
+}
+
+fn sorted(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    errors.sort();
+    errors.dedup();
+    errors
+}

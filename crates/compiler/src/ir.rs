@@ -1,0 +1,412 @@
+//! Core rules: what every engine evaluates.
+//!
+//! A core rule has one head and a conjunction for a body, and every argument is a variable.
+//! `p(x + 1) :- q([x, _]).` is `p(t) :- q(r), r = [x, _], one = 1, t = x + one.`
+
+use whither_store::{Repr, Schema};
+pub use whither_syntax::ast::{Aggregator, Comparison, Constant, DirectiveKind, Layout, Operator};
+use whither_syntax::{Diagnostic, Span};
+
+/// An index into [`Rule::variables`].
+pub type Var = usize;
+/// An index into [`Program::relations`].
+pub type RelationId = usize;
+
+/// A checked program.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// Its symbol domains and compound types.
+    pub schema: Schema,
+    /// Its relations, and the instances of its functions.
+    pub relations: Vec<Relation>,
+    /// The rules that contribute to an output.
+    pub rules: Vec<Rule>,
+    /// The groups of mutually recursive relations, each after those that it reads.
+    pub strata: Vec<Stratum>,
+    /// The functions that are implemented outside the program.
+    pub externals: Vec<External>,
+    /// The keys and values of its `.pragma`s.
+    pub pragmas: Vec<(String, String)>,
+    /// What is allowed but doubtful.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// The relation called `name`.
+    pub fn find(&self, name: &str) -> Option<RelationId> {
+        self.relations.iter().position(|relation| relation.name == name && relation.kind != RelationKind::Function)
+    }
+}
+
+/// Relations that are computed together.
+#[derive(Clone, Debug)]
+pub struct Stratum {
+    /// The relations.
+    pub relations: Vec<RelationId>,
+    /// The indexes of the rules whose heads they are.
+    pub rules: Vec<usize>,
+}
+
+/// What a [`Relation`] is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RelationKind {
+    /// A set of tuples.
+    #[default]
+    Plain,
+    /// A binary relation that is kept reflexive, symmetric and transitive.
+    Equivalence,
+    /// Replaced by its rules wherever it is used.
+    Inline,
+    /// A function at one choice of types. Its last column is the result, and its
+    /// [`Relation::equations`] are tried in order.
+    Function,
+}
+
+/// A declared or generated relation.
+#[derive(Clone, Debug, Default)]
+pub struct Relation {
+    /// Its qualified name.
+    pub name: String,
+    /// Its declaration.
+    pub span: Span,
+    /// What it is.
+    pub kind: RelationKind,
+    /// The name and representation of each column.
+    pub columns: Vec<(String, Repr)>,
+    /// The declared type of each column.
+    pub type_names: Vec<String>,
+    /// Its `.input`, `.output` and `.printsize` directives.
+    pub directives: Vec<Directive>,
+    /// The relation whose growth makes a fact source supply this one.
+    pub driver: Option<RelationId>,
+    /// The size at which its recursion stops.
+    pub size_limit: Option<u64>,
+    /// Sets of columns on which no two tuples may agree: the first to arrive is kept.
+    pub choice_domains: Vec<Vec<usize>>,
+    /// Sets of columns that are promised to determine the others.
+    pub keys: Vec<Vec<usize>>,
+    /// Sets of columns that the author wants indexed, ascending.
+    pub indexes: Vec<(Vec<usize>, Option<Layout>)>,
+    /// The cases of a function, each with its body in an order that can be evaluated.
+    pub equations: Vec<Rule>,
+}
+
+impl Relation {
+    /// Its directives of one kind.
+    pub fn directives(&self, kind: DirectiveKind) -> impl Iterator<Item = &Directive> {
+        self.directives.iter().filter(move |directive| directive.kind == kind)
+    }
+
+    /// Whether it has a directive of this kind.
+    pub fn has(&self, kind: DirectiveKind) -> bool {
+        self.directives(kind).next().is_some()
+    }
+
+    /// The representation of each column.
+    pub fn reprs(&self) -> Vec<Repr> {
+        self.columns.iter().map(|column| column.1).collect()
+    }
+}
+
+/// An `.input`, `.output` or `.printsize`.
+#[derive(Clone, Debug)]
+pub struct Directive {
+    /// Which it is.
+    pub kind: DirectiveKind,
+    /// Its keys and values.
+    pub parameters: Vec<(String, String)>,
+    /// Where it is written.
+    pub span: Span,
+}
+
+impl Directive {
+    /// The value of a parameter.
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.parameters.iter().rfind(|(name, _)| name == key).map(|(_, value)| value.as_str())
+    }
+}
+
+/// A `.functor`.
+#[derive(Clone, Debug)]
+pub struct External {
+    /// Its name.
+    pub name: String,
+    /// Its declaration.
+    pub span: Span,
+    /// The representation of each argument and then of the result. Symbol domains mean nothing here.
+    pub signature: Vec<Repr>,
+    /// Whether it asks for Soufflé's symbol and record tables.
+    pub stateful: bool,
+}
+
+/// A rule. A fact is a rule that reads no relation.
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// The tuple that it derives.
+    pub head: Atom,
+    /// What must hold, in no particular order.
+    pub body: Vec<Literal>,
+    /// Its variables. Some may be unused.
+    pub variables: Vec<Variable>,
+    /// Whether the head is removed instead of added, as subsumption does.
+    pub removes: bool,
+    /// For some recursive atoms, counted from 0, the order of atoms that a `.plan` asks for.
+    pub orders: Vec<(usize, Vec<usize>)>,
+    /// The clause that it comes from.
+    pub span: Span,
+}
+
+/// A variable of a [`Rule`].
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Its name: `_` for a wildcard, and empty for an intermediate value.
+    pub name: String,
+    /// Its first occurrence, or the expression whose value it holds.
+    pub span: Span,
+    /// What its values mean.
+    pub repr: Repr,
+}
+
+/// A relation applied to variables.
+#[derive(Clone, Debug)]
+pub struct Atom {
+    /// The relation.
+    pub relation: RelationId,
+    /// One variable for each column.
+    pub arguments: Vec<Var>,
+    /// Where it is written.
+    pub span: Span,
+}
+
+/// What is applied in a [`Literal::Apply`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    /// A built-in.
+    Operator(Operator),
+    /// An index into [`Program::externals`].
+    External(usize),
+    /// A relation of kind [`RelationKind::Function`]. Before typing, an index among `.function`s.
+    Defined(usize),
+    /// `as`, which keeps the bits. It holds an index that only typing understands.
+    Cast(usize),
+}
+
+/// One condition of a rule.
+#[derive(Clone, Debug)]
+pub enum Literal {
+    /// The relation has the tuple.
+    Atom(Atom),
+    /// The atom's last argument is the number of the relation's tuples that agree with its other
+    /// arguments, and is not zero.
+    Size(Atom),
+    /// The two values compare so.
+    Compare(Comparison, Var, Var),
+    /// The variable has this value.
+    Constant(Var, Constant),
+    /// The result is a value of the function. Where there is none, the literal is false.
+    Apply {
+        /// The function.
+        function: Function,
+        /// Its arguments.
+        arguments: Vec<Var>,
+        /// Its result.
+        result: Var,
+    },
+    /// The term is made of this variant and these fields.
+    Construct {
+        /// The term.
+        term: Var,
+        /// Before typing, the algebraic type that the branch belongs to; `None` for a record.
+        family: Option<usize>,
+        /// The variant of the term's type.
+        variant: u32,
+        /// Its fields.
+        fields: Vec<Var>,
+    },
+    /// A negation or aggregate.
+    Nested(Nested),
+    /// A universal quantification. None is left in a [`Program`].
+    Forall(Forall),
+}
+
+/// A body inside a body. Its variables other than `inputs` are its own.
+#[derive(Clone, Debug)]
+pub struct Nested {
+    /// What is made of the inner body's solutions. `None` asks that there be none.
+    pub aggregate: Option<Aggregate>,
+    /// The variables that it takes from outside.
+    pub inputs: Vec<Var>,
+    /// The inner body.
+    pub body: Vec<Literal>,
+}
+
+/// How the solutions of a [`Nested`] body become one value.
+#[derive(Clone, Copy, Debug)]
+pub struct Aggregate {
+    /// The operation.
+    pub aggregator: Aggregator,
+    /// The inner variable that is combined; `None` for a count.
+    pub target: Option<Var>,
+    /// The outer variable that gets the value.
+    pub result: Var,
+}
+
+/// For all values of `quantified`, `guard` implies `conclusion`. Both are disjunctions of bodies.
+#[derive(Clone, Debug)]
+pub struct Forall {
+    /// The quantified variables.
+    pub quantified: Vec<Var>,
+    /// What selects their values.
+    pub guard: Vec<Vec<Literal>>,
+    /// What must hold of each.
+    pub conclusion: Vec<Vec<Literal>>,
+    /// The first quantified variable.
+    pub span: Span,
+}
+
+impl Literal {
+    /// The variables that it shares with its siblings: not those that a nested body owns.
+    pub fn variables(&self) -> Vec<Var> {
+        match self {
+            Self::Atom(atom) | Self::Size(atom) => atom.arguments.clone(),
+            Self::Compare(_, left, right) => vec![*left, *right],
+            Self::Constant(variable, _) => vec![*variable],
+            Self::Apply { arguments: parts, result: whole, .. }
+            | Self::Construct { fields: parts, term: whole, .. } => parts.iter().chain([whole]).copied().collect(),
+            Self::Nested(nested) => nested.inputs.iter().copied().chain(nested.aggregate.map(|it| it.result)).collect(),
+            Self::Forall(forall) => {
+                let all = self.bodies().into_iter().flatten().flat_map(Literal::variables);
+                all.filter(|variable| !forall.quantified.contains(variable)).collect()
+            }
+        }
+    }
+
+    /// The bodies inside it.
+    pub fn bodies(&self) -> Vec<&Vec<Literal>> {
+        match self {
+            Self::Nested(nested) => vec![&nested.body],
+            Self::Forall(forall) => forall.guard.iter().chain(&forall.conclusion).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    pub(crate) fn bodies_mut(&mut self) -> Vec<&mut Vec<Literal>> {
+        match self {
+            Self::Nested(nested) => vec![&mut nested.body],
+            Self::Forall(forall) => forall.guard.iter_mut().chain(&mut forall.conclusion).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Calls `visit` on every occurrence of a variable, at any depth.
+    pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+        match self {
+            Self::Atom(atom) | Self::Size(atom) => atom.arguments.iter_mut().for_each(&mut *visit),
+            Self::Compare(_, left, right) => [left, right].into_iter().for_each(&mut *visit),
+            Self::Constant(variable, _) => visit(variable),
+            Self::Apply { arguments: parts, result: whole, .. }
+            | Self::Construct { fields: parts, term: whole, .. } => {
+                parts.iter_mut().chain([whole]).for_each(&mut *visit);
+            }
+            Self::Nested(Nested { aggregate, inputs, .. }) => {
+                let own = aggregate.iter_mut().flat_map(|it| it.target.iter_mut().chain([&mut it.result]));
+                inputs.iter_mut().chain(own).for_each(&mut *visit);
+            }
+            Self::Forall(forall) => forall.quantified.iter_mut().for_each(&mut *visit),
+        }
+        self.bodies_mut().into_iter().flatten().for_each(|inner| inner.visit_variables(visit));
+    }
+
+    /// The atom, if the literal reads a relation directly.
+    pub fn atom(&self) -> Option<&Atom> {
+        match self {
+            Self::Atom(atom) | Self::Size(atom) => Some(atom),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn equal(left: Var, right: Var) -> Self {
+        Self::Compare(Comparison::Equal, left, right)
+    }
+}
+
+/// Calls `visit` on every literal of `body`, at any depth, outer ones first.
+pub fn walk<'a>(body: &'a [Literal], visit: &mut dyn FnMut(&'a Literal)) {
+    for literal in body {
+        visit(literal);
+        literal.bodies().into_iter().for_each(|inner| walk(inner, visit));
+    }
+}
+
+pub(crate) fn walk_mut(body: &mut [Literal], visit: &mut dyn FnMut(&mut Literal)) {
+    for literal in body {
+        visit(literal);
+        literal.bodies_mut().into_iter().for_each(|inner| walk_mut(inner, visit));
+    }
+}
+
+impl Rule {
+    /// The atoms at the top of its body, with their positions there.
+    pub fn atoms(&self) -> impl Iterator<Item = (usize, &Atom)> {
+        self.body.iter().enumerate().filter_map(|(position, literal)| Some((position, literal.atom()?)))
+    }
+
+    /// Every atom that it reads, at any depth.
+    pub fn reads(&self) -> Vec<&Atom> {
+        let mut atoms = Vec::new();
+        walk(&self.body, &mut |literal| atoms.extend(literal.atom()));
+        atoms
+    }
+
+    /// Whether it derives at most one tuple and reads no relation. Its body is then in an order
+    /// that can be evaluated.
+    pub fn is_fact(&self) -> bool {
+        self.body.iter().all(|literal| match literal {
+            Literal::Apply { function, .. } => *function != Function::Operator(Operator::Range),
+            other => matches!(other, Literal::Compare(..) | Literal::Constant(..) | Literal::Construct { .. }),
+        })
+    }
+
+    pub(crate) fn add_variable(&mut self, variable: Variable) -> Var {
+        self.variables.push(variable);
+        self.variables.len() - 1
+    }
+
+    /// Adds an intermediate variable.
+    pub(crate) fn temporary(&mut self, repr: Repr) -> Var {
+        self.add_variable(Variable { name: String::new(), span: self.span, repr })
+    }
+
+    pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {
+        self.head.arguments.iter_mut().for_each(&mut *visit);
+        self.body.iter_mut().for_each(|literal| literal.visit_variables(visit));
+    }
+
+    /// A rule with this one's variables and place, and another head and body.
+    pub(crate) fn derive(&self, relation: RelationId, arguments: Vec<Var>, body: Vec<Literal>) -> Rule {
+        let head = Atom { relation, arguments, span: self.head.span };
+        Rule { head, body, variables: self.variables.clone(), removes: false, orders: Vec::new(), span: self.span }
+    }
+}
+
+impl Program {
+    /// Adds a generated relation whose columns are like some variables of `rule`.
+    pub(crate) fn add_helper(&mut self, name: String, rule: &Rule, columns: &[Var]) -> RelationId {
+        let type_name = |variable: &Var| {
+            let mut atoms = rule.reads().into_iter().chain([&rule.head]);
+            let found = atoms.find_map(|atom| {
+                let column = atom.arguments.iter().position(|argument| argument == variable)?;
+                self.relations[atom.relation].type_names.get(column).cloned()
+            });
+            found.unwrap_or_else(|| match rule.variables[*variable].repr {
+                Repr::Term(ty) => self.schema.terms[ty as usize].name.clone(),
+                Repr::Symbol(_) => "symbol".to_owned(),
+                _ => "number".to_owned(),
+            })
+        };
+        let type_names = columns.iter().map(type_name).collect();
+        let columns = columns.iter().map(|&it| (rule.variables[it].name.clone(), rule.variables[it].repr)).collect();
+        self.relations.push(Relation { name, span: rule.span, columns, type_names, ..Relation::default() });
+        self.relations.len() - 1
+    }
+}

@@ -1,0 +1,14 @@
+//! The steps from a tree to core rules, one in each file. [`crate::compile`] gives their order.
+
+pub(crate) mod aggregates;
+pub(crate) mod components;
+pub(crate) mod declare;
+pub(crate) mod domains;
+pub(crate) mod flatten;
+pub(crate) mod forall;
+pub(crate) mod infer;
+pub(crate) mod inline;
+pub(crate) mod safety;
+pub(crate) mod simplify;
+pub(crate) mod stratify;
+pub(crate) mod subtypes;

@@ -1,0 +1,95 @@
+//! Unifies what a rule equates.
+//!
+//! `x = y` makes one variable of two, so that it is joined on. `t = $A(x), t = $A(y)` gives
+//! `x = y`, and `t = $A(x), t = $B()` shows that the rule never holds.
+
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use crate::binding::distinct;
+use crate::ir::{self, Comparison, Constant, Function, Literal, Rule, Var};
+
+/// Returns `false` if the rule can never hold.
+pub(crate) fn run(rule: &mut Rule) -> bool {
+    ir::walk_mut(&mut rule.body, &mut |literal| {
+        if let Literal::Apply { function: Function::Cast(_), arguments, result } = literal
+            && rule.variables[arguments[0]].repr == rule.variables[*result].repr
+        {
+            *literal = Literal::equal(arguments[0], *result);
+        }
+    });
+    loop {
+        let Some(equal) = take_equalities(&mut rule.body) else { return false };
+        if equal.is_empty() {
+            return true;
+        }
+        merge(rule, &equal);
+    }
+}
+
+/// Removes the literals that only equate variables, and returns those pairs.
+fn take_equalities(body: &mut Vec<Literal>) -> Option<Vec<(Var, Var)>> {
+    let mut equal = Vec::new();
+    let mut terms: FxHashMap<Var, (u32, Vec<Var>)> = FxHashMap::default();
+    let mut constants: FxHashMap<Var, Constant> = FxHashMap::default();
+    let mut possible = true;
+    body.retain(|literal| {
+        match literal {
+            &Literal::Compare(Comparison::Equal, left, right) => equal.push((left, right)),
+            Literal::Construct { term, variant, fields, .. } if let Some(known) = terms.get(term) => {
+                possible &= known.0 == *variant;
+                equal.extend(known.1.iter().copied().zip(fields.iter().copied()));
+            }
+            Literal::Constant(variable, constant) if let Some(known) = constants.get(variable) => {
+                possible &= known == constant
+            }
+            Literal::Construct { term, variant, fields, .. } => {
+                return terms.insert(*term, (*variant, fields.clone())).is_none();
+            }
+            Literal::Constant(variable, constant) => return constants.insert(*variable, constant.clone()).is_none(),
+            _ => return true,
+        }
+        false
+    });
+    possible.then_some(equal)
+}
+
+fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {
+    let mut classes = UnionFind::new(rule.variables.len());
+    equal.iter().for_each(|&(left, right)| _ = classes.union(left, right));
+    // A class goes by its first variable that the author named.
+    let is_unnamed = |variable: Var| matches!(rule.variables[variable].name.as_str(), "" | "_");
+    let mut chosen: Vec<Var> = (0..rule.variables.len()).collect();
+    for variable in 0..chosen.len() {
+        let best = &mut chosen[classes.find_mut(variable)];
+        *best = std::cmp::min_by_key(*best, variable, |&it| (is_unnamed(it), it));
+    }
+    rule.visit_variables(&mut |variable| *variable = chosen[classes.find(*variable)]);
+    ir::walk_mut(&mut rule.body, &mut |literal| {
+        if let Literal::Nested(nested) = literal {
+            nested.inputs = distinct(nested.inputs.iter().copied());
+        }
+    });
+}
+
+/// Drops terms and constants that nothing uses, and renumbers the variables that are left.
+pub(crate) fn tidy(rule: &mut Rule) {
+    loop {
+        let mut uses = vec![0usize; rule.variables.len()];
+        rule.visit_variables(&mut |variable| uses[*variable] += 1);
+        let before = rule.body.len();
+        rule.body.retain(|literal| !matches!(*literal, Literal::Construct { term: it, .. } | Literal::Constant(it, _) if uses[it] == 1));
+        if rule.body.len() == before {
+            break;
+        }
+    }
+    let old = std::mem::take(&mut rule.variables);
+    let (mut numbers, mut variables) = (vec![None; old.len()], Vec::new());
+    rule.visit_variables(&mut |variable| {
+        *variable = *numbers[*variable].get_or_insert_with(|| {
+            variables.push(old[*variable].clone());
+            variables.len() - 1
+        });
+    });
+    rule.variables = variables;
+}

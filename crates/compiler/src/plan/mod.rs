@@ -1,0 +1,157 @@
+//! Join plans: nested loops that move whole sets where they can.
+//!
+//! Reading an atom finds rows, and each row has a set of values of the last column. If that column
+//! is a variable without a value, the variable is bound to the *set*. Further atoms that end in it
+//! intersect the set, negations subtract from it, and a head that ends in it receives it whole.
+//! The set is looped over only if some step needs a single value. So
+//!
+//! ```text
+//! pt(to, h) :- pt(from, h), cast(from, to, t), fits(t, h).
+//!
+//! for each change to pt(from, {h})
+//!   for cast(from, to, {t}) by from
+//!     for t in {t}
+//!       find fits(t, & {h})
+//!       add pt(to, {h})
+//! ```
+//!
+//! does one intersection and one union for each cast, however many objects there are.
+//! [`plan`] searches for the order that is cheapest at the relations' current sizes.
+
+mod explain;
+mod search;
+mod state;
+
+pub use search::plan;
+
+use crate::ir::{Aggregator, Comparison, RelationId, Var};
+
+/// What is known of a relation's size.
+#[derive(Clone, Debug, Default)]
+pub struct Statistics {
+    /// The number of keys.
+    pub rows: f64,
+    /// The number of tuples.
+    pub tuples: f64,
+    /// The number of different values in each column.
+    pub distinct: Vec<f64>,
+}
+
+/// Asks for the part of a rule's work that is due to changes in one atom.
+#[derive(Clone, Copy, Debug)]
+pub struct Delta {
+    /// The atom's position in the body.
+    pub position: usize,
+    /// How many times rows have changed. A row that changes often makes an index worth building.
+    pub changes: f64,
+}
+
+/// The steps that evaluate a rule. Each runs once for every way in which those before it succeed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    /// The steps.
+    pub steps: Vec<Step>,
+    /// Whether the last column of the head is emitted as a set.
+    pub emits_set: bool,
+    /// The last loop that can change what is emitted. Later loops stop at their first success.
+    pub cut: Option<usize>,
+}
+
+/// What a step does with a value that it produces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Slot {
+    /// Nothing.
+    Ignore,
+    /// Gives it to the variable.
+    Bind(Var),
+    /// Fails unless the variable has it.
+    Check(Var),
+    /// Fails unless it is in the variable's set, and then gives it to the variable.
+    Pick(Var),
+}
+
+/// How a [`Step::Read`] finds rows.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Loops over the rows that changed.
+    Changes,
+    /// Loops over all rows.
+    Scan,
+    /// Looks up the row of the atom's key.
+    Find,
+    /// Loops over the rows that match in these columns. If the last column is among them, the index
+    /// has an entry for each tuple instead of each row.
+    Index(Vec<usize>),
+}
+
+/// What a [`Step::Read`] does with a row's set, which must not be empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Last {
+    /// Nothing more.
+    Any,
+    /// Fails unless it contains the variable's value.
+    Contains(Var),
+    /// Binds the variable to it.
+    Bind(Var),
+    /// Narrows the variable's set to it.
+    Intersect(Var),
+    /// Fails unless it overlaps the variable's set, which is not needed again.
+    Overlap(Var),
+    /// Produces its size.
+    Size(Slot),
+}
+
+/// One step of a [`Plan`]. Literals are named by their position in the body that is being planned.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    /// Reads an atom.
+    Read {
+        /// The atom's relation.
+        relation: RelationId,
+        /// The atom's arguments.
+        arguments: Vec<Var>,
+        /// How rows are found.
+        access: Access,
+        /// What becomes of each column of a row's key.
+        key: Vec<Slot>,
+        /// What becomes of its set.
+        last: Last,
+    },
+    /// Takes from the variable's set what the changed row held before.
+    Fresh(Var),
+    /// Loops over the variable's set.
+    Expand(Var),
+    /// Takes from the set of the last argument the set of the row that the others name.
+    Subtract(RelationId, Vec<Var>),
+    /// Takes a value from a set.
+    Exclude {
+        /// The variable with the set.
+        set: Var,
+        /// The variable with the value.
+        value: Var,
+        /// Whether the set is needed again, or only must not become empty.
+        keep: bool,
+    },
+    /// Fails unless the values compare so.
+    Compare(Comparison, Var, Var),
+    /// Produces a variable's value.
+    Copy(Var, Slot),
+    /// Produces the value of the constant, function or term at this position. A range is a loop.
+    Compute(usize, Slot),
+    /// Takes apart the term at this position, or fails if it has another variant.
+    Unpack(usize, Vec<Slot>),
+    /// Runs steps for their number of solutions. The position is that of the nested body that they
+    /// belong to, if they do not belong to this one.
+    Nested(Option<usize>, Vec<Step>, Outcome),
+}
+
+/// What a [`Step::Nested`] asks of its solutions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// That there is one.
+    Some,
+    /// That there is none.
+    None,
+    /// Produces their aggregate, over the variable if there is one.
+    Aggregate(Aggregator, Option<Var>, Slot),
+}

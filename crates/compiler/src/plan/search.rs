@@ -1,0 +1,271 @@
+//! Finds a cheap plan by beam search. For rules of a few atoms the search is exhaustive.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::state::{Binding, State, is_range};
+use super::{Access, Delta, Last, Outcome, Plan, Slot, Statistics, Step};
+use crate::binding::{bound_by, variables_of};
+use crate::ir::{Aggregator, Function, Literal, Operator, Program, RelationId, Rule, Var};
+
+type Sizes<'a> = &'a dyn Fn(RelationId) -> Statistics;
+
+/// A body to plan: a rule's, or one nested in it.
+pub(super) struct Body<'a> {
+    pub(super) program: &'a Program,
+    pub(super) rule: &'a Rule,
+    pub(super) literals: &'a [Literal],
+    /// The variables of each literal.
+    pub(super) variables: Vec<Vec<Var>>,
+    /// The variables needed after the body.
+    pub(super) outputs: Vec<Var>,
+    /// Whether the last output needs single values too.
+    pub(super) enumerates: bool,
+    /// For each literal that only computes a value for the outputs, that value.
+    pub(super) for_head: Vec<Option<Var>>,
+    /// The steps and cost of each nested body.
+    pub(super) nested: Vec<Option<(Vec<Step>, f64)>>,
+    sizes: Vec<Option<Statistics>>,
+    /// The positions of the atoms in the order that a `.plan` asks for.
+    order: Option<Vec<usize>>,
+}
+
+/// Plans `rule`: all of it, or the part that is due to the changes of one atom. `version` counts
+/// that atom among the rule's recursive ones, as a `.plan` does.
+pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize, sizes: Sizes<'_>) -> Plan {
+    let counts = rule.body.iter().any(is_counter);
+    let mut body = Body::new(program, rule, &rule.body, rule.head.arguments.clone(), sizes);
+    if counts {
+        body.enumerate_all();
+    }
+    let atoms: Vec<usize> = rule.atoms().map(|(position, _)| position).collect();
+    body.order = rule
+        .orders
+        .iter()
+        .find(|order| order.0 == version)
+        .map(|order| order.1.iter().map(|&atom| atoms[atom]).collect());
+
+    let mut start = State::new(&body, &[]);
+    start.settle(&body);
+    if let Some(Delta { position, changes }) = delta
+        && let (Some(atom), Some(size)) = (rule.body[position].atom(), &body.sizes[position])
+    {
+        let rows = changes.max(size.rows);
+        start.read(
+            &body,
+            position,
+            atom,
+            Access::Changes,
+            &Statistics { rows, tuples: size.tuples.max(rows), ..size.clone() },
+        );
+        start.settle(&body);
+    }
+    let best = body.search(start);
+    let emits_set = rule.head.arguments.last().is_some_and(|&last| best.is_set(last));
+    let mut steps = best.into_steps();
+    place_fresh(&mut steps);
+    let cut = if counts { steps.iter().rposition(|step| is_loop(step, &rule.body)) } else { cut(&steps, rule) };
+    Plan { steps, emits_set, cut }
+}
+
+fn is_counter(literal: &Literal) -> bool {
+    matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. })
+}
+
+impl<'a> Body<'a> {
+    fn new(program: &'a Program, rule: &'a Rule, literals: &'a [Literal], outputs: Vec<Var>, sizes: Sizes<'_>) -> Self {
+        let variables: Vec<Vec<Var>> = literals.iter().map(Literal::variables).collect();
+        let nested = literals.iter().map(|literal| {
+            let Literal::Nested(nested) = literal else { return None };
+            let target = nested.aggregate.and_then(|aggregate| aggregate.target);
+            let mut inner = Body::new(program, rule, &nested.body, target.into_iter().collect(), sizes);
+            inner.enumerates = true;
+            if nested.aggregate.is_some_and(|it| !matches!(it.aggregator, Aggregator::Min | Aggregator::Max)) {
+                inner.enumerate_all();
+            }
+            let mut start = State::new(&inner, &nested.inputs);
+            start.settle(&inner);
+            let best = inner.search(start);
+            let cost = best.cost;
+            Some((best.into_steps(), cost))
+        });
+        let at_least_one = |mut size: Statistics| {
+            [&mut size.rows, &mut size.tuples].into_iter().chain(&mut size.distinct).for_each(|it| *it = it.max(1.0));
+            size
+        };
+        Self {
+            program,
+            rule,
+            literals,
+            for_head: for_head(literals, &variables),
+            nested: nested.collect(),
+            sizes: literals.iter().map(|literal| Some(at_least_one(sizes(literal.atom()?.relation)))).collect(),
+            variables,
+            outputs,
+            enumerates: false,
+            order: None,
+        }
+    }
+
+    /// Asks for every solution, and not only those that differ in the outputs.
+    fn enumerate_all(&mut self) {
+        self.outputs.extend(variables_of(self.literals));
+        self.enumerates = true;
+    }
+
+    fn search(&self, start: State) -> State {
+        let atoms = self.sizes.iter().flatten().count();
+        let width = (800 / (atoms * atoms).max(1)).clamp(1, 64);
+        let mut best: Option<State> = None;
+        let mut beam = vec![start];
+        while !beam.is_empty() {
+            let mut next = Vec::new();
+            for state in beam.into_iter().map(Rc::new) {
+                let before = next.len();
+                self.extend(&state, &mut next);
+                if next.len() == before {
+                    let mut complete = State::branch(&state);
+                    complete.finish(self);
+                    if best.as_ref().is_none_or(|best| complete.cost < best.cost) {
+                        best = Some(complete);
+                    }
+                }
+            }
+            next.sort_by(|a, b| (a.cost + 4.0 * a.rows).total_cmp(&(b.cost + 4.0 * b.rows)));
+            let mut seen = FxHashSet::default();
+            let shape = |state: &State| {
+                (state.done.clone(), state.bindings.iter().map(|it| *it == Binding::Value).collect::<Vec<_>>())
+            };
+            beam = next.into_iter().filter(|state| seen.insert(shape(state))).take(width).collect();
+        }
+        best.expect("the beam ends with a complete plan")
+    }
+
+    /// Adds to `next` each way of taking one more literal.
+    fn extend(&self, state: &Rc<State>, next: &mut Vec<State>) {
+        let required = self.order.as_ref().and_then(|order| order.iter().find(|&&position| !state.done[position]));
+        for (position, literal) in self.literals.iter().enumerate().filter(|(position, _)| !state.done[*position]) {
+            let Some((atom, size)) = literal.atom().zip(self.sizes[position].as_ref()) else {
+                if state.needs(literal).is_some() && !state.waits(self, position) {
+                    let mut extended = State::branch(state);
+                    extended.evaluate(self, position);
+                    extended.settle(self);
+                    next.push(extended);
+                }
+                continue;
+            };
+            if required.is_some_and(|&required| required != position) {
+                continue;
+            }
+            let (key, last) = atom.arguments.split_at(atom.arguments.len().saturating_sub(1));
+            let last = last.first().copied().filter(|_| matches!(literal, Literal::Atom(_)));
+            let key_has_sets = key.iter().any(|&variable| state.is_set(variable));
+            let last_is_bound = last.is_some_and(|variable| state.bindings[variable] != Binding::Free);
+            for (expand_key, invert) in [(false, false), (true, false), (false, true), (true, true)] {
+                let columns: Vec<usize> = (0..key.len())
+                    .filter(|&it| state.has_value(key[it]) || expand_key && state.is_set(key[it]))
+                    .collect();
+                if expand_key && !key_has_sets || invert && (!last_is_bound || columns.len() == key.len()) {
+                    continue;
+                }
+                let accesses = match columns.len() {
+                    _ if invert => vec![Access::Index([columns, vec![key.len()]].concat())],
+                    all if all == key.len() => vec![Access::Find],
+                    0 => vec![Access::Scan],
+                    _ => vec![Access::Index(columns), Access::Scan],
+                };
+                for access in accesses {
+                    let mut extended = State::branch(state);
+                    key.iter()
+                        .copied()
+                        .filter(|_| expand_key)
+                        .chain(last.filter(|_| invert))
+                        .for_each(|it| extended.expand(it));
+                    extended.read(self, position, atom, access, size);
+                    extended.settle(self);
+                    next.push(extended);
+                }
+            }
+        }
+    }
+}
+
+/// Finds the computed values that no other literal tests or joins on.
+fn for_head(literals: &[Literal], variables: &[Vec<Var>]) -> Vec<Option<Var>> {
+    let mut results = vec![None; literals.len()];
+    let mut uses: rustc_hash::FxHashMap<Var, usize> = Default::default();
+    variables.iter().flatten().for_each(|&variable| *uses.entry(variable).or_default() += 1);
+    loop {
+        let found = literals.iter().enumerate().find_map(|(position, literal)| match *literal {
+            Literal::Apply { result, .. } | Literal::Construct { term: result, .. }
+                if results[position].is_none() && !is_range(literal) =>
+            {
+                (uses[&result] == 1).then_some((position, result))
+            }
+            _ => None,
+        });
+        let Some((position, result)) = found else { return results };
+        results[position] = Some(result);
+        variables[position].iter().for_each(|variable| *uses.entry(*variable).or_default() -= 1);
+    }
+}
+
+/// A changed row's old elements are taken out late, because most rows fail the next lookup.
+fn place_fresh(steps: &mut Vec<Step>) {
+    let Some(read) = steps.iter().position(|step| matches!(step, Step::Read { access: Access::Changes, .. })) else {
+        return;
+    };
+    let Step::Read { last: Last::Bind(variable), .. } = steps[read] else { return };
+    let is_filter = matches!(steps.get(read + 1), Some(Step::Read { arguments, access: Access::Find | Access::Index(_), .. }) if !arguments.contains(&variable));
+    steps.insert(read + 1 + usize::from(is_filter), Step::Fresh(variable));
+}
+
+fn is_loop(step: &Step, body: &[Literal]) -> bool {
+    match step {
+        Step::Read { access, .. } => *access != Access::Find,
+        Step::Compute(position, _) => is_range(&body[*position]),
+        other => matches!(other, Step::Expand(_)),
+    }
+}
+
+/// The last loop that the head depends on.
+fn cut(steps: &[Step], rule: &Rule) -> Option<usize> {
+    let mut needed = bound_by(&[], &rule.head.arguments, rule.variables.len());
+    let written = |slots: &[Slot]| {
+        slots
+            .iter()
+            .filter_map(|slot| if let Slot::Bind(it) | Slot::Pick(it) = *slot { Some(it) } else { None })
+            .collect()
+    };
+    for (index, step) in steps.iter().enumerate().rev() {
+        let (writes, reads): (Vec<Var>, Vec<Var>) = match step {
+            Step::Read { arguments, key, last, .. } => {
+                let last = match *last {
+                    Last::Bind(variable) | Last::Intersect(variable) => Slot::Bind(variable),
+                    Last::Size(slot) => slot,
+                    Last::Any | Last::Contains(_) | Last::Overlap(_) => Slot::Ignore,
+                };
+                (written(&[&key[..], &[last]].concat()), arguments.clone())
+            }
+            Step::Fresh(variable) | Step::Expand(variable) => (vec![*variable], Vec::new()),
+            Step::Subtract(_, arguments) => (arguments.last().copied().into_iter().collect(), arguments.clone()),
+            Step::Exclude { set, value, .. } => (vec![*set], vec![*value]),
+            Step::Copy(from, slot) => (written(&[*slot]), vec![*from]),
+            Step::Compute(position, slot) | Step::Nested(Some(position), _, Outcome::Aggregate(_, _, slot)) => {
+                (written(&[*slot]), rule.body[*position].variables())
+            }
+            Step::Unpack(position, slots) => (written(slots), rule.body[*position].variables()),
+            Step::Compare(..) | Step::Nested(..) => continue,
+        };
+        // The old elements that `Fresh` takes out belong to the loop over changes.
+        let is_changes = matches!(step, Step::Read { access: Access::Changes, .. });
+        if is_changes || writes.iter().any(|&variable| needed[variable]) {
+            if is_loop(step, &rule.body) {
+                return Some(index);
+            }
+            reads.into_iter().for_each(|variable| needed[variable] = true);
+        }
+    }
+    None
+}

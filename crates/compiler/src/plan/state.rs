@@ -1,0 +1,294 @@
+//! A partial plan: what it has bound, what it has cost, and the steps that extend it.
+//!
+//! Costs are in units of about one loop iteration. Estimates lean pessimistic: a lookup is never
+//! assumed to miss often, because a plan that counts on that can be very slow when it is wrong.
+
+use std::rc::Rc;
+
+use super::search::Body;
+use super::{Access, Last, Outcome, Slot, Statistics, Step};
+use crate::binding::needs;
+use crate::ir::{Atom, Comparison, Function, Literal, Nested, Operator, Var};
+
+const LOOKUP: f64 = 3.0;
+const INDEX_ENTRY: f64 = 12.0;
+const SET_OPERATION: f64 = 5.0;
+const EMIT: f64 = 8.0;
+/// The fraction of attempts that are taken to pass a test.
+const PASS: f64 = 0.7;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Binding {
+    Free,
+    /// Bound to a set of about this size.
+    Set(f64),
+    Value,
+}
+
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) bindings: Vec<Binding>,
+    pub(super) done: Vec<bool>,
+    /// How many literals that are not done mention each variable.
+    uses: Vec<u32>,
+    /// How many times the next step runs.
+    pub(super) rows: f64,
+    pub(super) cost: f64,
+    steps: Vec<Step>,
+    before: Option<Rc<State>>,
+}
+
+impl State {
+    pub(super) fn new(body: &Body<'_>, given: &[Var]) -> Self {
+        let mut bindings = vec![Binding::Free; body.rule.variables.len()];
+        given.iter().for_each(|&variable| bindings[variable] = Binding::Value);
+        let mut uses = vec![0; bindings.len()];
+        body.variables.iter().flatten().chain(&body.outputs).for_each(|&variable| uses[variable] += 1);
+        Self {
+            bindings,
+            done: vec![false; body.literals.len()],
+            uses,
+            rows: 1.0,
+            cost: 0.0,
+            steps: Vec::new(),
+            before: None,
+        }
+    }
+
+    /// A copy to extend, which shares the steps so far.
+    pub(super) fn branch(this: &Rc<Self>) -> Self {
+        let Self { bindings, done, uses, rows, cost, .. } = &**this;
+        let (bindings, done, uses) = (bindings.clone(), done.clone(), uses.clone());
+        Self { bindings, done, uses, rows: *rows, cost: *cost, steps: Vec::new(), before: Some(this.clone()) }
+    }
+
+    pub(super) fn into_steps(self) -> Vec<Step> {
+        let mut parts: Vec<&[Step]> =
+            std::iter::successors(Some(&self), |state| state.before.as_deref()).map(|it| &it.steps[..]).collect();
+        parts.reverse();
+        parts.concat()
+    }
+
+    pub(super) fn is_set(&self, variable: Var) -> bool {
+        matches!(self.bindings[variable], Binding::Set(_))
+    }
+
+    pub(super) fn has_value(&self, variable: Var) -> bool {
+        self.bindings[variable] == Binding::Value
+    }
+
+    pub(super) fn needs(&self, literal: &Literal) -> Option<Vec<Var>> {
+        needs(literal, |variable| self.bindings[variable] != Binding::Free)
+    }
+
+    fn push(&mut self, step: Step, cost: f64, fanout: f64) {
+        self.steps.push(step);
+        self.cost += self.rows * cost;
+        self.rows *= fanout;
+    }
+
+    fn finish_literal(&mut self, body: &Body<'_>, position: usize) {
+        self.done[position] = true;
+        body.variables[position].iter().for_each(|&variable| self.uses[variable] -= 1);
+    }
+
+    pub(super) fn expand(&mut self, variable: Var) {
+        if let Binding::Set(size) = self.bindings[variable] {
+            self.push(Step::Expand(variable), size, size);
+            self.bindings[variable] = Binding::Value;
+        }
+    }
+
+    /// What to do with a new value of `variable`. `later` are the values produced with it.
+    fn slot(&mut self, variable: Var, later: &[Var]) -> Slot {
+        match std::mem::replace(&mut self.bindings[variable], Binding::Value) {
+            Binding::Value => Slot::Check(variable),
+            Binding::Set(_) => Slot::Pick(variable),
+            Binding::Free if self.uses[variable] == 0 && !later.contains(&variable) => Slot::Ignore,
+            Binding::Free => Slot::Bind(variable),
+        }
+    }
+
+    fn slots(&mut self, variables: &[Var], count: usize) -> Vec<Slot> {
+        (0..count).map(|index| self.slot(variables[index], &variables[index + 1..])).collect()
+    }
+
+    /// Reads the atom at `position`. `size` describes the rows that `access` draws from.
+    pub(super) fn read(&mut self, body: &Body<'_>, position: usize, atom: &Atom, access: Access, size: &Statistics) {
+        self.finish_literal(body, position);
+        let width = atom.arguments.len().saturating_sub(1);
+        let matched: Vec<usize> = match &access {
+            Access::Index(columns) => columns.clone(),
+            Access::Find => (0..width).collect(),
+            Access::Scan | Access::Changes => Vec::new(),
+        };
+        let is_inverted = matched.contains(&width);
+        let entries = if is_inverted { size.tuples } else { size.rows };
+        let visited =
+            entries / matched.iter().map(|&column| size.distinct[column]).product::<f64>().clamp(1.0, entries);
+        if matches!(access, Access::Index(_))
+            && !body.program.relations[atom.relation].indexes.iter().any(|it| it.0 == matched)
+        {
+            self.cost += entries * INDEX_ENTRY;
+        }
+        let mut fanout = if matched.is_empty() { visited } else { visited * PASS };
+        let mut each = 1.0;
+        for column in (0..width).filter(|column| !matched.contains(column)) {
+            match self.bindings[atom.arguments[column]] {
+                Binding::Value => fanout /= size.distinct[column],
+                Binding::Set(len) => (each, fanout) = (each + LOOKUP, fanout * (len / size.distinct[column]).min(PASS)),
+                Binding::Free => {}
+            }
+        }
+        let mut key = self.slots(&atom.arguments, width);
+        matched.iter().filter(|&&column| column < width).for_each(|&column| key[column] = Slot::Ignore);
+        // However selective the tests look, some row is taken to pass.
+        fanout = fanout.max(visited.min(PASS));
+
+        let len = size.tuples / size.rows;
+        let share = (len / size.distinct.last().unwrap_or(&1.0)).min(PASS);
+        let (last, cost, pass) = match atom.arguments.last() {
+            None => (Last::Any, 0.0, 1.0),
+            Some(&variable) if matches!(body.literals[position], Literal::Size(_)) => {
+                (Last::Size(self.slot(variable, &[])), 1.0, 1.0)
+            }
+            Some(&variable) => match self.bindings[variable] {
+                Binding::Value if is_inverted => (Last::Contains(variable), 1.0, 1.0),
+                Binding::Value => (Last::Contains(variable), LOOKUP, share),
+                Binding::Set(_) if self.uses[variable] == 0 => (Last::Overlap(variable), SET_OPERATION, PASS),
+                Binding::Set(other) => {
+                    self.bindings[variable] = Binding::Set((len.min(other) * PASS).max(1.0));
+                    (Last::Intersect(variable), SET_OPERATION, (share * other).min(PASS))
+                }
+                Binding::Free if self.uses[variable] == 0 => (Last::Any, 0.0, 1.0),
+                Binding::Free => {
+                    self.bindings[variable] = Binding::Set(len);
+                    (Last::Bind(variable), 0.0, 1.0)
+                }
+            },
+        };
+        let cost = LOOKUP + visited * each + fanout * cost;
+        let fanout = (fanout * pass).max(fanout.min(PASS) * PASS);
+
+        // A loop that binds nothing for later only has to find one row.
+        let binds = key.iter().any(|slot| matches!(*slot, Slot::Bind(it) | Slot::Pick(it) if self.uses[it] > 0));
+        let is_test = !binds
+            && matches!(last, Last::Any | Last::Contains(_) | Last::Overlap(_))
+            && !matches!(access, Access::Find | Access::Changes);
+        let step = Step::Read { relation: atom.relation, arguments: atom.arguments.clone(), access, key, last };
+        if is_test {
+            self.push(Step::Nested(None, vec![step], Outcome::Some), LOOKUP + cost / fanout.max(1.0), fanout.min(PASS));
+        } else {
+            self.push(step, cost, fanout);
+        }
+    }
+
+    /// Evaluates every literal that needs no loop. What only the head needs waits for the end, so
+    /// that no term is made for a tuple that is then rejected.
+    pub(super) fn settle(&mut self, body: &Body<'_>) {
+        loop {
+            let mut progress = false;
+            for (position, literal) in body.literals.iter().enumerate() {
+                if self.done[position] || literal.atom().is_some() || is_range(literal) || self.waits(body, position) {
+                    continue;
+                }
+                let Some(needed) = self.needs(literal) else { continue };
+                if needed.iter().all(|&variable| self.has_value(variable)) {
+                    self.evaluate(body, position);
+                    progress = true;
+                } else {
+                    progress |= self.filter_set(body, position);
+                }
+            }
+            if !progress {
+                return;
+            }
+        }
+    }
+
+    /// Whether the literal only makes a value that nothing but the head needs.
+    pub(super) fn waits(&self, body: &Body<'_>, position: usize) -> bool {
+        body.for_head[position].is_some_and(|result| self.bindings[result] == Binding::Free)
+    }
+
+    /// Applies `x != y` or `!r(.., x)` to the set of `x`, if the literal is one of these.
+    fn filter_set(&mut self, body: &Body<'_>, position: usize) -> bool {
+        let step = match &body.literals[position] {
+            &Literal::Compare(Comparison::NotEqual, left, right) if self.has_value(left) != self.has_value(right) => {
+                let (set, value) = if self.has_value(left) { (right, left) } else { (left, right) };
+                Step::Exclude { set, value, keep: self.uses[set] > 1 }
+            }
+            Literal::Nested(Nested { aggregate: None, body: inner, .. })
+                if let [Literal::Atom(atom)] = &inner[..]
+                    && let Some((&last, key)) = atom.arguments.split_last()
+                    && self.is_set(last)
+                    && key.iter().all(|&variable| self.has_value(variable)) =>
+            {
+                Step::Subtract(atom.relation, atom.arguments.clone())
+            }
+            _ => return false,
+        };
+        self.finish_literal(body, position);
+        self.push(step, SET_OPERATION, 1.0);
+        true
+    }
+
+    /// Evaluates a literal that is ready and is not an atom, looping over any sets that it needs.
+    pub(super) fn evaluate(&mut self, body: &Body<'_>, position: usize) {
+        let literal = &body.literals[position];
+        let needed = self.needs(literal).unwrap_or_default();
+        needed.iter().for_each(|&variable| self.expand(variable));
+        self.finish_literal(body, position);
+        match *literal {
+            Literal::Compare(Comparison::Equal, left, right) if needed.len() == 1 => {
+                let slot = self.slot(if needed[0] == left { right } else { left }, &[]);
+                self.push(Step::Copy(needed[0], slot), 0.0, 1.0);
+            }
+            Literal::Compare(test, left, right) => self.push(Step::Compare(test, left, right), 1.0, PASS),
+            Literal::Construct { term, ref fields, .. } if needed == [term] => {
+                let slots = self.slots(fields, fields.len());
+                self.push(Step::Unpack(position, slots), LOOKUP, 1.0);
+            }
+            Literal::Constant(result, _) | Literal::Apply { result, .. } | Literal::Construct { term: result, .. } => {
+                let slot = self.slot(result, &[]);
+                let (cost, fanout) = match literal {
+                    Literal::Constant(..) => (0.0, 1.0),
+                    _ if is_range(literal) && matches!(slot, Slot::Check(_)) => (100.0, PASS),
+                    _ if is_range(literal) => (100.0, 100.0),
+                    _ => (LOOKUP, 1.0),
+                };
+                self.push(Step::Compute(position, slot), cost, fanout);
+            }
+            Literal::Nested(ref nested) => {
+                let (steps, cost) = body.nested[position].clone().unwrap_or_default();
+                let outcome = match nested.aggregate {
+                    Some(aggregate) => {
+                        Outcome::Aggregate(aggregate.aggregator, aggregate.target, self.slot(aggregate.result, &[]))
+                    }
+                    None => Outcome::None,
+                };
+                self.push(Step::Nested(Some(position), steps, outcome), cost, PASS);
+            }
+            Literal::Atom(_) | Literal::Size(_) | Literal::Forall(_) => {}
+        }
+    }
+
+    /// Computes what waited for the end, and gives single values to the outputs that need them.
+    pub(super) fn finish(&mut self, body: &Body<'_>) {
+        if body.enumerates {
+            body.outputs.iter().for_each(|&variable| self.expand(variable));
+        }
+        while let Some(position) =
+            (0..self.done.len()).find(|&it| !self.done[it] && self.needs(&body.literals[it]).is_some())
+        {
+            self.evaluate(body, position);
+        }
+        let singles = body.outputs.len() - usize::from(!body.enumerates && !body.outputs.is_empty());
+        body.outputs[..singles].iter().for_each(|&variable| self.expand(variable));
+        self.cost += self.rows * EMIT;
+    }
+}
+
+pub(super) fn is_range(literal: &Literal) -> bool {
+    matches!(literal, Literal::Apply { function: Function::Operator(Operator::Range), .. })
+}
