@@ -1,1 +1,229 @@
-//! Whither's native Datalog engine
+//! The native engine: evaluates core rules a set at a time, with join loops compiled to machine
+//! code. It knows no relation by name.
+//!
+//! Results are the same for any number of threads. The engine runs on the current `rayon` pool,
+//! whose threads need [`STACK_BYTES`] of stack for recursive functions.
+
+mod executor;
+mod foreign;
+mod functions;
+mod jit;
+mod operators;
+mod profile;
+mod relation;
+mod stratum;
+mod worker;
+
+use std::sync::atomic::AtomicU32;
+
+use whither_compiler::ir::{DirectiveKind, Program, RelationId};
+use whither_store::{Sets, Table, Values};
+
+pub use self::foreign::Libraries;
+pub use self::functions::{Functor, STACK_BYTES, Value};
+pub use self::profile::{Profile, RuleProfile};
+use self::relation::Relation;
+use self::worker::Worker;
+
+/// Why evaluation stopped.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The program broke a promise or a limit.
+    #[error("{0}")]
+    Program(String),
+    /// Machine code could not be made.
+    #[error("cannot generate code for this processor: {0}")]
+    Codegen(String),
+    /// The [`Host`] failed, or asked to stop.
+    #[error(transparent)]
+    Host(Box<dyn std::error::Error + Send + Sync>),
+}
+
+/// What a running program is connected to.
+pub trait Host {
+    /// Supplies the facts that go with new `tuples` of `driver`, a relation that some `.input`
+    /// names as its `demand`. The tuples lie end to end.
+    fn supply(&mut self, driver: RelationId, tuples: &[u32], engine: &mut Engine) -> Result<(), Error> {
+        let _ = (driver, tuples, engine);
+        Ok(())
+    }
+
+    /// Is called often. An error stops evaluation.
+    fn progress(&mut self, engine: &Engine) -> Result<(), Error> {
+        let _ = engine;
+        Ok(())
+    }
+}
+
+/// A host that supplies nothing.
+impl Host for () {}
+
+/// How to evaluate.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Keep relations that are not outputs, instead of freeing them after their last use.
+    pub keep_all: bool,
+    /// Count firings and keep plans, at a small cost.
+    pub profile: bool,
+    /// The least work, in loop iterations, that is shared between threads.
+    pub parallel_work: u64,
+    /// About how much work is done before its results are merged.
+    pub wave_work: u64,
+    /// How many bytes of new sets there must be before unused ones are freed.
+    pub collect_bytes: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { keep_all: false, profile: false, parallel_work: 8_000, wave_work: 1 << 20, collect_bytes: 48 << 20 }
+    }
+}
+
+/// What all threads read while a rule runs.
+struct Shared {
+    program: Program,
+    values: Values,
+    sets: Sets,
+    functors: Vec<Option<Functor>>,
+    /// The next value of `autoinc`.
+    counter: AtomicU32,
+    options: Options,
+}
+
+/// A program and its relations.
+pub struct Engine {
+    shared: Shared,
+    relations: Vec<Relation>,
+    /// The relations that were given facts since these were last merged.
+    unmerged: Vec<RelationId>,
+    workers: Vec<Worker>,
+    jit: jit::Jit,
+    profile: Profile,
+    /// Whether the order in which values get their ids can show in the results.
+    order_matters: bool,
+    /// The size of the pool of sets at which to collect it.
+    collect_at: usize,
+}
+
+impl Engine {
+    /// An engine for `program`, with empty relations.
+    pub fn new(program: Program, options: Options) -> Self {
+        let mut relations: Vec<Relation> = program.relations.iter().map(Relation::new).collect();
+        for &needed in program.strata.iter().flat_map(|stratum| &stratum.relations) {
+            relations[needed].is_needed = true;
+            if let Some(driver) = program.relations[needed].driver {
+                relations[driver].drives = true;
+            }
+        }
+        Self {
+            relations,
+            unmerged: Vec::new(),
+            workers: Vec::new(),
+            jit: jit::Jit::default(),
+            profile: Profile::new(&program),
+            order_matters: executor::order_matters(&program),
+            collect_at: options.collect_bytes,
+            shared: Shared {
+                values: Values::new(program.schema.clone()),
+                sets: Sets::default(),
+                functors: program.externals.iter().map(|_| None).collect(),
+                counter: AtomicU32::new(0),
+                program,
+                options,
+            },
+        }
+    }
+
+    /// The program.
+    pub fn program(&self) -> &Program {
+        &self.shared.program
+    }
+
+    /// The tables of symbols and terms.
+    pub fn values(&self) -> &Values {
+        &self.shared.values
+    }
+
+    /// The pool that holds the sets of all tables.
+    pub fn sets(&self) -> &Sets {
+        &self.shared.sets
+    }
+
+    /// The tuples of a relation.
+    pub fn table(&self, relation: RelationId) -> &Table {
+        &self.relations[relation].table
+    }
+
+    /// The number of tuples of a relation, even if it has been freed.
+    pub fn size(&self, relation: RelationId) -> u64 {
+        self.relations[relation].tuples
+    }
+
+    /// Where the time has gone.
+    pub fn profile(&self) -> &Profile {
+        &self.profile
+    }
+
+    /// Whether any output depends on the relation.
+    pub fn needs(&self, relation: RelationId) -> bool {
+        self.relations[relation].is_needed
+    }
+
+    /// Implements the `.functor` with this index in [`Program::externals`].
+    pub fn set_functor(&mut self, index: usize, functor: Functor) {
+        self.shared.functors[index] = Some(functor);
+    }
+
+    /// Adds a tuple, before [`Self::run`] or from [`Host::supply`].
+    #[inline]
+    pub fn insert(&mut self, relation: RelationId, tuple: &[u32]) {
+        self.inserter(relation).1(tuple);
+    }
+
+    /// The tables of values, and a function that adds tuples to `relation`.
+    #[inline]
+    pub fn inserter(&mut self, relation: RelationId) -> (&Values, impl FnMut(&[u32])) {
+        let (target, sets) = (&mut self.relations[relation], &self.shared.sets);
+        if !target.has_pending() {
+            self.unmerged.push(relation);
+        }
+        (&self.shared.values, move |tuple: &[u32]| target.insert(tuple, sets))
+    }
+
+    /// Computes the relations. It is called once.
+    pub fn run(&mut self, host: &mut dyn Host) -> Result<(), Error> {
+        self.workers.resize_with(rayon::current_num_threads(), Worker::default);
+        let program = self.program();
+        let mut last_use = vec![0; program.relations.len()];
+        for (index, stratum) in program.strata.iter().enumerate() {
+            let read = stratum.rules.iter().flat_map(|&rule| program.rules[rule].reads()).map(|atom| atom.relation);
+            read.chain(stratum.relations.iter().copied()).for_each(|relation| last_use[relation] = index);
+        }
+        let mut finished = vec![Vec::new(); program.strata.len()];
+        for relation in program.strata.iter().flat_map(|stratum| &stratum.relations) {
+            finished[last_use[*relation]].push(*relation);
+        }
+        for (index, finished) in finished.into_iter().enumerate() {
+            stratum::evaluate(self, index, host)?;
+            for relation in finished {
+                let is_kept =
+                    self.shared.options.keep_all || self.program().relations[relation].has(DirectiveKind::Output);
+                self.relations[relation].release(is_kept);
+            }
+        }
+        Ok(())
+    }
+
+    /// Frees unused sets once there are enough new ones to pay for looking.
+    fn collect_sets(&mut self) {
+        if self.shared.sets.bytes() < self.collect_at {
+            return;
+        }
+        let start = std::time::Instant::now();
+        self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots));
+        let (live, rows) =
+            (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());
+        self.collect_at = live + self.shared.options.collect_bytes.max(live / 2 + 8 * rows);
+        self.profile.collecting += start.elapsed();
+    }
+}

@@ -1,0 +1,43 @@
+//! Where evaluation spends its time.
+
+use std::time::Duration;
+
+use whither_compiler::ir::Program;
+
+/// Measurements of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Profile {
+    /// For each of [`Program::rules`].
+    pub rules: Vec<RuleProfile>,
+    /// Choosing join orders.
+    pub planning: Duration,
+    /// Generating machine code.
+    pub compiling: Duration,
+    /// Waiting for facts on demand.
+    pub supplying: Duration,
+    /// Freeing unused sets.
+    pub collecting: Duration,
+    /// The rule that ran last.
+    pub current_rule: Option<usize>,
+}
+
+/// Measurements of one rule.
+#[derive(Clone, Debug, Default)]
+pub struct RuleProfile {
+    /// Keeping indexes, joining and merging.
+    pub time: Duration,
+    /// How many times it ran.
+    pub runs: u64,
+    /// Its loop iterations and index entries. An operation on a set counts once.
+    pub work: u64,
+    /// How many tuples it derived, new or not. Counted only on request.
+    pub firings: u64,
+    /// The last plan of each version that ran, as text. Kept only on request.
+    pub plans: Vec<(Option<usize>, String)>,
+}
+
+impl Profile {
+    pub(crate) fn new(program: &Program) -> Self {
+        Self { rules: vec![RuleProfile::default(); program.rules.len()], ..Self::default() }
+    }
+}

@@ -1,0 +1,99 @@
+//! A relation while it is being computed: its table, its log of changes and its indexes.
+
+mod constraints;
+mod index;
+mod log;
+mod merge;
+mod statistics;
+
+use whither_compiler::ir::{self, Layout};
+use whither_compiler::plan::Statistics;
+use whither_store::{KeyMap, Set, Sets, Table};
+
+use self::constraints::Constraint;
+pub(crate) use self::index::Index;
+pub(crate) use self::log::{Change, Log};
+
+pub(crate) struct Relation {
+    pub(crate) table: Table,
+    pub(crate) tuples: u64,
+    pub(crate) log: Log,
+    pub(crate) indexes: Vec<Index>,
+    pub(crate) is_needed: bool,
+    /// Whether the host supplies facts as it grows.
+    pub(crate) drives: bool,
+    /// Whether subsumption may still remove tuples.
+    pub(crate) shrinks: bool,
+    /// Sets to merge into rows.
+    pending: Vec<(u32, Set)>,
+    /// Scratch for merging: zero for each row between merges.
+    counts: Vec<u32>,
+    constraint: Constraint,
+    layouts: Vec<(Vec<usize>, Option<Layout>)>,
+    measured: Statistics,
+}
+
+impl Relation {
+    pub(crate) fn new(declared: &ir::Relation) -> Self {
+        let mut relation = Self {
+            table: Table::new(declared.columns.len()),
+            tuples: 0,
+            log: Log::default(),
+            indexes: Vec::new(),
+            is_needed: false,
+            drives: false,
+            shrinks: false,
+            pending: Vec::new(),
+            counts: Vec::new(),
+            constraint: Constraint::of(declared),
+            layouts: declared.indexes.clone(),
+            measured: Statistics::default(),
+        };
+        if let Some(width) = declared.columns.len().checked_sub(1) {
+            relation.table = Table::with_keys(relation.key_map(&(0..width).collect::<Vec<_>>()));
+        }
+        relation
+    }
+
+    /// A map keyed by `columns`, stored as the program asks.
+    fn key_map(&self, columns: &[usize]) -> KeyMap {
+        match self.layouts.iter().find(|hint| hint.0 == columns).and_then(|hint| hint.1) {
+            Some(layout) => KeyMap::with_layout(columns.len(), layout == Layout::Array),
+            None => KeyMap::new(columns.len()),
+        }
+    }
+
+    pub(crate) fn has_pending(&self) -> bool {
+        !self.pending.is_empty()
+    }
+
+    /// Notes a tuple for the next merge.
+    #[inline]
+    pub(crate) fn insert(&mut self, tuple: &[u32], sets: &Sets) {
+        let (&last, key) = tuple.split_last().unwrap_or((&0, &[]));
+        self.pending.push((self.table.row(key), sets.single(last)));
+    }
+
+    /// Every set that the relation refers to.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = Set> {
+        let logged = self.log.changes().iter().map(|change| change.old);
+        self.table.sets().iter().copied().chain(logged).chain(self.pending.iter().map(|entry| entry.1))
+    }
+
+    /// Frees what only a growing relation needs.
+    pub(crate) fn complete(&mut self) {
+        let end = self.log.end();
+        // An index of tuples that has missed changes, or holds removed tuples, is of no more use.
+        self.indexes.retain(|index| index.cursor().is_none_or(|cursor| cursor == end && !self.shrinks));
+        self.log.close();
+        (self.shrinks, self.pending, self.counts, self.constraint) = (false, Vec::new(), Vec::new(), Constraint::None);
+    }
+
+    /// Frees what only rules need, and the tuples too unless they are kept.
+    pub(crate) fn release(&mut self, keep_tuples: bool) {
+        self.indexes.clear();
+        if !keep_tuples {
+            self.table = Table::new(self.table.arity());
+        }
+    }
+}

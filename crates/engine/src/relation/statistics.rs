@@ -1,0 +1,59 @@
+//! Estimates of a relation's shape for the planner, measured again whenever it has doubled.
+
+use whither_compiler::plan::Statistics;
+use whither_store::Sets;
+
+use super::Relation;
+
+const REGISTER_BITS: u32 = 8;
+
+/// A HyperLogLog sketch, good to about 7%.
+#[derive(Clone)]
+struct Sketch([u8; 1 << REGISTER_BITS]);
+
+impl Sketch {
+    fn add(&mut self, value: u32) {
+        let hash = (u64::from(value) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        let register = &mut self.0[(hash >> (64 - REGISTER_BITS)) as usize];
+        *register = (*register).max((hash << REGISTER_BITS | 1).leading_zeros() as u8 + 1);
+    }
+
+    fn estimate(&self) -> f64 {
+        let registers = self.0.len() as f64;
+        let raw = 0.718 * registers * registers / self.0.iter().map(|&rank| 0.5f64.powi(rank.into())).sum::<f64>();
+        match self.0.iter().filter(|&&rank| rank == 0).count() {
+            empty if empty > 0 && raw < 2.5 * registers => registers * (registers / empty as f64).ln(),
+            _ => raw,
+        }
+    }
+}
+
+impl Relation {
+    /// Makes [`Self::statistics`] good to a factor of two.
+    pub(crate) fn measure(&mut self, sets: &Sets) {
+        let (rows, tuples) = (self.table.sets().len() as f64, self.tuples as f64);
+        if !self.measured.distinct.is_empty()
+            && rows <= 2.0 * self.measured.rows
+            && tuples <= 2.0 * self.measured.tuples
+        {
+            return;
+        }
+        let width = self.table.keys().width();
+        let mut sketches = vec![Sketch([0; _]); width + 1];
+        let mut largest = 0;
+        for (row, &set) in (0..).zip(self.table.sets()).filter(|(_, set)| !set.is_empty()) {
+            let (least, greatest) = sets.bounds(set);
+            sketches.iter_mut().zip(self.table.keys().key(row)).for_each(|(sketch, &value)| sketch.add(value));
+            [least, greatest].into_iter().for_each(|value| sketches[width].add(value));
+            largest = largest.max(sets.len(set));
+        }
+        let mut distinct: Vec<f64> = sketches.iter().map(Sketch::estimate).collect();
+        distinct[width] = distinct[width].max(largest.into());
+        self.measured = Statistics { rows, tuples, distinct };
+    }
+
+    pub(crate) fn statistics(&self) -> Statistics {
+        self.measured.clone()
+    }
+}

@@ -1,0 +1,236 @@
+//! Brings one stratum to its fixpoint.
+//!
+//! There are no rounds. A rule runs whole once all of its atoms have tuples; from then on each of
+//! its recursive atoms has a task, which is queued when that relation changes. So a rule whose
+//! inputs stand still costs nothing.
+//!
+//! The queue is fair by work: a task that has just done much waits until the others have done as
+//! much. Cheap rules therefore run often and dear ones seldom, on larger deltas. Subsumption goes
+//! before everything, so that no rule works from a tuple that is about to be removed.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::time::Instant;
+
+use rustc_hash::FxHashMap;
+use whither_compiler::ir::RelationId;
+use whither_store::text::Style;
+
+use crate::executor::Version;
+use crate::{Engine, Error, Host, functions};
+
+/// The work that starting a task is worth.
+const OVERHEAD: u64 = 50;
+
+enum Task {
+    /// A rule's first run.
+    Start(usize),
+    Changes(Version),
+    /// Asks the host for the facts of a relation's new tuples. Holds a cursor once it has run.
+    Demand(RelationId, Option<u64>),
+    Finished,
+}
+
+#[derive(Default)]
+struct Stratum {
+    tasks: Vec<Task>,
+    /// For each task, when it may next run, and whether it is queued.
+    schedule: Vec<(u64, bool)>,
+    /// Tasks by whether they can wait, and then by time.
+    queue: BinaryHeap<Reverse<(bool, u64, usize)>>,
+    now: u64,
+    /// For each relation of the stratum, the tasks to queue when it changes.
+    readers: FxHashMap<RelationId, Vec<usize>>,
+    /// For each relation, the length that its log must reach before it is trimmed again.
+    trim_at: FxHashMap<RelationId, usize>,
+}
+
+pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -> Result<(), Error> {
+    let whither_compiler::ir::Stratum { relations, rules } = engine.program().strata[index].clone();
+    let mut stratum =
+        Stratum { readers: relations.iter().map(|&relation| (relation, Vec::new())).collect(), ..Stratum::default() };
+    for rule in rules {
+        let Engine { shared, workers, relations, .. } = engine;
+        let written = &shared.program.rules[rule];
+        relations[written.head.relation].shrinks |= written.removes;
+        if !written.is_fact() {
+            stratum.add(Task::Start(rule), written.atoms().map(|(_, atom)| atom.relation));
+        } else if let Some(tuple) = functions::evaluate(shared, &mut workers[0], written, &[]) {
+            relations[written.head.relation].insert(&tuple, &shared.sets);
+        }
+    }
+    if let Some(fault) = engine.workers[0].fault.take() {
+        return Err(Error::Program(fault));
+    }
+    for &relation in &relations {
+        if engine.relations[relation].drives {
+            stratum.add(Task::Demand(relation, None), [relation].into_iter());
+        }
+    }
+    (0..stratum.tasks.len()).for_each(|task| stratum.wake(task, engine));
+    stratum.merge_facts(relations.clone(), engine);
+
+    let is_full = |engine: &Engine, relation: RelationId| {
+        engine.program().relations[relation].size_limit.is_some_and(|limit| engine.size(relation) >= limit)
+    };
+    let limited: Vec<RelationId> =
+        relations.iter().copied().filter(|&it| engine.program().relations[it].size_limit.is_some()).collect();
+    while let Some(Reverse((_, time, task))) = stratum.queue.pop() {
+        if matches!(stratum.tasks[task], Task::Changes(_)) && limited.iter().any(|&relation| is_full(engine, relation))
+        {
+            continue;
+        }
+        stratum.now = stratum.now.max(time);
+        stratum.run(task, engine, host)?;
+    }
+    for relation in relations {
+        engine.relations[relation].complete();
+        check_keys(engine, relation)?;
+    }
+    Ok(())
+}
+
+impl Stratum {
+    fn add(&mut self, task: Task, reads: impl Iterator<Item = RelationId>) {
+        for relation in reads {
+            self.readers.entry(relation).and_modify(|readers| readers.push(self.tasks.len()));
+        }
+        self.tasks.push(task);
+        self.schedule.push((self.now, false));
+    }
+
+    fn wake(&mut self, task: usize, engine: &Engine) {
+        let rule = match &self.tasks[task] {
+            Task::Start(rule) | Task::Changes(Version { rule, .. }) => Some(&engine.program().rules[*rule]),
+            Task::Demand(..) => None,
+            Task::Finished => return,
+        };
+        let (time, is_queued) = &mut self.schedule[task];
+        if !std::mem::replace(is_queued, true) {
+            self.queue.push(Reverse((!rule.is_some_and(|rule| rule.removes), self.now.max(*time), task)));
+        }
+    }
+
+    fn changed(&mut self, relation: RelationId, engine: &mut Engine) {
+        for reader in 0..self.readers[&relation].len() {
+            self.wake(self.readers[&relation][reader], engine);
+        }
+        if engine.relations[relation].log.changes().len() >= self.trim_at.get(&relation).copied().unwrap_or(64) {
+            self.trim(relation, engine);
+        }
+    }
+
+    /// Drops the part of a log that all have read, and the indexes that would hold it back for
+    /// a plan that is no longer in use.
+    fn trim(&mut self, id: RelationId, engine: &mut Engine) {
+        let relation = &mut engine.relations[id];
+        let is_used = |columns: &[usize]| {
+            self.tasks.iter().any(|task| matches!(task, Task::Changes(version) if version.uses(id, columns)))
+        };
+        relation.indexes.retain(|index| index.cursor().is_none() || is_used(&index.columns));
+        let of_tasks = self.readers[&id].iter().filter_map(|&task| match &self.tasks[task] {
+            Task::Changes(version) => Some(version.cursor),
+            Task::Demand(_, cursor) => *cursor,
+            Task::Start(_) | Task::Finished => None,
+        });
+        let oldest = of_tasks.chain(relation.indexes.iter().filter_map(|index| index.cursor())).min();
+        relation.log.forget_before(oldest.unwrap_or(relation.log.end()));
+        self.trim_at.insert(id, 64 + 4 * self.tasks.len() + relation.log.changes().len() * 3 / 2);
+    }
+
+    /// Merges the facts that were given to these relations, where they belong to the stratum.
+    fn merge_facts(&mut self, relations: Vec<RelationId>, engine: &mut Engine) {
+        for relation in relations {
+            let Engine { shared, relations, workers, .. } = engine;
+            if self.readers.contains_key(&relation)
+                && relations[relation].merge(false, &shared.sets, workers, shared.options.parallel_work)
+            {
+                self.changed(relation, engine);
+            }
+        }
+    }
+
+    fn run(&mut self, task: usize, engine: &mut Engine, host: &mut dyn Host) -> Result<(), Error> {
+        self.schedule[task].1 = false;
+        let (rule, (work, changed)) = match &mut self.tasks[task] {
+            &mut Task::Start(rule)
+                if engine.program().rules[rule].atoms().all(|(_, atom)| engine.size(atom.relation) > 0) =>
+            {
+                self.tasks[task] = Task::Finished;
+                self.follow(rule, engine);
+                (rule, Version::new(engine, rule, None).run(engine, host)?)
+            }
+            Task::Changes(version) => (version.rule, version.run(engine, host)?),
+            Task::Demand(relation, cursor) => {
+                let work = demand(*relation, cursor, engine, host)?;
+                self.schedule[task].0 = self.now + OVERHEAD + work;
+                self.merge_facts(std::mem::take(&mut engine.unmerged), engine);
+                return Ok(());
+            }
+            Task::Start(_) | Task::Finished => return Ok(()),
+        };
+        self.schedule[task].0 = self.now + OVERHEAD + work;
+        let written = &engine.program().rules[rule];
+        if changed && !written.removes {
+            self.changed(written.head.relation, engine);
+        }
+        Ok(())
+    }
+
+    /// Adds a task for each recursive atom of a rule that is about to run whole.
+    fn follow(&mut self, rule: usize, engine: &mut Engine) {
+        let atoms = engine.program().rules[rule].atoms().map(|(position, atom)| (position, atom.relation));
+        let recursive: Vec<_> = atoms.filter(|(_, relation)| self.readers.contains_key(relation)).collect();
+        for (number, (position, relation)) in recursive.into_iter().enumerate() {
+            let mut version = Version::new(engine, rule, Some((position, number)));
+            version.cursor = engine.relations[relation].log.catch_up();
+            self.add(Task::Changes(version), [relation].into_iter());
+        }
+    }
+}
+
+/// Gives the host the tuples of `id` that it has not seen. Returns the work that this is worth.
+fn demand(id: RelationId, cursor: &mut Option<u64>, engine: &mut Engine, host: &mut dyn Host) -> Result<u64, Error> {
+    let start = Instant::now();
+    let Engine { shared, relations, workers, .. } = engine;
+    let (relation, mut tuples) = (&mut relations[id], Vec::new());
+    match *cursor {
+        None => relation.table.for_each(&shared.sets, |tuple| tuples.extend_from_slice(tuple)),
+        Some(cursor) => {
+            for change in relation.log.rows_since(cursor) {
+                let new =
+                    workers[0].ops.difference(&shared.sets, relation.table.sets()[change.row as usize], change.old);
+                shared
+                    .sets
+                    .for_each(new, |last| tuples.extend(relation.table.keys().key(change.row).iter().chain([&last])));
+            }
+        }
+    }
+    *cursor = Some(relation.log.catch_up());
+    engine.unmerged.clear();
+    if !tuples.is_empty() {
+        host.supply(id, &tuples, engine)?;
+    }
+    engine.profile.supplying += start.elapsed();
+    Ok(tuples.len() as u64)
+}
+
+fn check_keys(engine: &Engine, relation: RelationId) -> Result<(), Error> {
+    let declared = &engine.program().relations[relation];
+    for key in &declared.keys {
+        let Some(clash) = engine.relations[relation].find_clash(key, engine.sets()) else { continue };
+        let [first, second] = clash.map(|tuple| {
+            let fields = tuple
+                .iter()
+                .zip(&declared.columns)
+                .map(|(&value, column)| engine.values().show(column.1, value, Style::Plain));
+            fields.collect::<Vec<_>>().join(", ")
+        });
+        let columns = key.iter().map(|&column| declared.columns[column].0.as_str()).collect::<Vec<_>>().join(", ");
+        return Err(Error::Program(format!(
+            "`.key {}({columns})` does not hold: the relation has both ({first}) and ({second})",
+            declared.name
+        )));
+    }
+    Ok(())
+}
