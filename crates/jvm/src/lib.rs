@@ -1,1 +1,32 @@
-//! Reads Java programs and turns them into SSA and Datalog facts
+//! The Java front end: class paths, class files, SSA and facts. It starts no JVM and knows no
+//! analysis.
+//!
+//! Classes of the JDK are read when first asked for, from any thread. Inside this crate a class is
+//! named as in class files, `java/lang/String`; facts name it as Java does.
+
+pub mod classfile;
+mod classpath;
+mod entry;
+mod facts;
+mod resolve;
+pub mod ssa;
+
+pub use classpath::{ClassPath, Jdk};
+pub use facts::{Cell, Extractor, Facts, Relation};
+
+/// Bad input, described for the user with its file and place.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Error(String);
+
+impl Error {
+    fn at(place: impl std::fmt::Display, cause: impl std::fmt::Display) -> Self {
+        Self(format!("{place}: {cause}"))
+    }
+}
+
+impl From<whither_store::FileError> for Error {
+    fn from(error: whither_store::FileError) -> Self {
+        Self(error.to_string())
+    }
+}

@@ -1,0 +1,221 @@
+//! Class files, parsed as far as their members. Code is parsed when a method is reached, which is
+//! about a third of the methods of the classes that an analysis loads.
+
+mod code;
+pub(crate) mod descriptor;
+mod pool;
+mod reader;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use whither_store::MappedFile;
+
+pub(crate) use self::code::Code;
+pub(crate) use self::pool::Pool;
+pub use self::pool::{Constant, Dynamic, Member};
+pub use self::reader::Malformed;
+pub(crate) use self::reader::Reader;
+
+/// The major version of Java 25, the newest whose instructions are known.
+pub(crate) const NEWEST_VERSION: u16 = 69;
+pub(crate) const OBJECT: &str = "java/lang/Object";
+
+/// The bytes of a class file.
+pub(crate) enum Bytes {
+    Owned(Vec<u8>),
+    Mapped(Arc<MappedFile>, Range<usize>),
+}
+
+impl std::ops::Deref for Bytes {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Owned(bytes) => bytes,
+            Self::Mapped(file, range) => &file[range.clone()],
+        }
+    }
+}
+
+/// Access flags.
+#[derive(Clone, Copy)]
+pub(crate) struct Flags(u16);
+
+impl Flags {
+    pub(crate) const PUBLIC: u16 = 0x1;
+    pub(crate) const PRIVATE: u16 = 0x2;
+    pub(crate) const PROTECTED: u16 = 0x4;
+    pub(crate) const STATIC: u16 = 0x8;
+    pub(crate) const VARARGS: u16 = 0x80;
+    pub(crate) const NATIVE: u16 = 0x100;
+    pub(crate) const INTERFACE: u16 = 0x200;
+    pub(crate) const ABSTRACT: u16 = 0x400;
+    pub(crate) const MODULE: u16 = 0x8000;
+
+    /// Whether any of `flags` is set.
+    pub(crate) fn has(self, flags: u16) -> bool {
+        self.0 & flags != 0
+    }
+}
+
+/// A class or interface.
+pub struct Class {
+    pub(crate) name: Box<str>,
+    pub(crate) version: u16,
+    pub(crate) flags: Flags,
+    pub(crate) superclass: Option<Box<str>>,
+    pub(crate) interfaces: Vec<Box<str>>,
+    /// Sorted by name and descriptor, as are the methods.
+    pub(crate) fields: Vec<Declaration>,
+    pub(crate) methods: Vec<Declaration>,
+    pub(crate) source_file: Option<Box<str>>,
+    /// The offset of each bootstrap method.
+    bootstraps: Vec<usize>,
+    offsets: Vec<u32>,
+    bytes: Bytes,
+}
+
+/// A field or method of a [`Class`].
+pub struct Declaration {
+    pub(crate) flags: Flags,
+    pub(crate) name: Box<str>,
+    pub(crate) descriptor: Box<str>,
+    /// The offset of its attributes.
+    attributes: usize,
+    signature: OnceLock<String>,
+}
+
+impl Class {
+    /// Parses the bytes of a class file.
+    pub fn from_bytes(bytes: Vec<u8>) -> Result<Self, Malformed> {
+        Self::parse(Bytes::Owned(bytes))
+    }
+
+    pub(crate) fn parse(bytes: Bytes) -> Result<Self, Malformed> {
+        let mut reader = Reader::new(&bytes, 0);
+        if reader.u32() != Ok(0xCAFE_BABE) {
+            return Err("it does not start with the bytes CA FE BA BE".to_owned());
+        }
+        let version = reader.u32()? as u16;
+        let offsets = pool::scan(&mut reader)?;
+        let pool = Pool { bytes: &bytes, offsets: &offsets };
+        let (flags, name) = (Flags(reader.u16()?), pool.class(reader.u16()?)?.into());
+        let superclass = Some(reader.u16()?).filter(|&index| index != 0).map(|index| pool.class(index)).transpose()?;
+        let interfaces = reader.list(|reader| Ok(pool.class(reader.u16()?)?.into()))?;
+        let (fields, methods) = (declarations(&mut reader, pool)?, declarations(&mut reader, pool)?);
+        methods.iter().try_for_each(|method| descriptor::method(&method.descriptor).map(drop))?;
+        let (mut source_file, mut bootstraps) = (None, Vec::new());
+        attributes(&mut reader, pool, |name, mut value| {
+            match name {
+                b"SourceFile" => source_file = Some(pool.text(value.u16()?)?.into()),
+                b"BootstrapMethods" => {
+                    bootstraps = value.list(|reader| {
+                        let start = reader.at;
+                        reader.u16().and_then(|_| reader.list(Reader::u16)).map(|_| start)
+                    })?;
+                }
+                _ => {}
+            }
+            Ok(())
+        })?;
+        let superclass = superclass.map(Into::into);
+        Ok(Self {
+            name,
+            version,
+            flags,
+            superclass,
+            interfaces,
+            fields,
+            methods,
+            source_file,
+            bootstraps,
+            offsets,
+            bytes,
+        })
+    }
+
+    /// Its name, with slashes.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its methods.
+    pub fn methods(&self) -> &[Declaration] {
+        &self.methods
+    }
+
+    /// The name of one of its members in facts and messages.
+    pub fn signature<'a>(&self, member: &'a Declaration) -> &'a str {
+        member.signature.get_or_init(|| descriptor::signature(&self.name, &member.name, &member.descriptor))
+    }
+
+    pub(crate) fn pool(&self) -> Pool<'_> {
+        Pool { bytes: &self.bytes, offsets: &self.offsets }
+    }
+
+    pub(crate) fn is_interface(&self) -> bool {
+        self.flags.has(Flags::INTERFACE)
+    }
+
+    pub(crate) fn package(&self) -> &str {
+        self.name.rsplit_once('/').map_or("", |parts| parts.0)
+    }
+
+    pub(crate) fn method(&self, name: &str, descriptor: &str) -> Option<&Declaration> {
+        find(&self.methods, name, descriptor)
+    }
+
+    pub(crate) fn field(&self, name: &str, descriptor: &str) -> Option<&Declaration> {
+        find(&self.fields, name, descriptor)
+    }
+
+    /// The method and static arguments of a bootstrap.
+    pub(crate) fn bootstrap(&self, index: u16) -> Result<(Member<'_>, Vec<Constant<'_>>), Malformed> {
+        let offset =
+            self.bootstraps.get(usize::from(index)).ok_or_else(|| format!("there is no bootstrap method {index}"))?;
+        let mut reader = Reader::new(&self.bytes, *offset);
+        let Constant::MethodHandle(_, method) = self.pool().constant(reader.u16()?)? else {
+            return Err(format!("bootstrap method {index} is not a method handle"));
+        };
+        Ok((method, reader.list(|reader| self.pool().constant(reader.u16()?))?))
+    }
+
+    /// The value of the member's attribute called `wanted`.
+    pub(crate) fn attribute(&self, member: &Declaration, wanted: &[u8]) -> Result<Option<Reader<'_>>, Malformed> {
+        let mut found = None;
+        attributes(&mut Reader::new(&self.bytes, member.attributes), self.pool(), |name, value| {
+            if name == wanted {
+                found = Some(value);
+            }
+            Ok(())
+        })?;
+        Ok(found)
+    }
+}
+
+fn find<'a>(members: &'a [Declaration], name: &str, descriptor: &str) -> Option<&'a Declaration> {
+    members
+        .binary_search_by_key(&(name, descriptor), |member| (&member.name, &member.descriptor))
+        .ok()
+        .map(|index| &members[index])
+}
+
+fn declarations<'a>(reader: &mut Reader<'a>, pool: Pool<'a>) -> Result<Vec<Declaration>, Malformed> {
+    let mut members = reader.list(|reader| {
+        let (flags, name, descriptor) =
+            (Flags(reader.u16()?), pool.text(reader.u16()?)?.into(), pool.text(reader.u16()?)?.into());
+        let member = Declaration { flags, name, descriptor, attributes: reader.at, signature: OnceLock::new() };
+        attributes(reader, pool, |_, _| Ok(())).map(|()| member)
+    })?;
+    members.sort_by(|a, b| (&a.name, &a.descriptor).cmp(&(&b.name, &b.descriptor)));
+    Ok(members)
+}
+
+fn attributes<'a>(
+    reader: &mut Reader<'a>,
+    pool: Pool<'a>,
+    mut visit: impl FnMut(&[u8], Reader<'a>) -> Result<(), Malformed>,
+) -> Result<(), Malformed> {
+    (0..reader.u16()?).try_for_each(|_| visit(pool.bytes(reader.u16()?)?, reader.sized()?))
+}

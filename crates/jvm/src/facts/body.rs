@@ -1,0 +1,303 @@
+//! The facts of one method. Only references have variables.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashMap;
+
+use super::{Cell, Facts, Relation, objects};
+use crate::ClassPath;
+use crate::classfile::{Class, Constant, Declaration, Flags, Malformed, Member, OBJECT, descriptor};
+use crate::ssa::{self, Block, Body, Kind, Name, Operation, Statement, Value};
+
+/// Where a body comes from.
+#[derive(Clone, Copy)]
+pub(super) struct Origin<'a> {
+    pub(super) path: &'a ClassPath,
+    /// The class that declares the method, or that a lambda is written in.
+    pub(super) class: &'a Class,
+    pub(super) signature: &'a str,
+    /// The method's position in its class.
+    pub(super) index: usize,
+    pub(super) is_application: bool,
+}
+
+pub(super) struct Writer<'a> {
+    pub(super) origin: Origin<'a>,
+    pub(super) body: &'a Body<'a>,
+    pub(super) facts: &'a mut Facts,
+    pub(super) method: Cell,
+    variables: Vec<Option<Cell>>,
+    /// The scope of each list of handlers.
+    scopes: FxHashMap<&'a [Handler<'a>], Cell>,
+}
+
+type Handler<'a> = (Option<std::borrow::Cow<'a, str>>, usize);
+
+pub(super) fn extract(
+    path: &ClassPath,
+    class: &Class,
+    method: &Declaration,
+    facts: &mut Facts,
+) -> Result<(), Malformed> {
+    let index = class.methods.element_offset(method).unwrap_or(0);
+    let is_application = path.id(&class.name).is_some_and(|id| path.entry(id).is_application);
+    let origin = Origin { path, class, signature: class.signature(method), index, is_application };
+    let is_native = method.flags.has(Flags::NATIVE);
+    let body = if is_native { native_body(method)? } else { ssa::convert(class, method)?.unwrap_or_default() };
+    let mut writer = Writer::new(origin, &body, facts);
+    let declaring = writer.facts.type_name(&class.name);
+    writer.facts.add(Relation::DeclaringClass, [writer.method, declaring]);
+    if is_native {
+        writer.native(method)?;
+    }
+    writer.statements()
+}
+
+/// A native method has parameters, and a result that nothing in it defines.
+fn native_body(method: &Declaration) -> Result<Body<'static>, Malformed> {
+    let mut body = super::lambda::Builder::default();
+    let (parameters, result) = descriptor::method(&method.descriptor)?;
+    body.parameters(!method.flags.has(Flags::STATIC), &parameters);
+    let result = body.add(Operation::Other, &[], result);
+    body.add(Operation::Return, result.as_slice(), "V");
+    Ok(body.finish())
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(origin: Origin<'a>, body: &'a Body<'a>, facts: &'a mut Facts) -> Self {
+        let method = facts.symbol(origin.signature);
+        Self { origin, body, facts, method, variables: vec![None; body.values.len()], scopes: FxHashMap::default() }
+    }
+
+    /// The symbol of a part of this method.
+    pub(super) fn local(&mut self, name: std::fmt::Arguments<'_>) -> Cell {
+        self.facts.symbol_with(|out| {
+            out.extend([self.origin.signature, "/"]);
+            let _ = out.write_fmt(name);
+        })
+    }
+
+    /// The variable of a reference.
+    pub(super) fn variable(&mut self, value: Value) -> Option<Cell> {
+        let info = &self.body.values[value as usize];
+        if info.kind != Kind::Reference || self.variables[value as usize].is_some() {
+            return self.variables[value as usize];
+        }
+        let name: std::borrow::Cow<'_, str> = match &info.name {
+            Name::None => "".into(),
+            Name::Source(name) => (&**name).into(),
+            Name::Parameter(position) => format!("arg{position}").into(),
+            Name::Slot(slot) => format!("local{slot}").into(),
+        };
+        let variable = self.local(format_args!("{name}#{value}"));
+        if !name.is_empty() {
+            let name = self.facts.symbol(&name);
+            self.facts.add(Relation::VariableName, [self.method, name, variable]);
+        }
+        Some(*self.variables[value as usize].insert(variable))
+    }
+
+    fn native(&mut self, method: &Declaration) -> Result<(), Malformed> {
+        let Origin { path, class, .. } = self.origin;
+        self.facts.add(Relation::Native, [self.method]);
+        let result = Some(descriptor::method(&method.descriptor)?.1)
+            .filter(|it| descriptor::is_reference(it))
+            .map(descriptor::class_name);
+        if let Some(result) = result.filter(|&result| result != OBJECT && objects::is_concrete(path, result)) {
+            let object = objects::stand_in(path, result, self.facts);
+            self.facts.add(Relation::NativeResult, [self.method, object]);
+        }
+        if let Some(mut declared) = class.attribute(method, b"Exceptions")? {
+            for thrown in declared.list(|reader| class.pool().class(reader.u16()?))? {
+                let object = objects::stand_in(path, &thrown, self.facts);
+                self.facts.add(Relation::NativeException, [self.method, object]);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn statements(mut self) -> Result<(), Malformed> {
+        let outermost = self.scope(&[]);
+        self.facts.add(Relation::MethodScope, [self.method, outermost]);
+        let mut number = 0;
+        for block in &self.body.blocks {
+            // Handlers exist even for instructions whose exceptions the JVM makes.
+            self.scope(&block.handlers);
+            for (position, statement) in block.statements.iter().enumerate() {
+                let handlers = if position + 1 == block.statements.len() { &block.handlers[..] } else { &[] };
+                self.statement(statement, number, handlers)?;
+                number += 1;
+            }
+        }
+        self.control_flow();
+        Ok(())
+    }
+
+    /// A scope offers an exception to its first handler, and passes on the rest to the next scope.
+    pub(super) fn scope(&mut self, handlers: &'a [Handler<'a>]) -> Cell {
+        if let Some(&known) = self.scopes.get(handlers) {
+            return known;
+        }
+        let mut next = None;
+        for start in (0..=handlers.len()).rev() {
+            let (rest, number) = (&handlers[start..], self.scopes.len());
+            let scope = self.scopes.get(rest).copied().unwrap_or_else(|| {
+                let scope = self.local(format_args!("scope{number}"));
+                if let Some(((class, block), next)) = rest.first().zip(next) {
+                    self.catch(
+                        scope,
+                        class.as_deref().unwrap_or("java/lang/Throwable"),
+                        &self.body.blocks[*block],
+                        next,
+                    );
+                }
+                scope
+            });
+            self.scopes.insert(rest, scope);
+            next = Some(scope);
+        }
+        self.scopes[handlers]
+    }
+
+    fn catch(&mut self, scope: Cell, class: &str, block: &Block<'_>, next: Cell) {
+        let caught = block.statements.iter().find(|statement| matches!(statement.operation, Operation::Caught));
+        if let Some(variable) = caught.and_then(|statement| self.variable(statement.result?)) {
+            let class = self.facts.type_name(class);
+            self.facts.add(Relation::Catch, [self.method, scope, class, variable, next]);
+        }
+    }
+
+    fn statement(
+        &mut self,
+        statement: &Statement<'a>,
+        number: usize,
+        handlers: &'a [Handler<'a>],
+    ) -> Result<(), Malformed> {
+        let method = self.method;
+        if matches!(statement.operation, Operation::Other) {
+            return Ok(());
+        }
+        let result = statement.result.and_then(|value| self.variable(value));
+        let mut operand = |position: usize| statement.operands.get(position).and_then(|&value| self.variable(value));
+        let (first, last) = (operand(0), operand(statement.operands.len().wrapping_sub(1)));
+        match (&statement.operation, result, first, last) {
+            (Operation::This, Some(this), ..) => self.facts.add(Relation::This, [method, this]),
+            (&Operation::Parameter(position), Some(formal), ..) => {
+                self.facts.add(Relation::Formal, [method, Cell::Number(position as u32), formal])
+            }
+            (Operation::Return, _, Some(value), _) => self.facts.add(Relation::Return, [method, value]),
+            (Operation::Move, Some(to), Some(from), _) => self.facts.add(Relation::Move, [to, from]),
+            (Operation::Phi, Some(to), ..) => {
+                for &value in &statement.operands {
+                    self.variable(value).into_iter().for_each(|from| self.facts.add(Relation::Phi, [to, from]));
+                }
+            }
+            (Operation::Cast(class), Some(to), Some(from), _) => {
+                let class = self.facts.type_name(class);
+                self.facts.add(Relation::Cast, [to, from, class]);
+            }
+            (Operation::Constant(constant), Some(to), ..) => self.constant(constant, to),
+            (Operation::New(class), Some(to), ..) => {
+                self.allocate(class, statement, to);
+                self.initializes(class);
+            }
+            (Operation::NewArray(class), Some(to), ..) => {
+                let mut outer = self.allocate(class, statement, to);
+                for inner in (1..statement.operands.len()).filter_map(|depth| class.get(depth..)) {
+                    let element = self.object(inner, statement);
+                    self.facts.add(Relation::HeapElement, [std::mem::replace(&mut outer, element), element]);
+                }
+            }
+            (Operation::Load(field), Some(to), Some(base), _) => {
+                let field = self.field(field);
+                self.facts.add(Relation::Load, [to, base, field]);
+            }
+            (Operation::Store(field), _, Some(base), Some(from)) => {
+                let field = self.field(field);
+                self.facts.add(Relation::Store, [base, field, from]);
+            }
+            (Operation::StaticLoad(field) | Operation::StaticStore(field), ..) => {
+                self.static_field(field, result, first)?
+            }
+            (Operation::ArrayLoad, Some(to), Some(base), _) => self.facts.add(Relation::ArrayLoad, [to, base]),
+            (Operation::ArrayStore, _, Some(base), Some(from)) => self.facts.add(Relation::ArrayStore, [base, from]),
+            (Operation::Throw, _, Some(thrown), _) => {
+                let scope = self.scope(handlers);
+                self.facts.add(Relation::Throw, [thrown, scope]);
+            }
+            (Operation::Invoke(..) | Operation::InvokeDynamic(_), ..) => {
+                let scope = self.scope(handlers);
+                self.call(statement, number, scope)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
+        if let Some(object) = objects::constant(self.origin.path, constant, self.origin.is_application, self.facts) {
+            self.facts.add(Relation::Alloc, [self.method, to, object]);
+        }
+    }
+
+    /// The name and site of what `statement` allocates. Copies of a subroutine share it.
+    pub(super) fn site(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
+        let object = self.local(format_args!("new {}@{}", descriptor::java_name(class), statement.offset));
+        let Class { source_file, name, .. } = self.origin.class;
+        let file = self.facts.symbol_with(|out| match source_file {
+            Some(file) => out.push_str(file),
+            None => out.extend([name.rsplit('/').next().unwrap_or(name), ".class"]),
+        });
+        self.facts.add(Relation::HeapSite, [object, file, Cell::Number(statement.line)]);
+        object
+    }
+
+    fn object(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
+        if !self.origin.is_application && objects::is_merged(self.origin.path, class) {
+            return objects::stand_in(self.origin.path, class, self.facts);
+        }
+        let object = self.site(class, statement);
+        objects::typed(object, class, self.facts);
+        object
+    }
+
+    pub(super) fn allocate(&mut self, class: &str, statement: &Statement<'_>, to: Cell) -> Cell {
+        let object = self.object(class, statement);
+        self.facts.add(Relation::Alloc, [self.method, to, object]);
+        object
+    }
+
+    pub(super) fn initializes(&mut self, class: &str) {
+        let name = self.facts.type_name(class);
+        self.facts.add(Relation::Initializes, [self.method, name]);
+        self.facts.initialized.push(class.to_owned());
+    }
+
+    /// A field that cannot be resolved goes by the name that it is asked for by.
+    fn field(&mut self, Member { class, name, descriptor }: &Member<'_>) -> Cell {
+        let is_captured = super::lambda::is_lambda_class(class, self.origin.path);
+        match (!is_captured).then(|| self.origin.path.resolve_field(class, name, descriptor)).flatten() {
+            Some(found) => self.facts.symbol(found.signature()),
+            None => self.facts.symbol(&descriptor::signature(class, name, descriptor)),
+        }
+    }
+
+    fn static_field(&mut self, field: &Member<'_>, to: Option<Cell>, from: Option<Cell>) -> Result<(), Malformed> {
+        if let Some(found) = self.origin.path.resolve_field(&field.class, &field.name, &field.descriptor) {
+            self.initializes(&found.class.name);
+            if let Some(to) = to
+                && let Some(mut value) = found.class.attribute(found.member, b"ConstantValue")?
+            {
+                self.constant(&found.class.pool().constant(value.u16()?)?, to);
+            }
+        }
+        if let Some(to) = to {
+            let field = self.field(field);
+            self.facts.add(Relation::StaticLoad, [self.method, to, field]);
+        } else if let Some(from) = from {
+            let field = self.field(field);
+            self.facts.add(Relation::StaticStore, [field, from]);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,88 @@
+//! The facts of calls.
+
+use super::body::Writer;
+use super::{Cell, Relation, objects};
+use crate::classfile::{Dynamic, Flags, Malformed, Member, descriptor};
+use crate::ssa::{Invocation, Operation, Statement};
+
+impl Writer<'_> {
+    pub(super) fn call(&mut self, statement: &Statement<'_>, number: usize, scope: Cell) -> Result<(), Malformed> {
+        let site = self.local(format_args!("{number}"));
+        self.facts.add(Relation::CallSite, [self.method, site, Cell::Number(statement.line)]);
+        self.facts.add(Relation::CallScope, [site, scope]);
+        let mut arguments = &statement.operands[..];
+        match &statement.operation {
+            Operation::Invoke(invocation, method) => {
+                self.target(site, *invocation, method);
+                if *invocation != Invocation::Static
+                    && let Some(receiver) = arguments.split_off_first().and_then(|&value| self.variable(value))
+                {
+                    self.facts.add(Relation::Receiver, [site, receiver]);
+                }
+            }
+            Operation::InvokeDynamic(dynamic) => self.dynamic(site, dynamic, statement)?,
+            _ => {}
+        }
+        for (position, &value) in (0..).zip(arguments) {
+            self.variable(value)
+                .into_iter()
+                .for_each(|actual| self.facts.add(Relation::Actual, [site, Cell::Number(position), actual]));
+        }
+        if let Some(result) = statement.result.and_then(|value| self.variable(value)) {
+            self.facts.add(Relation::Result, [site, result]);
+        }
+        Ok(())
+    }
+
+    fn target(&mut self, site: Cell, invocation: Invocation, Member { class, name, descriptor }: &Member<'_>) {
+        let path = self.origin.path;
+        let resolved = match invocation {
+            Invocation::Special => path.select_special(self.origin.class, class, name, descriptor),
+            _ => path.resolve_method(class, name, descriptor),
+        };
+        let (relation, target) = match (invocation, resolved) {
+            (Invocation::Static, Some(found)) => {
+                self.initializes(&found.class.name);
+                (Relation::StaticCall, self.facts.symbol(found.signature()))
+            }
+            // Nothing overrides a private method, and a handle's methods take any descriptor.
+            (Invocation::Virtual, Some(found))
+                if !found.member.flags.has(Flags::PRIVATE) && *found.member.descriptor == **descriptor =>
+            {
+                (Relation::VirtualCall, self.facts.symbol(found.selector()))
+            }
+            (_, Some(found)) => (Relation::SpecialCall, self.facts.symbol(found.signature())),
+            // The receiver's class may be there even though the declaring one is missing.
+            (Invocation::Virtual, None) => {
+                (Relation::VirtualCall, self.facts.symbol_with(|out| descriptor::push_member(name, descriptor, out)))
+            }
+            (_, None) => return,
+        };
+        self.facts.add(relation, [site, target]);
+    }
+
+    fn dynamic(&mut self, site: Cell, dynamic: &Dynamic<'_>, statement: &Statement<'_>) -> Result<(), Malformed> {
+        let (bootstrap, arguments) = self.origin.class.bootstrap(dynamic.bootstrap)?;
+        match (&*bootstrap.class, statement.result.and_then(|value| self.variable(value))) {
+            ("java/lang/invoke/LambdaMetafactory", Some(result)) => {
+                self.lambda(dynamic, &arguments, statement, result)?
+            }
+            ("java/lang/invoke/StringConcatFactory", Some(result)) => {
+                self.allocate(objects::STRING, statement, result);
+                for (&value, ty) in statement.operands.iter().zip(descriptor::method(&dynamic.descriptor)?.0) {
+                    if let Some(operand) =
+                        self.variable(value).filter(|_| descriptor::class_name(ty) != objects::STRING)
+                    {
+                        self.facts.add(Relation::Concatenates, [site, operand]);
+                    }
+                }
+            }
+            _ => {
+                let bootstrap =
+                    self.facts.symbol(&descriptor::signature(&bootstrap.class, &bootstrap.name, &bootstrap.descriptor));
+                self.facts.add(Relation::DynamicCall, [site, bootstrap]);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,217 @@
+//! Extracts facts: those of the start, then those of each method as it is asked for.
+//!
+//! The facts of a method come with those of the types that it instantiates and the classes that it
+//! initialises, each only once.
+
+mod body;
+mod calls;
+mod flow;
+mod lambda;
+mod objects;
+mod schema;
+mod types;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+pub use self::schema::Relation;
+use crate::classfile::{Class, Declaration, descriptor};
+use crate::{ClassPath, Error};
+
+/// One value of a fact.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cell {
+    /// An index for [`Facts::text`]. Equal texts may have different indexes.
+    Symbol(u32),
+    /// A number.
+    Number(u32),
+}
+
+/// A batch of facts. No text in it has a tab or a line break.
+pub struct Facts {
+    /// A bit for each relation that is kept.
+    wanted: u64,
+    text: String,
+    ends: Vec<usize>,
+    relations: Vec<Relation>,
+    cells: Vec<Cell>,
+    /// The types that have objects in these facts, and the classes that they initialise.
+    instantiated: Vec<String>,
+    initialized: Vec<String>,
+}
+
+impl Facts {
+    fn new(wanted: u64) -> Self {
+        Self {
+            wanted,
+            text: String::new(),
+            ends: Vec::new(),
+            relations: Vec::new(),
+            cells: Vec::new(),
+            instantiated: Vec::new(),
+            initialized: Vec::new(),
+        }
+    }
+
+    /// The number of symbols.
+    pub fn symbols(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The text of a symbol.
+    pub fn text(&self, symbol: u32) -> &str {
+        &self.text[symbol.checked_sub(1).map_or(0, |before| self.ends[before as usize])..self.ends[symbol as usize]]
+    }
+
+    /// The facts. Some may be repeats.
+    pub fn iter(&self) -> impl Iterator<Item = (Relation, &[Cell])> {
+        let mut rest = &self.cells[..];
+        self.relations.iter().map(move |&relation| (relation, rest.split_off(..relation.arity()).unwrap_or_default()))
+    }
+
+    fn wants(&self, relation: Relation) -> bool {
+        self.wanted >> relation as u32 & 1 != 0
+    }
+
+    fn add<const N: usize>(&mut self, relation: Relation, cells: [Cell; N]) {
+        debug_assert_eq!(N, relation.arity());
+        if self.wants(relation) {
+            self.relations.push(relation);
+            self.cells.extend(cells);
+        }
+    }
+
+    /// The symbol of what `write` appends.
+    fn symbol_with(&mut self, write: impl FnOnce(&mut String)) -> Cell {
+        write(&mut self.text);
+        self.ends.push(self.text.len());
+        Cell::Symbol(self.ends.len() as u32 - 1)
+    }
+
+    fn symbol(&mut self, text: &str) -> Cell {
+        self.symbol_with(|out| out.push_str(text))
+    }
+
+    /// The symbol of a class or array type.
+    fn type_name(&mut self, name: &str) -> Cell {
+        self.symbol_with(|out| descriptor::push_class(name, out))
+    }
+}
+
+/// A source of facts about one program.
+pub struct Extractor<'a> {
+    path: &'a ClassPath,
+    wanted: u64,
+    instantiated: FxHashSet<String>,
+    initialized: FxHashSet<String>,
+    /// The classes that [`Self::remaining`] has done.
+    extracted: FxHashSet<&'a str>,
+}
+
+/// How many methods go in one batch.
+const BATCH: usize = 32;
+
+impl<'a> Extractor<'a> {
+    /// An extractor of the relations that are `wanted`.
+    pub fn new(path: &'a ClassPath, wanted: impl Fn(Relation) -> bool) -> Self {
+        let wanted = Relation::ALL
+            .iter()
+            .filter(|&&relation| wanted(relation))
+            .fold(0, |bits, &relation| bits | 1 << relation as u32);
+        Self {
+            path,
+            wanted,
+            instantiated: FxHashSet::default(),
+            initialized: FxHashSet::default(),
+            extracted: FxHashSet::default(),
+        }
+    }
+
+    /// The facts that are known before any method is reached. `main` names the main class, or
+    /// leaves it to be found.
+    pub fn start(&mut self, main: Option<&str>) -> Result<Vec<Facts>, Error> {
+        let mut facts = Facts::new(self.wanted);
+        let (class, method) = self.path.main_method(main)?;
+        let cells = [facts.type_name(&class.name), facts.symbol(method.signature())];
+        facts.add(Relation::Main, cells);
+        facts.initialized.extend([&class.name, "java/lang/System"].map(str::to_owned));
+        for (class, _) in self.path.loaded().filter(|(_, is_application)| *is_application) {
+            for method in &class.methods {
+                let method = facts.symbol(class.signature(method));
+                facts.add(Relation::Application, [method]);
+            }
+        }
+        objects::made_by_jvm(self.path, &mut facts);
+        self.complete(vec![facts])
+    }
+
+    /// The facts of the methods with these signatures. One that does not exist has none.
+    pub fn methods(&mut self, signatures: &[&str]) -> Result<Vec<Facts>, Error> {
+        let path = self.path;
+        let find = |signature: &&str| {
+            let name = signature.strip_prefix('<')?.split_once(": ")?.0.replace('.', "/");
+            let class = path.has(&name).then(|| path.get(&name))??;
+            let mut candidates = class.methods.iter().filter(|method| signature.contains(&*method.name));
+            Some((class, candidates.find(|method| class.signature(method) == *signature)?))
+        };
+        let methods: Vec<_> = signatures.par_iter().with_min_len(BATCH).filter_map(find).collect();
+        self.extract(&methods)
+    }
+
+    /// The facts of all methods of some of the classes that the inputs refer to, directly or not.
+    /// It returns nothing once there are no more.
+    pub fn remaining(&mut self) -> Result<Vec<Facts>, Error> {
+        let mut classes: Vec<&Class> =
+            self.path.loaded().map(|(class, _)| class).filter(|class| !self.extracted.contains(&*class.name)).collect();
+        classes.truncate(8 * BATCH);
+        self.extracted.extend(classes.iter().map(|class| &*class.name));
+        let methods: Vec<_> =
+            classes.iter().flat_map(|&class| class.methods.iter().map(move |method| (class, method))).collect();
+        if classes.is_empty() { Ok(Vec::new()) } else { self.extract(&methods) }
+    }
+
+    fn extract(&mut self, methods: &[(&Class, &Declaration)]) -> Result<Vec<Facts>, Error> {
+        let batches = methods.par_chunks(BATCH).map(|methods| {
+            let mut facts = Facts::new(self.wanted);
+            for &(class, method) in methods {
+                let corrupt = |cause| {
+                    self.path.error(class, format!("the code of {} is corrupt: {cause}", class.signature(method)))
+                };
+                body::extract(self.path, class, method, &mut facts).map_err(corrupt)?;
+            }
+            Ok(facts)
+        });
+        let batches = batches.collect::<Vec<Result<Facts, Error>>>().into_iter().collect::<Result<_, _>>()?;
+        self.complete(batches)
+    }
+
+    /// Adds the facts of the types and classes that `batches` are the first to mention.
+    fn complete(&mut self, mut batches: Vec<Facts>) -> Result<Vec<Facts>, Error> {
+        let (mut rest, mut types) = (Facts::new(self.wanted), Vec::new());
+        for facts in &mut batches {
+            types.extend(
+                facts
+                    .instantiated
+                    .drain(..)
+                    .filter(|name| !self.instantiated.contains(name) && self.instantiated.insert(name.clone())),
+            );
+            while let Some(name) = facts.initialized.pop() {
+                if !self.initialized.contains(&name) {
+                    facts.initialized.extend(types::initialization(self.path, &name, &mut rest));
+                    self.initialized.insert(name);
+                }
+            }
+        }
+        batches.par_extend(types.par_chunks(BATCH / 4).map(|names| {
+            let mut facts = Facts::new(self.wanted);
+            names.iter().for_each(|name| types::instantiated(self.path, name, &mut facts));
+            facts
+        }));
+        for name in self.path.take_missing() {
+            let name = rest.type_name(&name);
+            rest.add(Relation::MissingClass, [name]);
+        }
+        batches.push(rest);
+        self.path.check().map(|()| batches)
+    }
+}

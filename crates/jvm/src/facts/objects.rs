@@ -1,0 +1,99 @@
+//! Names abstract objects.
+//!
+//! An object stands for all that one instruction allocates. There are two exceptions. A constant is
+//! one object wherever it is loaded. And a *stand-in* is one object for a whole type: it is used for
+//! what the JVM or native code makes, and for the JDK's own strings, string builders and
+//! exceptions, which are half of its allocation sites and tell nobody anything apart.
+
+use std::fmt::Write;
+
+use super::{Cell, Facts, Relation};
+use crate::ClassPath;
+use crate::classfile::{Constant, descriptor};
+
+pub(super) const STRING: &str = "java/lang/String";
+
+/// What the JVM makes without any `new`, by role.
+const MADE_BY_JVM: [(&str, &str); 15] = [
+    ("arguments", "[Ljava/lang/String;"),
+    ("string", STRING),
+    ("thread", "java/lang/Thread"),
+    ("thread group", "java/lang/ThreadGroup"),
+    ("exception", "java/lang/ArithmeticException"),
+    ("exception", "java/lang/ArrayIndexOutOfBoundsException"),
+    ("exception", "java/lang/ArrayStoreException"),
+    ("exception", "java/lang/ClassCastException"),
+    ("exception", "java/lang/ExceptionInInitializerError"),
+    ("exception", "java/lang/IllegalMonitorStateException"),
+    ("exception", "java/lang/NegativeArraySizeException"),
+    ("exception", "java/lang/NoClassDefFoundError"),
+    ("exception", "java/lang/NullPointerException"),
+    ("exception", "java/lang/OutOfMemoryError"),
+    ("exception", "java/lang/StackOverflowError"),
+];
+
+pub(super) fn made_by_jvm(path: &ClassPath, facts: &mut Facts) {
+    for (role, class) in MADE_BY_JVM {
+        let cells = [facts.symbol(role), stand_in(path, class, facts)];
+        facts.add(Relation::JvmObject, cells);
+    }
+}
+
+/// Whether the JDK's allocations of this class share a stand-in.
+pub(super) fn is_merged(path: &ClassPath, class: &str) -> bool {
+    matches!(class, STRING | "java/lang/StringBuilder" | "java/lang/StringBuffer")
+        || path.is_subclass(class, "java/lang/Throwable")
+}
+
+/// Whether the class or array type can have objects of exactly that type.
+pub(super) fn is_concrete(path: &ClassPath, class: &str) -> bool {
+    class.starts_with('[') || path.get(class).is_some_and(|class| !class.flags.has(crate::classfile::Flags::ABSTRACT))
+}
+
+/// An object of type `class`, whose name is the type's and then `description`.
+fn described(class: &str, description: std::fmt::Arguments<'_>, facts: &mut Facts) -> Cell {
+    let object = facts.symbol_with(|out| {
+        descriptor::push_class(class, out);
+        let _ = write!(out, " {description}");
+    });
+    typed(object, class, facts);
+    object
+}
+
+pub(super) fn typed(object: Cell, class: &str, facts: &mut Facts) {
+    let ty = facts.type_name(class);
+    facts.add(Relation::HeapType, [object, ty]);
+    facts.instantiated.push(class.to_owned());
+}
+
+pub(super) fn stand_in(path: &ClassPath, class: &str, facts: &mut Facts) -> Cell {
+    let object = described(class, format_args!("from the JDK"), facts);
+    facts.add(Relation::StandIn, [object]);
+    let element =
+        class.strip_prefix('[').filter(|element| descriptor::is_reference(element)).map(descriptor::class_name);
+    if let Some(element) = element.filter(|element| *element != crate::classfile::OBJECT && is_concrete(path, element))
+    {
+        let element = stand_in(path, element, facts);
+        facts.add(Relation::HeapElement, [object, element]);
+    }
+    object
+}
+
+/// The object of a constant, unless it is primitive or dynamic.
+pub(super) fn constant(
+    path: &ClassPath,
+    constant: &Constant<'_>,
+    is_application: bool,
+    facts: &mut Facts,
+) -> Option<Cell> {
+    Some(match constant {
+        Constant::String(text) if is_application => described(STRING, format_args!("constant \"{text}\""), facts),
+        Constant::String(_) => stand_in(path, STRING, facts),
+        Constant::Class(name) => {
+            described("java/lang/Class", format_args!("constant {}", descriptor::java_name(name)), facts)
+        }
+        Constant::MethodType(_) => stand_in(path, "java/lang/invoke/MethodType", facts),
+        Constant::MethodHandle(..) => stand_in(path, "java/lang/invoke/DirectMethodHandle", facts),
+        Constant::Integer(_) | Constant::Primitive(_) | Constant::Dynamic(_) => return None,
+    })
+}

@@ -1,0 +1,39 @@
+//! The relations of the front end. `rules/facts.dl` declares and documents them.
+
+macro_rules! relations {
+    ($($name:ident $arity:literal,)*) => {
+        /// A relation that the front end supplies.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(missing_docs)]
+        pub enum Relation {
+            $($name,)*
+        }
+
+        impl Relation {
+            /// Every relation, in the order of their numbers.
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+
+            /// Its name in rules and of its file.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$name => stringify!($name),)* }
+            }
+
+            /// The number of its columns.
+            pub fn arity(self) -> usize {
+                match self { $(Self::$name => $arity,)* }
+            }
+        }
+    };
+}
+
+relations! {
+    Main 2, Application 1, JvmObject 2,
+    DeclaringClass 2, This 2, Formal 3, Return 2, VariableName 3, Forwarder 1, Native 1, NativeResult 2, NativeException 2,
+    Alloc 3, Move 2, Phi 2, Cast 3, Load 3, Store 3, StaticLoad 3, StaticStore 2, ArrayLoad 2, ArrayStore 2,
+    CallSite 3, StaticCall 2, SpecialCall 2, VirtualCall 2, DynamicCall 2, Receiver 2, Actual 3, Result 2, Concatenates 2,
+    MethodScope 2, CallScope 2, Throw 2, Catch 5,
+    Initializes 2, InitializesFirst 2, Initializer 2,
+    HeapType 2, HeapSite 3, HeapElement 2, StandIn 1,
+    Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1,
+    Statement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
+}

@@ -1,0 +1,62 @@
+//! Facts about types: their supertypes, what calls on them run, and how they are initialised.
+
+use super::{Cell, Facts, Relation};
+use crate::ClassPath;
+use crate::classfile::{Class, Flags, descriptor};
+
+/// The facts of a class or array type that has objects.
+pub(super) fn instantiated(path: &ClassPath, name: &str, facts: &mut Facts) {
+    let this = facts.type_name(name);
+    supertypes(this, &path.supertypes(name), facts);
+    dispatch(
+        this,
+        path.dispatch_table(name, &[]).into_iter().map(|(selector, target)| (selector, target.signature())),
+        facts,
+    );
+    if let Some(element) = name.strip_prefix('[').filter(|element| descriptor::is_reference(element)) {
+        let element = facts.type_name(descriptor::class_name(element));
+        facts.add(Relation::ComponentType, [this, element]);
+    }
+    let chain: Vec<Cell> = path.superclasses(name).map(|class| facts.type_name(&class.name)).collect();
+    chain.windows(2).for_each(|pair| facts.add(Relation::Superclass, [pair[0], pair[1]]));
+}
+
+pub(super) fn supertypes(this: Cell, names: &[String], facts: &mut Facts) {
+    for name in names {
+        let supertype = facts.type_name(name);
+        facts.add(Relation::Supertype, [this, supertype]);
+    }
+}
+
+pub(super) fn dispatch<'a>(this: Cell, table: impl Iterator<Item = (&'a str, &'a str)>, facts: &mut Facts) {
+    for (selector, target) in table {
+        let cells = [this, facts.symbol(selector), facts.symbol(target)];
+        facts.add(Relation::Dispatch, cells);
+    }
+}
+
+/// Whether initialising a class that implements this interface initialises it too (JVMS §5.5).
+pub(super) fn has_instance_code(interface: &Class) -> bool {
+    interface.methods.iter().any(|method| !method.flags.has(Flags::ABSTRACT | Flags::STATIC))
+}
+
+/// The facts of a class that may be initialised. Returns the classes that come before it.
+pub(super) fn initialization(path: &ClassPath, name: &str, facts: &mut Facts) -> Vec<String> {
+    let Some(class) = path.get(name) else { return Vec::new() };
+    let this = facts.type_name(name);
+    if let Some(initializer) = class.method("<clinit>", "()V") {
+        let initializer = facts.symbol(class.signature(initializer));
+        facts.add(Relation::Initializer, [this, initializer]);
+    }
+    if class.is_interface() {
+        return Vec::new();
+    }
+    let before =
+        path.superclasses(name).skip(1).take(1).chain(path.superinterfaces(name).filter(|it| has_instance_code(it)));
+    let before: Vec<String> = before.map(|class| class.name.to_string()).collect();
+    for name in &before {
+        let first = facts.type_name(name);
+        facts.add(Relation::InitializesFirst, [this, first]);
+    }
+    before
+}
