@@ -31,6 +31,19 @@ pub enum Value {
     Term(String),
 }
 
+macro_rules! value_from {
+    ($($source:ty => $variant:ident),*) => {$(
+        impl From<$source> for Value {
+            fn from(value: $source) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )*};
+}
+
+value_from!(i32 => Number, u32 => Unsigned, f32 => Float, &str => Symbol, String => Symbol);
+
+#[doc(hidden)]
 impl Value {
     /// The value that `bits` stand for.
     pub fn decode(values: &Values, repr: Repr, bits: u32) -> Self {

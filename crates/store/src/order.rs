@@ -56,22 +56,36 @@ impl<'a> SortedRows<'a> {
         }
     }
 
-    /// Calls `visit` with each key and its last values, in order, until it fails.
-    pub fn try_for_each<E>(&self, mut visit: impl FnMut(&[u32], &[u32]) -> Result<(), E>) -> Result<(), E> {
+    /// The last values of a row, in order.
+    fn last_values(&self, row: u32, last: &mut Vec<u32>) {
         let unit = (Repr::Unsigned, Ranks::default());
         let column = self.columns.last().unwrap_or(&unit);
+        last.clear();
+        self.sets.for_each(self.table.sets()[row as usize], |value| last.push(to_rank(column, value)));
+        last.sort_unstable();
+        last.iter_mut().for_each(|rank| *rank = from_rank(column, *rank));
+    }
+
+    /// Calls `visit` with each key and its last values, in order, until it fails.
+    pub fn try_for_each<E>(&self, mut visit: impl FnMut(&[u32], &[u32]) -> Result<(), E>) -> Result<(), E> {
         let (mut last, mut listed) = (Vec::new(), None);
         for &row in &self.rows {
             let set = self.table.sets()[row as usize];
             if listed.replace(set) != Some(set) {
-                last.clear();
-                self.sets.for_each(set, |value| last.push(to_rank(column, value)));
-                last.sort_unstable();
-                last.iter_mut().for_each(|rank| *rank = from_rank(column, *rank));
+                self.last_values(row, &mut last);
             }
             visit(self.table.keys().key(row), &last)?;
         }
         Ok(())
+    }
+
+    /// The tuples, in order.
+    pub fn into_tuples(mut self) -> impl Iterator<Item = Vec<u32>> + use<'a> {
+        std::mem::take(&mut self.rows).into_iter().flat_map(move |row| {
+            let (key, arity, mut last) = (self.table.keys().key(row), self.table.arity(), Vec::new());
+            self.last_values(row, &mut last);
+            last.into_iter().map(move |value| key.iter().copied().chain([value]).take(arity).collect())
+        })
     }
 }
 

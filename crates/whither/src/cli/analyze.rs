@@ -1,0 +1,140 @@
+//! `whither analyze`
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Result;
+use serde_json::{Value, json};
+use whither_engine::{Engine, Options};
+use whither_jvm::ClassPath;
+use whither_store::Staging;
+
+use super::profile::Reports;
+use super::progress::Progress;
+use super::{Resources, grouped, shell_word};
+use crate::java::fact_files::FactFiles;
+use crate::java::{Subject, Supplier, results};
+use crate::load::Input;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    subject: Subject,
+    /// The analysis
+    #[arg(short, long, default_value = "ci")]
+    analysis: String,
+    /// The directory for the results
+    #[arg(short, long, value_name = "DIR", default_value = "out")]
+    output: PathBuf,
+    /// More rules, which can read and extend the analysis's relations; their outputs are stored too
+    #[arg(long, value_name = "EXTRA.dl")]
+    rules: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+    #[command(flatten)]
+    reports: Reports,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let start = Instant::now();
+    let mut input = analysis(&arguments.analysis)?;
+    arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
+    let (program, subject) = rayon::join(|| input.compile(&Default::default()), || arguments.subject.open());
+    let (program, (jdk, path)) = (program?, subject?);
+    program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
+    path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+
+    let mut engine = Engine::new(program, arguments.reports.engine_options());
+    let job = Job { path: &path, main: arguments.subject.main.as_deref(), input: &input, output: &arguments.output };
+    let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
+    job.solve(&mut engine, extra_facts, None)?;
+    arguments.reports.print(&engine, &input.sources);
+
+    let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
+    let main = sample(&engine, "Main", 1).pop().unwrap_or_default();
+    let about =
+        json!({"analysis": arguments.analysis, "inputs": inputs, "main": main[1], "jdk": jdk.home().to_string_lossy()});
+    let summary = results::store(&arguments.output, &engine, about, start)?;
+    report(&summary, &engine, &arguments.output);
+    // The process is about to end, which frees everything faster.
+    std::mem::forget((engine, path));
+    Ok(())
+}
+
+pub(super) fn analysis(name: &str) -> Result<Input> {
+    let ((file, text), mut input) = (crate::rules::analysis(name)?, Input::default());
+    input.add_text(&file, text);
+    Ok(input)
+}
+
+/// An analysis of a program.
+pub(super) struct Job<'a> {
+    pub(super) path: &'a ClassPath,
+    pub(super) main: Option<&'a str>,
+    pub(super) input: &'a Input,
+    pub(super) output: &'a Path,
+}
+
+impl Job<'_> {
+    /// Runs the analysis. Inputs that are not the front end's are read from `extra_facts`.
+    pub(super) fn solve(
+        &self,
+        engine: &mut Engine,
+        extra_facts: &Path,
+        copy: Option<FactFiles>,
+    ) -> Result<Option<FactFiles>> {
+        let mut progress =
+            Progress::new(&self.input.sources, &[("Reached", "methods"), ("VarPointsTo", "points-to facts")]);
+        let mut update = |engine: &Engine| progress.update(engine);
+        let is_copying = copy.is_some();
+        let mut supplier = Supplier::start(self.path, self.main, engine, copy, &mut update)?;
+        if !is_copying {
+            // Find out now, and not after the analysis, if the results cannot be written.
+            Staging::default().prepare(self.output)?;
+        }
+        supplier
+            .other_inputs(engine)
+            .into_iter()
+            .try_for_each(|relation| crate::io::read(engine, relation, extra_facts))?;
+        engine.run(&mut supplier)?;
+        Ok(supplier.copy)
+    }
+
+    pub(super) fn engine(input: &mut Input) -> Result<Engine> {
+        Ok(Engine::new(input.compile(&Default::default())?, Options::default()))
+    }
+}
+
+/// The texts of the first `count` tuples of a relation.
+fn sample(engine: &Engine, name: &str, count: usize) -> Vec<Vec<String>> {
+    let Some(id) = engine.program().find(name) else { return Vec::new() };
+    let (reprs, style) = (engine.program().relations[id].reprs(), whither_store::text::Style::Plain);
+    let tuples =
+        whither_store::SortedRows::new(engine.table(id), &reprs, engine.sets(), engine.values(), style).into_tuples();
+    tuples
+        .take(count)
+        .map(|tuple| tuple.iter().zip(&reprs).map(|(&value, &repr)| engine.values().show(repr, value, style)).collect())
+        .collect()
+}
+
+fn report(summary: &Value, engine: &Engine, output: &Path) {
+    let count = |key: &str| grouped(summary[key].as_u64().unwrap_or(0));
+    let output = shell_word(&output.to_string_lossy());
+    if summary["missing_classes"] != 0 {
+        let examples = sample(engine, "MissingClass", 3).concat().join(", ");
+        eprintln!(
+            "warning: missing classes: {}, such as {examples}; calls into them are not followed",
+            count("missing_classes")
+        );
+        eprintln!("  list them with: whither query {output} relation MissingClass");
+    }
+    eprintln!(
+        "{} reachable methods ({} in the application), {} call edges and {} points-to facts, in {:.1} s",
+        count("reachable_methods"),
+        count("reachable_application_methods"),
+        count("call_edges"),
+        count("var_points_to"),
+        summary["seconds"].as_f64().unwrap_or(0.0),
+    );
+    eprintln!("next: whither query {output} callees {}", shell_word(summary["main"].as_str().unwrap_or_default()));
+}

@@ -1,0 +1,50 @@
+//! `whither facts`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use whither_jvm::Extractor;
+
+use super::analyze::{Job, analysis};
+use super::{Resources, grouped, shell_word};
+use crate::java::Subject;
+use crate::java::fact_files::FactFiles;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    subject: Subject,
+    /// The directory for the .facts files
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Write only the methods that the ci analysis reaches, and not every class that the inputs refer to
+    #[arg(long)]
+    reachable: bool,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let ((_, path), main) = (arguments.subject.open()?, arguments.subject.main.as_deref());
+    path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    let mut files = Some(FactFiles::create(&arguments.output)?);
+    if arguments.reachable {
+        let mut input = analysis("ci")?;
+        let mut engine = Job::engine(&mut input)?;
+        files = Job { path: &path, main, input: &input, output: &arguments.output }.solve(
+            &mut engine,
+            Path::new(""),
+            files,
+        )?;
+    } else if let Some(files) = &mut files {
+        let mut extractor = Extractor::new(&path, |_| true);
+        let mut batches = extractor.start(main)?;
+        while !batches.is_empty() {
+            let (written, next) = rayon::join(|| files.write(&batches), || extractor.remaining());
+            batches = written.and(next.map_err(Into::into))?;
+        }
+    }
+    let (count, output) = (files.map_or(Ok(0), FactFiles::commit)?, shell_word(&arguments.output.to_string_lossy()));
+    eprintln!("{} facts\nnext: whither rules ci > ci.dl && whither run ci.dl -F {output} -D results", grouped(count));
+    Ok(())
+}

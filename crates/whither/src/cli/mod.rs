@@ -1,0 +1,108 @@
+//! The command line.
+
+mod analyze;
+mod facts;
+mod memory;
+mod profile;
+mod progress;
+mod query;
+mod run;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+use crate::load::Rejected;
+
+/// Pointer analysis for Java, written as Datalog.
+#[derive(Parser)]
+#[command(name = "whither", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "Examples:
+  whither analyze app.jar --main com.example.App -o out
+  whither query out callees com.example.App.main
+  whither run paths.dl -F facts -D results";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compute what a Java program's variables point to, and its call graph
+    Analyze(analyze::Arguments),
+    /// Ask about the results of an analysis
+    Query(query::Arguments),
+    /// Write a Java program as .facts files for any Datalog engine
+    Facts(facts::Arguments),
+    /// Print an analysis as one Soufflé program
+    Rules {
+        /// The analysis
+        analysis: String,
+    },
+    /// Run a Datalog program
+    Run(run::Arguments),
+}
+
+/// What a command may use of the machine.
+#[derive(clap::Args)]
+struct Resources {
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "N", value_parser = threads)]
+    jobs: Option<usize>,
+    /// Stop when memory use passes this, such as 8G or 500M [default: 90% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
+    max_memory: Option<u64>,
+}
+
+fn threads(text: &str) -> Result<usize, String> {
+    let count = if text == "auto" { Some(0) } else { text.parse().ok().filter(|&count| count <= 1024) };
+    count.ok_or_else(|| "expected a number up to 1024, or `auto`".to_owned())
+}
+
+impl Resources {
+    fn run(&self, job: impl FnOnce() -> Result<()> + Send) -> Result<()> {
+        memory::watch(self.max_memory);
+        crate::thread_pool(self.jobs.unwrap_or(0))?.install(job)
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Analyze(arguments) => arguments.resources.run(|| analyze::run(&arguments)),
+        Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
+        Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
+        Command::Query(arguments) => query::run(&arguments),
+        Command::Rules { analysis } => {
+            crate::rules::analysis(&analysis).and_then(|(_, text)| print(&crate::rules::flatten(text)))
+        }
+    };
+    match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        // Whoever reads the output has seen enough.
+        Err(error) if error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) => {
+            return ExitCode::SUCCESS;
+        }
+        Err(error) if error.is::<Rejected>() => eprintln!("{error}"),
+        Err(error) => eprintln!("error: {error:#}"),
+    }
+    ExitCode::FAILURE
+}
+
+fn print(text: &str) -> Result<()> {
+    Ok(std::io::stdout().write_all(text.as_bytes())?)
+}
+
+/// `1,234,567`
+fn grouped(count: u64) -> String {
+    indicatif::HumanCount(count).to_string()
+}
+
+/// `text` as one word of a shell command.
+fn shell_word(text: &str) -> String {
+    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c));
+    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}

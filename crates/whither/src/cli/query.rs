@@ -1,0 +1,93 @@
+//! `whither query`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::query::{self, Store};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "A METHOD is a signature such as '<antlr.Tool: void main(java.lang.String[])>', or antlr.Tool.main, or Tool.main."
+)]
+pub(super) struct Arguments {
+    /// The directory that `whither analyze` wrote
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    #[command(subcommand)]
+    question: Question,
+    /// How to print the answer
+    #[arg(long, global = true, value_enum, default_value = "text")]
+    format: Format,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+#[derive(clap::Subcommand)]
+enum Question {
+    /// Every reachable method
+    Reachable,
+    /// The methods that a method may call
+    Callees { method: String },
+    /// The methods that may call a method
+    Callers { method: String },
+    /// Where the objects that a variable may hold are allocated
+    PointsTo { method: String, var: String },
+    /// Whether two variables may hold the same object
+    Alias { method: String, var: String, other: String },
+    /// Every tuple of a stored relation
+    Relation { name: String },
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let reader = crate::java::results::open(&arguments.directory)?;
+    let store = Store(&reader);
+    let mut printer = Printer { out: io::BufWriter::new(io::stdout().lock()), format: arguments.format, lines: 0 };
+    let lines = match &arguments.question {
+        Question::Reachable => store.reachable()?,
+        Question::Callees { method } => store.callees(method)?,
+        Question::Callers { method } => store.callers(method)?,
+        Question::PointsTo { method, var } => store.points_to(method, var)?,
+        Question::Alias { method, var, other } => {
+            let answer = if store.may_alias(method, var, other)? { "may" } else { "no" };
+            let quote = if arguments.format == Format::Json { "\"" } else { "" };
+            return super::print(&format!("{quote}{answer}{quote}\n"));
+        }
+        Question::Relation { name } => {
+            query::for_each_tuple(&store, name, |tuple| {
+                printer.line(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into())
+            })?;
+            Vec::new()
+        }
+    };
+    lines.into_iter().try_for_each(|(text, json)| printer.line(&text, || json))?;
+    Ok(printer.finish()?)
+}
+
+struct Printer<W> {
+    out: W,
+    format: Format,
+    lines: u64,
+}
+
+impl<W: Write> Printer<W> {
+    fn line(&mut self, text: &str, json: impl FnOnce() -> serde_json::Value) -> io::Result<()> {
+        self.lines += 1;
+        match self.format {
+            Format::Text => writeln!(self.out, "{text}"),
+            Format::Json => write!(self.out, "{}\n  {}", if self.lines == 1 { "[" } else { "," }, json()),
+        }
+    }
+
+    fn finish(mut self) -> io::Result<()> {
+        if self.format == Format::Json {
+            writeln!(self.out, "{}]", if self.lines == 0 { "[" } else { "\n" })?;
+        }
+        self.out.flush()
+    }
+}

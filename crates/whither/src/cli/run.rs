@@ -1,0 +1,185 @@
+//! `whither run`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use whither_compiler::ir::{self, DirectiveKind, Function, Literal, Program};
+use whither_engine::{Engine, Libraries};
+use whither_syntax::Diagnostic;
+
+use super::Resources;
+use super::profile::Reports;
+use super::progress::Progress;
+use crate::load::Input;
+
+/// A program and how to preprocess it.
+#[derive(clap::Args)]
+pub(super) struct Source {
+    /// The program
+    #[arg(value_name = "PROGRAM.dl")]
+    path: PathBuf,
+    /// Define macros, as in -M 'DEBUG DEPTH=2'
+    #[arg(short = 'M', long = "macro", value_name = "MACROS")]
+    macros: Vec<String>,
+    /// Look for included files here too
+    #[arg(short = 'I', long, value_name = "DIR")]
+    include_dir: Vec<PathBuf>,
+    /// Print no warnings
+    #[arg(short = 'w', long)]
+    no_warn: bool,
+}
+
+impl Source {
+    pub(super) fn input(&self) -> Result<Input> {
+        let mut input = Input::default();
+        input.include_directories.clone_from(&self.include_dir);
+        self.macros.iter().for_each(|definitions| input.define(definitions));
+        input.add_file(&self.path).map(|()| input)
+    }
+
+    pub(super) fn warn(&self, program: &Program, input: &Input) {
+        if !self.no_warn && pragma(program, "no-warn").is_none() {
+            program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// The directory of the input files [default: .]
+    #[arg(short = 'F', long, value_name = "DIR")]
+    fact_dir: Option<PathBuf>,
+    /// The directory for the output files, or - for standard output [default: .]
+    #[arg(short = 'D', long, value_name = "DIR")]
+    output_dir: Option<PathBuf>,
+    /// Load functors from libNAME.so [default: functors]
+    #[arg(short = 'l', long = "libraries", value_name = "NAME")]
+    libraries: Vec<String>,
+    /// Look for libraries here [default: .]
+    #[arg(short = 'L', long, value_name = "DIR")]
+    library_dir: Vec<PathBuf>,
+    /// The engine
+    #[arg(long, value_parser = ["native"], default_value = "native")]
+    engine: String,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+    #[command(flatten)]
+    reports: Reports,
+    #[command(flatten)]
+    _ignored: CompilationMode,
+}
+
+/// Soufflé's flags that choose how a program is evaluated and not what it computes.
+#[derive(clap::Args)]
+struct CompilationMode {
+    #[arg(short = 'c', long, hide = true)]
+    compile: bool,
+    #[arg(short = 'C', long, hide = true)]
+    compile_many: bool,
+    #[arg(short = 'o', long, hide = true)]
+    dl_program: Option<String>,
+    #[arg(short = 'm', long, hide = true)]
+    magic_transform: Option<String>,
+    #[arg(long, hide = true)]
+    magic_transform_exclude: Option<String>,
+    #[arg(long, hide = true)]
+    inline_exclude: Option<String>,
+    #[arg(short = 'z', long, hide = true)]
+    disable_transformers: Option<String>,
+    #[arg(short = 'a', long, hide = true)]
+    auto_schedule: Option<String>,
+    #[arg(short = 'W', long, hide = true)]
+    warn: Vec<String>,
+    #[arg(long, hide = true)]
+    wno: Vec<String>,
+    #[arg(long, hide = true)]
+    no_preprocessor: bool,
+    #[arg(long, hide = true)]
+    legacy: bool,
+    #[arg(short = 'v', long, hide = true)]
+    verbose: bool,
+}
+
+fn pragma<'a>(program: &'a Program, key: &str) -> Option<&'a str> {
+    program.pragmas.iter().rfind(|pragma| pragma.0 == key).map(|pragma| pragma.1.as_str())
+}
+
+/// A directory from the command line, or else from a pragma, or else the current one.
+fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
+    given.cloned().or_else(|| pragma(program, key).map(PathBuf::from)).unwrap_or_default()
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let mut input = arguments.source.input()?;
+    let program = input.compile(&Default::default())?;
+    let faults = crate::io::check(&program);
+    if !faults.is_empty() {
+        return Err(input.reject(&faults));
+    }
+    arguments.source.warn(&program, &input);
+    let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
+    let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
+
+    let mut engine = Engine::new(program, arguments.reports.engine_options());
+    link(&mut engine, &arguments.libraries, &arguments.library_dir, &input)?;
+    read_inputs(&mut engine, &facts)?;
+    engine.run(&mut Progress::new(&input.sources, &[]))?;
+    arguments.reports.print(&engine, &input.sources);
+    crate::io::write_all(&engine, &outputs)?;
+    // The process is about to end, which frees everything faster.
+    std::mem::forget(engine);
+    Ok(())
+}
+
+pub(super) fn read_inputs(engine: &mut Engine, directory: &Path) -> Result<()> {
+    let is_read = |&id: &usize| engine.needs(id) && engine.program().relations[id].has(DirectiveKind::Input);
+    let inputs: Vec<usize> = (0..engine.program().relations.len()).filter(is_read).collect();
+    inputs.into_iter().try_for_each(|relation| crate::io::read(engine, relation, directory))
+}
+
+/// Finds each functor that the program calls.
+pub(super) fn link(engine: &mut Engine, names: &[String], directories: &[PathBuf], input: &Input) -> Result<()> {
+    let program = engine.program();
+    let mut used = std::collections::BTreeSet::new();
+    for rule in program.rules.iter().chain(program.relations.iter().flat_map(|relation| &relation.equations)) {
+        ir::walk(&rule.body, &mut |literal| {
+            used.extend(if let Literal::Apply { function: Function::External(it), .. } = *literal {
+                Some(it)
+            } else {
+                None
+            })
+        });
+    }
+    if used.is_empty() {
+        return Ok(());
+    }
+    let pragmas = |key: &'static str| {
+        program.pragmas.iter().filter(move |pragma| pragma.0 == key).map(|pragma| pragma.1.as_str())
+    };
+    let names: Vec<&str> = names.iter().map(String::as_str).chain(pragmas("libraries")).collect();
+    let directories: Vec<&Path> =
+        directories.iter().map(PathBuf::as_path).chain(pragmas("library-dir").chain(["."]).map(Path::new)).collect();
+    let mut libraries = Libraries::default();
+    for name in if names.is_empty() { &["functors"] } else { &names[..] } {
+        let file = format!("{}{name}{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
+        let found =
+            directories.iter().map(|directory| Path::new(".").join(directory).join(&file)).find(|path| path.is_file());
+        if found.is_some() || !names.is_empty() {
+            libraries
+                .open(&found.unwrap_or_else(|| file.into()))
+                .map_err(|cause| anyhow!("cannot load library `{name}`: {cause}"))?;
+        }
+    }
+    for index in used {
+        let external = &engine.program().externals[index];
+        let missing = |cause| {
+            input
+                .reject(&[Diagnostic::error(external.span, format!("cannot use functor `{}`: {cause}", external.name))])
+        };
+        let functor = libraries.functor(external).map_err(missing)?;
+        engine.set_functor(index, functor);
+    }
+    Ok(())
+}

@@ -1,0 +1,107 @@
+//! Carries out `.input`, `.output` and `.printsize`.
+
+mod json;
+mod options;
+mod sqlite;
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_engine::Engine;
+use whither_store::text::{self, Style};
+use whither_store::{SortedRows, Staging};
+
+pub(crate) use self::options::check;
+use self::options::{Format, Options};
+
+/// Reads the inputs of `relation`.
+pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Result<()> {
+    let relation = engine.program().relations[id].clone();
+    for directive in relation.directives(DirectiveKind::Input) {
+        let options = Options::of(&relation, directive, directory).map_err(|cause| anyhow!(cause))?;
+        if options.is_optional && options.path.as_ref().is_some_and(|path| !path.exists()) {
+            continue;
+        }
+        let (values, insert) = engine.inserter(id);
+        let place =
+            options.path.as_ref().map_or_else(|| "standard input".to_owned(), |path| path.display().to_string());
+        let outcome = match (&options.format, &options.path) {
+            (Format::Sqlite, path) => sqlite::read(&path.clone().unwrap_or_default(), &relation, values, insert),
+            (Format::Delimited(dialect), path) => {
+                text::read_delimited(&contents(path.as_deref())?, dialect, &relation.columns, values, insert)
+            }
+            (Format::Json { .. }, path) => json::read(&contents(path.as_deref())?, &relation.columns, values, insert),
+        };
+        outcome.map_err(|cause| anyhow!("{place}: {cause}"))?;
+    }
+    Ok(())
+}
+
+fn contents(path: Option<&Path>) -> Result<String> {
+    let Some(path) = path else {
+        let mut bytes = Vec::new();
+        io::stdin().read_to_end(&mut bytes).context("cannot read standard input")?;
+        return text::decode(bytes).map_err(|cause| anyhow!("standard input: {cause}"));
+    };
+    Ok(text::read_file(path)?)
+}
+
+/// Writes all outputs and sizes. Files are replaced only when all of them are complete.
+/// `directory` may be `-`, for standard output.
+pub(crate) fn write_all(engine: &Engine, directory: &Path) -> Result<()> {
+    let (mut staging, mut stdout) = (Staging::default(), io::BufWriter::new(io::stdout()));
+    for &id in engine.program().strata.iter().flat_map(|stratum| &stratum.relations) {
+        let relation = &engine.program().relations[id];
+        if relation.has(DirectiveKind::PrintSize) {
+            writeln!(stdout, "{}\t{}", relation.name, engine.size(id))?;
+        }
+        for directive in relation.directives(DirectiveKind::Output) {
+            let options = Options::of(relation, directive, directory).map_err(|cause| anyhow!(cause))?;
+            let is_quoted = !matches!(&options.format, Format::Delimited(dialect) if !dialect.quoting);
+            let rows = SortedRows::new(
+                engine.table(id),
+                &relation.reprs(),
+                engine.sets(),
+                engine.values(),
+                if is_quoted { Style::Quoted } else { Style::Plain },
+            );
+            let fill = |out: &mut dyn Write, rows: SortedRows<'_>| match &options.format {
+                Format::Delimited(dialect) => text::write_delimited(out, &rows, dialect, &relation.columns),
+                format => json::write(
+                    out,
+                    rows,
+                    &relation.columns,
+                    engine.values(),
+                    matches!(format, Format::Json { as_objects: true }),
+                ),
+            };
+            match (&options.format, &options.path) {
+                (Format::Sqlite, Some(path)) => sqlite::write(&mut staging, path, relation, rows, engine.values())?,
+                (_, Some(path)) if options.compress => staging.write(path, |file| {
+                    let mut out = io::BufWriter::new(flate2::write::GzEncoder::new(file, flate2::Compression::fast()));
+                    fill(&mut out, rows)?;
+                    out.into_inner()?.finish().map(drop)
+                })?,
+                (_, Some(path)) => staging.write(path, |file| fill(file, rows))?,
+                (Format::Delimited(dialect), None) => {
+                    let names: Vec<&str> = relation.columns.iter().map(|column| column.0.as_str()).collect();
+                    let headers =
+                        if dialect.headers { format!("\n{}", names.join(&dialect.delimiter)) } else { String::new() };
+                    writeln!(stdout, "---------------\n{}{headers}\n===============", relation.name)?;
+                    text::write_delimited(
+                        &mut stdout,
+                        &rows,
+                        &text::Dialect { headers: false, ..dialect.clone() },
+                        &relation.columns,
+                    )?;
+                    writeln!(stdout, "===============")?;
+                }
+                (_, None) => fill(&mut stdout, rows)?,
+            }
+        }
+    }
+    staging.commit()?;
+    Ok(stdout.flush()?)
+}

@@ -1,0 +1,127 @@
+//! Connects the Java front end to the engine.
+
+pub(crate) mod fact_files;
+pub(crate) mod results;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_engine::{Engine, Error, Host};
+use whither_jvm::{Cell, ClassPath, Extractor, Facts, Jdk, Relation};
+use whither_store::Repr;
+
+use self::fact_files::FactFiles;
+
+/// The Java program to analyse.
+#[derive(clap::Args)]
+pub(crate) struct Subject {
+    /// Jars, wars, jmods, class files and directories of class files
+    #[arg(required = true, value_name = "INPUT")]
+    pub(crate) inputs: Vec<PathBuf>,
+    /// The main class [default: the manifest's, or the only class that has a main method]
+    #[arg(long, value_name = "CLASS")]
+    pub(crate) main: Option<String>,
+    /// The JDK to analyse against [default: JAVA_HOME, or that of java on PATH]
+    #[arg(long, value_name = "HOME")]
+    jdk: Option<PathBuf>,
+}
+
+impl Subject {
+    /// Finds the JDK and reads the inputs.
+    pub(crate) fn open(&self) -> Result<(Jdk, ClassPath)> {
+        let jdk = Jdk::find(self.jdk.as_deref())?;
+        let path = ClassPath::open(&self.inputs, &jdk)?;
+        Ok((jdk, path))
+    }
+}
+
+/// Gives a running analysis the facts of the methods that it reaches.
+pub(crate) struct Supplier<'a> {
+    extractor: Extractor<'a>,
+    /// For each of the front end's relations that the program needs, its id and columns.
+    targets: Vec<Option<(RelationId, Vec<Repr>)>>,
+    /// Where all facts are written too.
+    pub(crate) copy: Option<FactFiles>,
+    progress: &'a mut dyn FnMut(&Engine),
+}
+
+impl<'a> Supplier<'a> {
+    /// Gives `engine` the facts of the start.
+    pub(crate) fn start(
+        path: &'a ClassPath,
+        main: Option<&str>,
+        engine: &mut Engine,
+        copy: Option<FactFiles>,
+        progress: &'a mut dyn FnMut(&Engine),
+    ) -> Result<Self> {
+        let target = |relation: &Relation| {
+            let id = engine.program().find(relation.name()).filter(|&id| engine.needs(id))?;
+            Some((id, engine.program().relations[id].reprs()))
+        };
+        let targets: Vec<_> = Relation::ALL.iter().map(target).collect();
+        let extractor = Extractor::new(path, |relation| copy.is_some() || targets[relation as usize].is_some());
+        let mut supplier = Self { extractor, targets, copy, progress };
+        let batches = supplier.extractor.start(main)?;
+        supplier.deliver(&batches, engine)?;
+        Ok(supplier)
+    }
+
+    /// The inputs that the program needs and the front end does not supply.
+    pub(crate) fn other_inputs(&self, engine: &Engine) -> Vec<RelationId> {
+        let is_supplied = |id: RelationId| self.targets.iter().flatten().any(|target| target.0 == id);
+        let relations = engine.program().relations.iter().enumerate();
+        relations
+            .filter(|&(id, it)| it.has(DirectiveKind::Input) && engine.needs(id) && !is_supplied(id))
+            .map(|(id, _)| id)
+            .collect()
+    }
+
+    fn deliver(&mut self, batches: &[Facts], engine: &mut Engine) -> Result<()> {
+        let mut tuple = Vec::new();
+        for facts in batches {
+            // The domain that each symbol was last given to, and its id there.
+            let mut ids = vec![(u32::MAX, 0); facts.symbols()];
+            for (relation, cells) in facts.iter() {
+                let Some((target, reprs)) = &self.targets[relation as usize] else { continue };
+                tuple.clear();
+                tuple.extend(cells.iter().zip(reprs).map(|(&cell, &repr)| match (cell, repr) {
+                    (Cell::Symbol(symbol), Repr::Symbol(domain)) => {
+                        let known = &mut ids[symbol as usize];
+                        if known.0 != domain {
+                            *known = (domain, engine.values().intern(domain, facts.text(symbol)));
+                        }
+                        known.1
+                    }
+                    (Cell::Number(value) | Cell::Symbol(value), _) => value,
+                }));
+                engine.insert(*target, &tuple);
+            }
+        }
+        self.copy.iter_mut().try_for_each(|files| files.write(batches))
+    }
+}
+
+impl Host for Supplier<'_> {
+    fn supply(&mut self, driver: RelationId, tuples: &[u32], engine: &mut Engine) -> Result<(), Error> {
+        // Only the relation that drives the front end's facts holds methods.
+        let drives_facts =
+            self.targets.iter().flatten().any(|target| engine.program().relations[target.0].driver == Some(driver));
+        let (true, [Repr::Symbol(domain)]) = (drives_facts, &engine.program().relations[driver].reprs()[..]) else {
+            return Ok(());
+        };
+        let batches = {
+            let symbols = engine.values().symbols(*domain);
+            self.extractor.methods(&tuples.iter().map(|&method| symbols.text(method)).collect::<Vec<_>>())
+        };
+        batches
+            .map_err(Into::into)
+            .and_then(|batches| self.deliver(&batches, engine))
+            .map_err(|error| Error::Host(error.into()))
+    }
+
+    fn progress(&mut self, engine: &Engine) -> Result<(), Error> {
+        (self.progress)(engine);
+        Ok(())
+    }
+}

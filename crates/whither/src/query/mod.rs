@@ -1,0 +1,110 @@
+//! Answers questions from stored results, reading only the relations that each needs.
+
+mod methods;
+mod relation;
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, anyhow, bail};
+use serde_json::{Value, json};
+use whither_store::results::{Reader, StoredRelation, Texts};
+
+pub(crate) use self::relation::for_each_tuple;
+
+/// One line of an answer, and the same as JSON.
+pub(crate) type Line = (String, Value);
+
+pub(crate) struct Store<'a>(pub(crate) &'a Reader);
+
+impl<'a> Store<'a> {
+    fn relation(&self, name: &str) -> Result<StoredRelation<'a>> {
+        self.0.relation(name)?.ok_or_else(|| {
+            let names: BTreeSet<&str> = self.0.names().collect();
+            anyhow!("no relation `{name}` is stored; there are:{}", indented(names))
+        })
+    }
+
+    fn texts(&self, relation: &StoredRelation<'_>, column: usize) -> Result<Texts<'a>> {
+        Ok(self.0.texts(&relation.columns()[column])?)
+    }
+
+    /// The sorted names of some methods.
+    fn named(&self, methods: impl Iterator<Item = u32>) -> Result<Vec<Line>> {
+        let texts = self.texts(&self.relation("Reachable")?, 0)?;
+        let names: BTreeSet<String> = methods.map(|method| texts.get(method)).collect();
+        Ok(names.into_iter().map(|name| (name.clone(), name.into())).collect())
+    }
+
+    pub(crate) fn reachable(&self) -> Result<Vec<Line>> {
+        self.named(self.relation("Reachable")?.select(&[]).map(|tuple| tuple[0]))
+    }
+
+    pub(crate) fn callees(&self, method: &str) -> Result<Vec<Line>> {
+        self.named(self.relation("CallGraph")?.select(&[self.method(method)?.id]).map(|edge| edge[1]))
+    }
+
+    pub(crate) fn callers(&self, method: &str) -> Result<Vec<Line>> {
+        let (graph, callee) = (self.relation("CallGraph")?, self.method(method)?.id);
+        self.named(graph.rows(&[]).filter(|&row| graph.last(row).contains(&callee)).flat_map(|row| graph.key(row)))
+    }
+
+    /// The objects of all SSA versions of a variable.
+    fn objects(&self, method: &methods::Method, variable: &str) -> Result<BTreeSet<u32>> {
+        let (names, points_to) = (self.relation("VariableName")?, self.relation("VarPointsTo")?);
+        let texts = self.texts(&names, 1)?;
+        let known: Vec<(String, u32)> =
+            names.select(&[method.id]).map(|tuple| (texts.get(tuple[1]), tuple[2])).collect();
+        if method.is_reachable && known.iter().all(|(name, _)| name != variable) {
+            let names: BTreeSet<&str> = known.iter().map(|(name, _)| name.as_str()).collect();
+            let is_numbered =
+                |name: &&str| name.trim_end_matches(|c: char| c.is_ascii_digit()) == "local" || *name == "arg0";
+            let advice = if names.iter().any(is_numbered) { "\nfor source names, compile with `javac -g`" } else { "" };
+            let list = if names.is_empty() { " none".to_owned() } else { format!(":{}", indented(names)) };
+            bail!("{} has no reference variable `{variable}`; it has{list}{advice}", method.name);
+        }
+        let versions = known.into_iter().filter(|(name, _)| name == variable);
+        Ok(versions.flat_map(|(_, version)| points_to.rows(&[version])).flat_map(|row| points_to.last(row)).collect())
+    }
+
+    pub(crate) fn points_to(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
+        let (types, sites) = (self.relation("HeapType")?, self.relation("HeapSite")?);
+        let (names, type_names, files) = (self.texts(&types, 0)?, self.texts(&types, 1)?, self.texts(&sites, 1)?);
+        let describe = |object: u32| {
+            let (name, ty) =
+                (names.get(object), types.select(&[object]).next().map(|it| type_names.get(it[1])).unwrap_or_default());
+            let Some(site) = sites.select(&[object]).next() else {
+                return (name.clone(), json!({"object": name, "type": ty}));
+            };
+            let (file, line) = (files.get(site[1]), Some(site[2]).filter(|&line| line != 0));
+            let text = format!("{ty} at {file}{}", line.map(|line| format!(":{line}")).unwrap_or_default());
+            (text, json!({"object": name, "type": ty, "file": file, "line": line}))
+        };
+        let mut lines: Vec<Line> = self.objects(&self.method(method)?, variable)?.into_iter().map(describe).collect();
+        lines.sort_by_cached_key(|(text, json)| (text.clone(), json["object"].to_string()));
+        Ok(lines)
+    }
+
+    /// A stand-in may be any constant of its type: a string that the JDK returns may be one of the
+    /// program's own constants.
+    pub(crate) fn may_alias(&self, method: &str, left: &str, right: &str) -> Result<bool> {
+        let method = self.method(method)?;
+        let (left, right, types) =
+            (self.objects(&method, left)?, self.objects(&method, right)?, self.relation("HeapType")?);
+        let sites = self.relation("HeapSite")?;
+        let stand_ins: BTreeSet<u32> = self.relation("StandIn")?.select(&[]).map(|tuple| tuple[0]).collect();
+        let types_of = |objects: &mut dyn Iterator<Item = &u32>| {
+            objects
+                .flat_map(|&it| types.select(&[it]).map(|tuple| tuple[1]).collect::<Vec<_>>())
+                .collect::<BTreeSet<_>>()
+        };
+        let stands_for = |ours: &BTreeSet<u32>, theirs: &BTreeSet<u32>| {
+            let constants = &mut theirs.iter().filter(|&&object| sites.rows(&[object]).is_empty());
+            !types_of(&mut ours.intersection(&stand_ins)).is_disjoint(&types_of(constants))
+        };
+        Ok(!left.is_disjoint(&right) || stands_for(&left, &right) || stands_for(&right, &left))
+    }
+}
+
+fn indented<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
+    lines.into_iter().map(|line| format!("\n  {line}")).collect()
+}
