@@ -5,7 +5,7 @@ use super::{Cell, Relation};
 use crate::ssa::Operation;
 
 const RELATIONS: [Relation; 7] = [
-    Relation::Statement,
+    Relation::MethodStatement,
     Relation::FirstStatement,
     Relation::Next,
     Relation::ExceptionalNext,
@@ -35,7 +35,7 @@ impl Writer<'_> {
                 .iter()
                 .for_each(|handler| self.facts.add(Relation::ExceptionalNext, [last(id), first(handler.1)]));
             for (statement, &name) in block.statements.iter().zip(&names[id]) {
-                self.facts.add(Relation::Statement, [self.method, name, Cell::Number(statement.line)]);
+                self.facts.add(Relation::MethodStatement, [self.method, name, Cell::Number(statement.line)]);
                 let result = statement.result.and_then(|value| self.variable(value));
                 result.into_iter().for_each(|result| self.facts.add(Relation::Defines, [name, result]));
                 for (position, &value) in statement.operands.iter().enumerate() {

@@ -35,5 +35,5 @@ relations! {
     Initializes 2, InitializesFirst 2, Initializer 2,
     HeapType 2, HeapSite 3, HeapElement 2, StandIn 1,
     Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1,
-    Statement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
+    MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
 }
