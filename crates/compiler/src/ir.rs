@@ -325,6 +325,11 @@ impl Literal {
         }
     }
 
+    /// Literals that cannot both hold. `variable` is a number that nothing else uses.
+    pub(crate) fn never(variable: Var) -> [Self; 2] {
+        [0, 1].map(|value| Self::Constant(variable, Constant::Integer(value)))
+    }
+
     pub(crate) fn equal(left: Var, right: Var) -> Self {
         Self::Compare(Comparison::Equal, left, right)
     }
@@ -365,6 +370,15 @@ impl Rule {
             Literal::Apply { function, .. } => *function != Function::Operator(Operator::Range),
             other => matches!(other, Literal::Compare(..) | Literal::Constant(..) | Literal::Construct { .. }),
         })
+    }
+
+    /// Whether it uses `autoinc`.
+    pub(crate) fn counts(&self) -> bool {
+        let mut counts = false;
+        walk(&self.body, &mut |literal| {
+            counts |= matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. });
+        });
+        counts
     }
 
     pub(crate) fn add_variable(&mut self, variable: Variable) -> Var {

@@ -15,7 +15,8 @@ use whither_syntax::{Diagnostic, ast};
 
 use self::ir::{DirectiveKind, Program, RelationKind, Rule};
 use self::passes::{
-    aggregates, components, declare, domains, flatten, forall, infer, inline, safety, simplify, stratify, subtypes,
+    aggregates, components, declare, domains, flatten, floats, forall, infer, inline, restrictions, safety, simplify,
+    stratify, subtypes,
 };
 
 /// What to compile a program for.
@@ -43,7 +44,9 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
     errors.extend(program.rules.iter().filter_map(|rule| subtypes::check(rule, &scope).err()));
     program.schema.terms = std::mem::take(&mut scope.types.terms);
     domains::run(&mut program, scope.types.scalars.len());
+    restrictions::check(&program, &mut errors);
     forall::run(&mut program, &mut errors);
+    program.rules.iter_mut().for_each(floats::run);
     check_and_simplify(&mut program, &mut errors);
     if errors.is_empty() {
         errors.extend(inline::run(&mut program).err());

@@ -48,7 +48,11 @@ fn aggregate(nested: &mut Nested, outside: &[Var], bound: &[bool], variables: &m
     nested.body.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| mentioned.push(*variable)));
     let can_witness = matches!(aggregator, Aggregator::Min | Aggregator::Max);
     let shared = distinct(mentioned).into_iter().filter(|variable| outside.contains(variable));
-    let (inputs, witnesses): (Vec<Var>, Vec<Var>) = shared.partition(|&variable| bound[variable] || !can_witness);
+    let (mut inputs, witnesses): (Vec<Var>, Vec<Var>) = shared.partition(|&variable| bound[variable] || !can_witness);
+    // As in Soufflé, a variable of the target hides the outer one, if the body can give it values.
+    let (operands, bound_inside) =
+        (operands(*target, &nested.body, variables), bound_by(&nested.body, &[], variables.len()));
+    inputs.retain(|variable| !(operands.contains(variable) && bound_inside[*variable]));
     let visible = [&inputs[..], &witnesses].concat();
     scope(&mut nested.body, &target.iter().chain(&witnesses).copied().collect::<Vec<_>>(), &inputs, variables);
 
@@ -61,6 +65,20 @@ fn aggregate(nested: &mut Nested, outside: &[Var], bound: &[bool], variables: &m
     rename(&mut nested.body, target.as_mut(), &inputs, variables);
     nested.inputs = inputs;
     copy
+}
+
+/// The variables of the expression whose value `target` is.
+fn operands(target: Option<Var>, body: &[Literal], variables: &[Variable]) -> Vec<Var> {
+    let mut found: Vec<Var> = target.into_iter().collect();
+    for literal in body.iter().rev() {
+        if let Literal::Apply { arguments, result, .. } = literal
+            && found.contains(result)
+            && variables[*result].name.is_empty()
+        {
+            found.extend(arguments);
+        }
+    }
+    found
 }
 
 /// Replaces every variable but those in `keep` by a new one.

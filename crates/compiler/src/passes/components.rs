@@ -200,6 +200,9 @@ impl Expander<'_> {
                 if let Item::Clause(clause) = &mut item {
                     clause.heads.retain(|head| !overridden.contains(head.relation.text.as_str()));
                 }
+                if let Item::Type(head, _) = &mut item {
+                    substitute(head, binding);
+                }
                 references(&mut item, &mut |reference| {
                     if let Reference::Type(ty) = reference {
                         substitute(ty, binding);

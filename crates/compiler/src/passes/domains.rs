@@ -9,7 +9,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use whither_store::Repr;
 
-use crate::ir::{self, Comparison, Function, Literal, Operator, Program, Rule, Var};
+use crate::ir::{self, Comparison, Function, Literal, Operator, Program, RelationKind, Rule, Var};
 
 /// `declared` is the number of declared types. On entry a symbol's domain is its declared type.
 pub(crate) fn run(program: &mut Program, declared: usize) {
@@ -19,6 +19,11 @@ pub(crate) fn run(program: &mut Program, declared: usize) {
             *domain = places.new_set();
         }
     });
+    for relation in program.relations.iter().filter(|relation| relation.kind == RelationKind::Equivalence) {
+        if let [Repr::Symbol(left), Repr::Symbol(right)] = relation.reprs()[..] {
+            places.union(left, right);
+        }
+    }
     let mut exposed = false;
     for rule in program.rules.iter().chain(program.relations.iter().flat_map(|relation| &relation.equations)) {
         exposed |= connect(rule, program, &mut places);

@@ -208,8 +208,11 @@ impl<'a> Flattener<'a> {
                 Formula::Atom(atom) if negated => self.negation(atom),
                 Formula::Atom(atom) => Literal::Atom(self.atom(atom)),
                 Formula::Compare(test, left, right) => {
-                    for side in [left, right].into_iter().filter(|side| matches!(side.kind, ExprKind::Wildcard)) {
-                        self.errors.push(Diagnostic::error(side.span, "`_` cannot be compared"));
+                    for (side, other) in [(left, right), (right, left)] {
+                        let is_discarded = matches!(other.kind, ExprKind::Aggregate(..) | ExprKind::Record(_));
+                        if matches!(side.kind, ExprKind::Wildcard) && !is_discarded {
+                            self.errors.push(Diagnostic::error(side.span, "`_` cannot be compared"));
+                        }
                     }
                     Literal::Compare(if negated { test.negated() } else { *test }, self.expr(left), self.expr(right))
                 }
@@ -308,9 +311,10 @@ impl<'a> Flattener<'a> {
                 apply(Function::Cast(self.scope.casts.len() - 1), vec![value])
             }
             ExprKind::Aggregate(aggregator, target, body) => {
-                let [case] = &cases(body, false, expr.span)?[..] else {
+                let cases = cases(body, false, expr.span)?;
+                if cases.len() > 1 {
                     return Err(Diagnostic::error(expr.span, "the body of an aggregate cannot be a disjunction"));
-                };
+                }
                 // As in Soufflé, a target that is a plain variable is the aggregate's own.
                 let own = match target.as_deref() {
                     Some(Expr { kind: ExprKind::Variable(text), span }) => {
@@ -320,7 +324,13 @@ impl<'a> Flattener<'a> {
                 };
                 let (_, (body, target)) = self.shadowing(&own, |this| {
                     this.apart(|this| {
-                        this.case(case);
+                        match cases.first() {
+                            Some(case) => this.case(case),
+                            None => {
+                                let never = this.fresh("", expr.span);
+                                this.body.extend(Literal::never(never));
+                            }
+                        }
                         target.as_ref().map(|target| this.expr(target))
                     })
                 });

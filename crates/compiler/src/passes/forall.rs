@@ -15,17 +15,17 @@
 use whither_store::{Notation, Repr, TermType, Variant};
 use whither_syntax::Diagnostic;
 
-use super::safety;
 use crate::binding::{bound_by, variables_of};
-use crate::ir::{self, Atom, Forall, Literal, Nested, Program, RelationId, Rule, Var};
+use crate::ir::{self, Atom, Forall, Literal, Nested, Program, RelationId, RelationKind, Rule, Var};
 
 pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
+    let open = open_relations(program);
     let mut pending: Vec<Rule> = std::mem::take(&mut program.rules).into_iter().rev().collect();
     while let Some(mut rule) = pending.pop() {
         if let Some(position) = rule.body.iter().position(|literal| matches!(literal, Literal::Forall(_)))
             && let Literal::Forall(forall) = rule.body.remove(position)
         {
-            pending.extend(lower(rule, forall, program).into_iter().rev());
+            pending.extend(lower(rule, forall, &open, program).into_iter().rev());
             continue;
         }
         let mut inside = None;
@@ -39,11 +39,32 @@ pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
     }
 }
 
-fn lower(mut rule: Rule, forall: Forall, program: &mut Program) -> Vec<Rule> {
+/// Marks the inline relations that may leave a column without a value.
+fn open_relations(program: &Program) -> Vec<bool> {
+    let mut open = vec![false; program.relations.len()];
+    let inline = program.rules.iter().filter(|rule| program.relations[rule.head.relation].kind == RelationKind::Inline);
+    while let Some(rule) = inline.clone().find(|rule| !open[rule.head.relation] && !stands_alone(rule, &open)) {
+        open[rule.head.relation] = true;
+    }
+    open
+}
+
+/// Whether the rule gives all of its variables values without help from `open` relations.
+fn stands_alone(rule: &Rule, open: &[bool]) -> bool {
+    let closed: Vec<Literal> = rule.body.iter().filter(|it| !is_open(it, open)).cloned().collect();
+    let bound = bound_by(&closed, &[], rule.variables.len());
+    variables_of(&rule.body).iter().chain(&rule.head.arguments).all(|&variable| bound[variable])
+}
+
+fn is_open(literal: &Literal, open: &[bool]) -> bool {
+    literal.atom().is_some_and(|atom| open.get(atom.relation) == Some(&true))
+}
+
+fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -> Vec<Rule> {
     let Forall { quantified, guard, conclusion, span } = forall;
     rule.orders.clear();
     // The rest of the rule gives values to the free variables that a side cannot bind itself.
-    let context = evaluable(&rule);
+    let context = evaluable(&rule, open);
     let outside = [variables_of(&rule.body), rule.head.arguments.clone()].concat();
     let free = |side: &[Vec<Literal>]| {
         let all = variables_of(side.iter().flatten());
@@ -70,7 +91,7 @@ fn lower(mut rule: Rule, forall: Forall, program: &mut Program) -> Vec<Rule> {
     let mut define = |relation, columns: &[Var], body: Vec<Literal>| {
         let mut helper = rule.derive(relation, columns.to_vec(), body);
         helper.body.extend(packing.clone());
-        if safety::check(&helper, 0).is_err() {
+        if !stands_alone(&helper, open) {
             helper.body.extend(context.iter().cloned());
         }
         rules.push(helper);
@@ -100,9 +121,9 @@ fn lower(mut rule: Rule, forall: Forall, program: &mut Program) -> Vec<Rule> {
 }
 
 /// The literals of the rule's body that can be evaluated, other than further `forall`s.
-fn evaluable(rule: &Rule) -> Vec<Literal> {
+fn evaluable(rule: &Rule, open: &[bool]) -> Vec<Literal> {
     let plain: Vec<Literal> =
-        rule.body.iter().filter(|literal| !matches!(literal, Literal::Forall(_))).cloned().collect();
+        rule.body.iter().filter(|it| !matches!(it, Literal::Forall(_)) && !is_open(it, open)).cloned().collect();
     let order = crate::binding::ground(&plain, &mut vec![false; rule.variables.len()]);
     order.into_iter().map(|position| plain[position].clone()).collect()
 }

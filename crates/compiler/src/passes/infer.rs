@@ -180,7 +180,7 @@ impl<'a> Inference<'a> {
         )
     }
 
-    /// Points calls at instances, and checks that constants fit.
+    /// Points calls at instances, makes `+` of symbols a `cat`, and checks that constants fit.
     fn finish(&mut self, literal: &mut Literal, variables: &[ir::Variable]) -> Outcome<()> {
         match literal {
             Literal::Apply { function: Function::Defined(function), result, .. } => {
@@ -188,6 +188,11 @@ impl<'a> Inference<'a> {
                 let arguments =
                     classes.into_iter().map(|it| self.repr(it, variables[*result].span, 0)).collect::<Outcome<_>>()?;
                 *function = self.instances.get(*function, arguments, self.scope, self.program)?;
+            }
+            Literal::Apply { function: Function::Operator(operator @ Operator::Add), result, .. }
+                if matches!(variables[*result].repr, Repr::Symbol(_)) =>
+            {
+                *operator = Operator::Concatenate;
             }
             Literal::Constant(variable, constant) if let Constant::Integer(value) = *constant => {
                 let ir::Variable { repr, span, .. } = variables[*variable];
@@ -270,13 +275,13 @@ impl<'a> Inference<'a> {
     fn operator(&mut self, operator: Operator, all: &[Var]) -> Outcome<()> {
         use Operator::*;
         match operator {
-            Add | Subtract | Multiply | Divide | Power => self.alike(all, NUMERIC),
+            Subtract | Multiply | Divide | Power => self.alike(all, NUMERIC),
             Negate => self.alike(all, NUMBER | FLOAT),
             Remainder | BitAnd | BitOr | BitXor | BitNot | ShiftLeft | ShiftRight | ShiftRightUnsigned => {
                 self.alike(all, INTEGRAL)
             }
             And | Or | Xor | Not => self.alike(all, INTEGRAL),
-            Min | Max => self.alike(all, SCALAR),
+            Add | Min | Max => self.alike(all, SCALAR),
             Range => self.alike(all, NUMERIC),
             Concatenate => self.alike(all, SYMBOL),
             Counter => self.alike(all, NUMBER),

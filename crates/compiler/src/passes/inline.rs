@@ -11,7 +11,7 @@ use whither_syntax::Diagnostic;
 
 use super::{safety, simplify};
 use crate::binding::distinct;
-use crate::ir::{self, Atom, Function, Literal, Nested, Operator, Program, RelationKind, Rule, Var};
+use crate::ir::{Atom, Literal, Nested, Program, RelationKind, Rule, Var};
 
 /// How many literals inlining may produce in all.
 const MAX_LITERALS: usize = 4_000_000;
@@ -71,11 +71,7 @@ pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
 }
 
 fn check_definition(rule: &Rule) -> Result<(), Diagnostic> {
-    let mut counts = false;
-    ir::walk(&rule.body, &mut |literal| {
-        counts |= matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. })
-    });
-    match (rule.removes, counts) {
+    match (rule.removes, rule.counts()) {
         (true, _) => Err(Diagnostic::error(rule.span, "an inline relation cannot have subsumption")),
         (_, true) => Err(Diagnostic::error(rule.span, "an inline relation cannot use `autoinc`")),
         _ => Ok(()),
@@ -168,8 +164,7 @@ impl Inliner {
 fn negate(rule: &mut Rule, inputs: &[Var], literals: Vec<Literal>) -> Literal {
     let mut inner = rule.derive(rule.head.relation, inputs.to_vec(), literals);
     if !simplify::run(&mut inner) {
-        let never = rule.temporary(whither_store::Repr::Number);
-        let body = [0, 1].map(|value| Literal::Constant(never, ir::Constant::Integer(value))).to_vec();
+        let body = Literal::never(rule.temporary(whither_store::Repr::Number)).to_vec();
         return Literal::Nested(Nested { aggregate: None, inputs: Vec::new(), body });
     }
     simplify::tidy(&mut inner);

@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef};
 use whither_syntax::{Diagnostic, Span};
 
-use crate::ir::{self, Function, Literal, Operator, Program, RelationId, Rule, Stratum};
+use crate::ir::{self, Literal, Program, RelationId, Stratum};
 
 /// Why one relation depends on another.
 #[derive(Clone, Copy, PartialEq)]
@@ -99,16 +99,10 @@ pub(crate) fn check(program: &Program, errors: &mut Vec<Diagnostic>) {
                 format!("this rule has a plan for version {version}, but its last version is {}", recursive - 1);
             errors.push(Diagnostic::error(rule.span, message));
         }
-        if recursive > 0 && counts(rule) {
+        if recursive > 0 && rule.counts() {
             errors.push(Diagnostic::error(rule.span, "`autoinc` cannot be used in a recursive rule"));
         }
     }
-}
-
-fn counts(rule: &Rule) -> bool {
-    rule.body
-        .iter()
-        .any(|literal| matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. }))
 }
 
 fn cycle(

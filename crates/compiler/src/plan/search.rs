@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::state::{Binding, State, is_range};
 use super::{Access, Delta, Last, Outcome, Plan, Slot, Statistics, Step};
 use crate::binding::{bound_by, variables_of};
-use crate::ir::{Aggregator, Function, Literal, Operator, Program, RelationId, Rule, Var};
+use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
 
 type Sizes<'a> = &'a dyn Fn(RelationId) -> Statistics;
 
@@ -34,7 +34,7 @@ pub(super) struct Body<'a> {
 /// Plans `rule`: all of it, or the part that is due to the changes of one atom. `version` counts
 /// that atom among the rule's recursive ones, as a `.plan` does.
 pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize, sizes: Sizes<'_>) -> Plan {
-    let counts = rule.body.iter().any(is_counter);
+    let counts = rule.counts();
     let mut body = Body::new(program, rule, &rule.body, rule.head.arguments.clone(), sizes);
     if counts {
         body.enumerate_all();
@@ -67,10 +67,6 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     place_fresh(&mut steps);
     let cut = if counts { steps.iter().rposition(|step| is_loop(step, &rule.body)) } else { cut(&steps, rule) };
     Plan { steps, emits_set, cut }
-}
-
-fn is_counter(literal: &Literal) -> bool {
-    matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. })
 }
 
 impl<'a> Body<'a> {

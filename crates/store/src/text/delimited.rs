@@ -26,8 +26,8 @@ impl Default for Dialect {
 
 /// Calls `insert` with each tuple of `text`. An error names the line.
 ///
-/// Empty lines are skipped, except in a relation of one symbol column, where Soufflé writes the
-/// empty symbol as one.
+/// Empty lines are skipped, except where Soufflé gives them a meaning: the empty symbol in a
+/// relation of one symbol column, and the only tuple of a relation without columns.
 pub fn read_delimited(
     text: &str,
     dialect: &Dialect,
@@ -39,7 +39,8 @@ pub fn read_delimited(
     let (mut fields, mut tuple) = (Vec::new(), Vec::new());
     let mut skip = dialect.headers;
     let needed = dialect.fields.as_ref().map_or(columns.len(), |picked| picked.iter().max().map_or(0, |last| last + 1));
-    let keeps_empty_lines = matches!(columns, [(_, Repr::Symbol(_))]) && needed == 1 && !dialect.quoting;
+    let keeps_empty_lines =
+        columns.is_empty() || matches!(columns, [(_, Repr::Symbol(_))]) && needed == 1 && !dialect.quoting;
     while !records.rest.is_empty() {
         let line = records.line + 1;
         let is_blank = records.read(&mut fields).map_err(|cause| format!("line {line}: {cause}"))?;

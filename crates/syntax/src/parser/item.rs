@@ -60,6 +60,13 @@ impl Parser<'_> {
                 let key = Name { span: self.peek().span, text: self.string()? };
                 Item::Pragma(key, if self.peek().kind == Kind::String { self.string()? } else { String::new() })
             }
+            // The declaration alone means nothing: only a column of type `T<>` would use it.
+            ".lattice" => {
+                self.qualified_name()?;
+                ["<", ">"].into_iter().try_for_each(|bracket| self.expect(bracket))?;
+                self.at += self.after_brackets(0).saturating_sub(1);
+                return self.expect("}");
+            }
             ".plan" => return Err(Diagnostic::error(directive.span, "a `.plan` must follow a rule")),
             other => return Err(Diagnostic::error(directive.span, format!("`{other}` is not supported"))),
         };

@@ -72,24 +72,24 @@ pub(super) fn write(
     out.write_all(b"[")?;
     for (index, tuple) in rows.into_tuples().enumerate() {
         out.write_all(if index > 0 { b",\n" } else { b"" })?;
-        serde_json::to_writer(&mut *out, &group(&tuple, columns, values, as_objects, 0))?;
+        out.write_all(group(&tuple, columns, values, as_objects, 0).as_bytes())?;
     }
     out.write_all(b"]\n")
 }
 
-fn group(tuple: &[u32], columns: &Columns, values: &Values, as_objects: bool, depth: usize) -> Json {
-    let one = |(&bits, (_, repr)): (&u32, &(String, Repr))| match (*repr, record_fields(*repr, values)) {
-        (_, Some((ty, fields))) if depth < MAX_DEPTH => match values.destruct(ty, bits) {
-            (TermType::NIL, _) => Json::Null,
-            (_, inner) => group(&inner, fields, values, as_objects, depth + 1),
-        },
-        (Repr::Symbol(_) | Repr::Term(_), _) => values.show(*repr, bits, Style::Quoted).into(),
-        _ => serde_json::from_str(&values.show(*repr, bits, Style::Plain)).unwrap_or(Json::Null),
+/// A tuple or record, spaced as Soufflé spaces it.
+fn group(tuple: &[u32], columns: &Columns, values: &Values, as_objects: bool, depth: usize) -> String {
+    let one = |(&bits, (name, repr)): (&u32, &(String, Repr))| {
+        let value = match (*repr, record_fields(*repr, values)) {
+            (_, Some((ty, fields))) if depth < MAX_DEPTH => match values.destruct(ty, bits) {
+                (TermType::NIL, _) => Json::Null.to_string(),
+                (_, inner) => group(&inner, fields, values, as_objects, depth + 1),
+            },
+            (Repr::Symbol(_) | Repr::Term(_), _) => Json::from(values.show(*repr, bits, Style::Quoted)).to_string(),
+            _ => serde_json::from_str(&values.show(*repr, bits, Style::Plain)).unwrap_or(Json::Null).to_string(),
+        };
+        if as_objects { format!("{}: {value}", Json::from(name.as_str())) } else { value }
     };
-    let parts = tuple.iter().zip(columns).map(one);
-    if as_objects {
-        Json::Object(columns.iter().map(|column| column.0.clone()).zip(parts).collect())
-    } else {
-        Json::Array(parts.collect())
-    }
+    let parts = tuple.iter().zip(columns).map(one).collect::<Vec<_>>().join(", ");
+    if as_objects { format!("{{{parts}}}") } else { format!("[{parts}]") }
 }

@@ -28,7 +28,9 @@ pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Res
         let place =
             options.path.as_ref().map_or_else(|| "standard input".to_owned(), |path| path.display().to_string());
         let outcome = match (&options.format, &options.path) {
-            (Format::Sqlite, path) => sqlite::read(&path.clone().unwrap_or_default(), &relation, values, insert),
+            (Format::Sqlite, path) => {
+                sqlite::read(&path.clone().unwrap_or_default(), &options.title, &relation, values, insert)
+            }
             (Format::Delimited(dialect), path) => {
                 text::read_delimited(&contents(path.as_deref())?, dialect, &relation.columns, values, insert)
             }
@@ -78,7 +80,9 @@ pub(crate) fn write_all(engine: &Engine, directory: &Path) -> Result<()> {
                 ),
             };
             match (&options.format, &options.path) {
-                (Format::Sqlite, Some(path)) => sqlite::write(&mut staging, path, relation, rows, engine.values())?,
+                (Format::Sqlite, Some(path)) => {
+                    sqlite::write(&mut staging, path, &options.title, relation, rows, engine.values())?
+                }
                 (_, Some(path)) if options.compress => staging.write(path, |file| {
                     let mut out = io::BufWriter::new(flate2::write::GzEncoder::new(file, flate2::Compression::fast()));
                     fill(&mut out, rows)?;
@@ -89,7 +93,7 @@ pub(crate) fn write_all(engine: &Engine, directory: &Path) -> Result<()> {
                     let names: Vec<&str> = relation.columns.iter().map(|column| column.0.as_str()).collect();
                     let headers =
                         if dialect.headers { format!("\n{}", names.join(&dialect.delimiter)) } else { String::new() };
-                    writeln!(stdout, "---------------\n{}{headers}\n===============", relation.name)?;
+                    writeln!(stdout, "---------------\n{}{headers}\n===============", options.title)?;
                     text::write_delimited(
                         &mut stdout,
                         &rows,

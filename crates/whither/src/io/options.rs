@@ -14,6 +14,8 @@ pub(super) enum Format {
 
 pub(super) struct Options {
     pub(super) format: Format,
+    /// What the relation is called outside the program.
+    pub(super) title: String,
     /// `None` for standard input or output.
     pub(super) path: Option<PathBuf>,
     pub(super) compress: bool,
@@ -37,9 +39,10 @@ impl Options {
         let flag = |key: &str| directive.get(key) == Some("true");
         let compress = directive.get("compress").is_some_and(|value| value != "false");
         let io = directive.get("IO").unwrap_or("file");
+        let is_redirected = !is_input && directory == Path::new("-") && directive.get("IO").is_none();
         let (format, extension) = match io {
             "file" | "stdin" | "stdout" => (
-                Format::Delimited(dialect(relation, directive)?),
+                Format::Delimited(dialect(relation, directive, is_redirected)?),
                 if is_input {
                     "facts"
                 } else if compress {
@@ -58,14 +61,17 @@ impl Options {
         let is_stream =
             matches!(io, "stdin" | "stdout" | "json") || !is_input && directory == Path::new("-") && io != "sqlite";
         let directory = directive.get(if is_input { "fact-dir" } else { "output-dir" }).map_or(directory, Path::new);
-        let default = format!("{}.{extension}", directive.get("name").unwrap_or(&relation.name));
+        let title = directive.get("name").unwrap_or(&relation.name).to_owned();
+        let default = format!("{title}.{extension}");
         let name = directive.get("dbname").or(directive.get("filename")).unwrap_or(&default);
+        let name = name.strip_prefix("file:").filter(|_| io == "sqlite").unwrap_or(name);
         let path = (!is_stream).then(|| if directory == Path::new("-") { name.into() } else { directory.join(name) });
-        Ok(Self { format, path, compress, is_optional: flag("no-warn") })
+        Ok(Self { format, title, path, compress, is_optional: flag("no-warn") })
     }
 }
 
-fn dialect(relation: &Relation, directive: &Directive) -> Result<Dialect, String> {
+/// An output that `-D-` sends to standard output has headers.
+fn dialect(relation: &Relation, directive: &Directive, is_redirected: bool) -> Result<Dialect, String> {
     let quoting = directive.get("rfc4180") == Some("true");
     let delimiter = directive.get("delimiter").unwrap_or(if quoting { "," } else { "\t" }).to_owned();
     if delimiter.is_empty() || delimiter.contains(['\n', '\r']) || quoting && delimiter.contains('"') {
@@ -78,5 +84,6 @@ fn dialect(relation: &Relation, directive: &Directive) -> Result<Dialect, String
         let enough = fields.and_then(|fields| Some(fields.get(..arity)?.to_vec()));
         enough.ok_or_else(|| format!("`columns` needs {arity} field numbers with colons between them"))
     });
-    Ok(Dialect { delimiter, quoting, headers: directive.get("headers") == Some("true"), fields: fields.transpose()? })
+    let headers = is_redirected || directive.get("headers") == Some("true");
+    Ok(Dialect { delimiter, quoting, headers, fields: fields.transpose()? })
 }

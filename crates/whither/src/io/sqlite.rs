@@ -15,26 +15,23 @@ fn quote(name: &str) -> String {
 
 pub(super) fn read(
     path: &Path,
+    table: &str,
     relation: &Relation,
     values: &Values,
     mut insert: impl FnMut(&[u32]),
 ) -> Result<(), String> {
     let failed = |cause: rusqlite::Error| cause.to_string();
     let database = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_ONLY).map_err(failed)?;
-    let mut query = database.prepare(&format!("SELECT * FROM {}", quote(&relation.name))).map_err(failed)?;
+    let mut query = database.prepare(&format!("SELECT * FROM {}", quote(table))).map_err(failed)?;
     if query.column_count() < relation.columns.len() {
-        return Err(format!(
-            "table `{}` has {} columns, not {}",
-            relation.name,
-            query.column_count(),
-            relation.columns.len()
-        ));
+        return Err(format!("table `{}` has {} columns, not {}", table, query.column_count(), relation.columns.len()));
     }
     let (mut rows, mut number) = (query.query([]).map_err(failed)?, 0);
     while let Some(row) = rows.next().map_err(failed)? {
         number += 1;
         let field = |(column, (name, repr)): (usize, &(String, Repr))| {
             let text = match row.get_ref(column).map_err(failed)? {
+                ValueRef::Null if matches!(repr, Repr::Symbol(_)) => Ok(String::new()),
                 ValueRef::Null => Err("it is NULL".to_owned()),
                 ValueRef::Integer(value) => Ok(value.to_string()),
                 ValueRef::Real(value) => Ok(value.to_string()),
@@ -43,7 +40,7 @@ pub(super) fn read(
                 }
             };
             text.and_then(|text| values.parse(*repr, &text))
-                .map_err(|cause| format!("table `{}`, row {number}, `{name}`: {cause}", relation.name))
+                .map_err(|cause| format!("table `{}`, row {number}, `{name}`: {cause}", table))
         };
         insert(&relation.columns.iter().enumerate().map(field).collect::<Result<Vec<_>, _>>()?);
     }
@@ -54,6 +51,7 @@ pub(super) fn read(
 pub(super) fn write(
     staging: &mut Staging,
     path: &Path,
+    table: &str,
     relation: &Relation,
     rows: SortedRows<'_>,
     values: &Values,
@@ -65,9 +63,9 @@ pub(super) fn write(
             original.execute("VACUUM INTO ?1", [staged.to_string_lossy()])?;
         }
         let mut database = Connection::open(&staged)?;
-        let (transaction, name) = (database.transaction()?, quote(&relation.name));
+        let (transaction, name) = (database.transaction()?, quote(table));
         let query = "SELECT type FROM sqlite_master WHERE name = ?1 COLLATE NOCASE AND type IN ('table', 'view')";
-        if let Some(kind) = transaction.query_row(query, [&relation.name], |row| row.get::<_, String>(0)).optional()? {
+        if let Some(kind) = transaction.query_row(query, [table], |row| row.get::<_, String>(0)).optional()? {
             transaction.execute(&format!("DROP {kind} {name}"), [])?;
         }
         let declare = |(column, repr): &(String, Repr)| match repr {
@@ -98,5 +96,5 @@ pub(super) fn write(
         drop(insert);
         transaction.commit()
     };
-    fill().map_err(|cause| anyhow!("{}: cannot write table `{}`: {cause}", path.display(), relation.name))
+    fill().map_err(|cause| anyhow!("{}: cannot write table `{}`: {cause}", path.display(), table))
 }

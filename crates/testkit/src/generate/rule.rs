@@ -1,0 +1,156 @@
+//! Random rules.
+
+use super::{Generator, Relation, Type};
+
+impl Generator {
+    pub(super) fn rule(&mut self, head: &Relation) -> String {
+        self.bound.clear();
+        let level = head.level;
+        let count = self.pick(&[1, 1, 2, 2, 2, 3]);
+        let mut body: Vec<String> =
+            (0..count).map(|_| self.atom(if head.is_inline { level - 1 } else { level })).collect();
+        let (mut last, mut witnesses) = (Vec::new(), Vec::new());
+        let extras = self.pick(&[0, 0, 1, 1, 2, 3]);
+        for _ in 0..extras {
+            match self.rng.u8(..12) {
+                0..=2 => body.push(self.test(level)),
+                3 => body.push(format!("({} ; {})", self.test(level), self.test(level))),
+                4 => body.push(self.negation(level)),
+                5 | 6 => body.push(self.assignment()),
+                7 | 8 if !head.is_inline => last.push(self.aggregate(level, Some(&mut witnesses))),
+                9 | 10 if self.additions && !head.is_inline => last.push(self.forall(level)),
+                _ => body.push(self.atom(level - 1)),
+            }
+        }
+        self.rng.shuffle(&mut body);
+        body.append(&mut last);
+        self.bound.append(&mut witnesses);
+        let mut heads = vec![self.head(head)];
+        if let Some(other) = self.relations.iter().find(|it| it.level == level).cloned()
+            && !head.is_inline
+            && self.rng.u8(..8) == 0
+        {
+            heads.push(self.head(&other));
+        }
+        let mut order: Vec<String> = (1..=count).map(|atom| atom.to_string()).collect();
+        self.rng.shuffle(&mut order);
+        let is_planned = extras == 0 && !self.relations.iter().any(|it| it.is_inline) && self.rng.bool();
+        let plan = if is_planned { format!(" .plan 0: ({})", order.join(", ")) } else { String::new() };
+        format!("{} :- {}.{plan}", heads.join(", "), body.join(", "))
+    }
+
+    fn head(&mut self, relation: &Relation) -> String {
+        let argument = |&ty: &Type| match self.variable(ty) {
+            Some(variable) if self.rng.u8(..5) > 0 => variable,
+            _ => self.expr(ty),
+        };
+        format!("{}({})", relation.name, relation.columns.iter().map(argument).collect::<Vec<_>>().join(", "))
+    }
+
+    fn relation(&mut self, level: usize, allows_inline: bool) -> Relation {
+        let fits = |it: &&Relation| it.level <= level && (allows_inline || !it.is_inline);
+        self.pick(&self.relations.iter().filter(fits).cloned().collect::<Vec<_>>())
+    }
+
+    fn atom_of(&mut self, relation: &Relation) -> String {
+        let arguments: Vec<String> = relation.columns.iter().map(|&ty| self.pattern(ty)).collect();
+        format!("{}({})", relation.name, arguments.join(", "))
+    }
+
+    fn atom(&mut self, level: usize) -> String {
+        let relation = self.relation(level, true);
+        self.atom_of(&relation)
+    }
+
+    /// An atom that binds nothing.
+    fn closed_atom(&mut self, relation: &Relation) -> String {
+        let argument = |&ty: &Type| if self.rng.u8(..4) == 0 { "_".to_owned() } else { self.simple(ty) };
+        format!("{}({})", relation.name, relation.columns.iter().map(argument).collect::<Vec<_>>().join(", "))
+    }
+
+    fn negation(&mut self, level: usize) -> String {
+        let relation = self.relation(level - 1, false);
+        format!("!{}", self.closed_atom(&relation))
+    }
+
+    fn test(&mut self, level: usize) -> String {
+        if self.bound.is_empty() || self.rng.u8(..5) == 0 {
+            return self.negation(level);
+        }
+        let (variable, ty) = self.pick(&self.bound.clone());
+        let other = if self.rng.bool() { self.expr(ty) } else { self.simple(ty) };
+        match (ty, self.rng.u8(..4)) {
+            (Type::Symbol, 0) => format!("{}contains({other}, {variable})", self.pick(&["", "!"])),
+            (Type::Symbol, 1) => format!("{}match(\"a.*\", {variable})", self.pick(&["", "!"])),
+            (Type::Shape, 0..=2) if self.additions => {
+                format!("{}overlap({variable}, {})", self.pick(&["", "!"]), self.simple(ty))
+            }
+            (Type::Number | Type::Unsigned | Type::Float | Type::Symbol, _) => {
+                format!("{variable} {} {other}", self.pick(&["<", "<=", ">", ">=", "=", "!=", "!="]))
+            }
+            _ => format!("{variable} {} {other}", self.pick(&["=", "!=", "!="])),
+        }
+    }
+
+    fn assignment(&mut self) -> String {
+        let ty = self.pick(&[Type::Number, Type::Number, Type::Symbol]);
+        let value = match self.rng.u8(..3) {
+            0 if ty == Type::Number => format!("range({} % 3, {})", self.simple(ty), self.rng.u8(..4)),
+            _ => self.expr(ty),
+        };
+        format!("{} = {value}", self.fresh(ty))
+    }
+
+    /// Only an aggregate at the top of a rule has `witnesses`, which only the head may use.
+    fn aggregate(&mut self, level: usize, witnesses: Option<&mut Vec<(String, Type)>>) -> String {
+        let outer = self.bound.len();
+        let relations = [self.relation(level - 1, false), self.relation(level - 1, false)];
+        let mut body: Vec<String> = relations[..self.pick(&[1, 1, 2])].iter().map(|it| self.atom_of(it)).collect();
+        let of_atoms = self.bound.len();
+        match self.rng.u8(..6) {
+            0 => body.push(self.negation(level)),
+            // An inner `min` or `max` would give the outer aggregate a solution for each that attains it.
+            1 if witnesses.is_some() => body.push(self.aggregate(level, None)),
+            _ => {}
+        }
+        let mut own = self.bound.split_off(outer);
+        let target = own.iter().rposition(|it| matches!(it.1, Type::Number | Type::Float));
+        let (operation, ty) = match target.map(|target| own[target].clone()).filter(|_| self.rng.u8(..4) > 0) {
+            None => ("count".to_owned(), Type::Number),
+            Some((_, Type::Float)) if witnesses.is_none() => ("count".to_owned(), Type::Number),
+            Some((target, Type::Float)) if self.rng.bool() => (format!("mean {target}"), Type::Float),
+            Some((target, Type::Number)) if witnesses.is_none() || self.rng.bool() => {
+                (format!("sum {target}"), Type::Number)
+            }
+            Some((target, ty)) => {
+                own.truncate(of_atoms - outer);
+                witnesses.into_iter().for_each(|all| all.extend(own.iter().filter(|it| it.0 != target).cloned()));
+                (format!("{} {target}", self.pick(&["min", "max"])), ty)
+            }
+        };
+        let result = self.fresh(ty);
+        let aggregate = format!("{result} = {operation} : {{ {} }}", body.join(", "));
+        // Sums and means have many values, which would print differently or make large relations.
+        self.bound.pop();
+        match ty {
+            Type::Float => format!("{aggregate}, {} = to_number({result} + {result})", self.fresh(Type::Number)),
+            _ => format!("{aggregate}, {} = {result} % 5", self.fresh(ty)),
+        }
+    }
+
+    fn forall(&mut self, level: usize) -> String {
+        let outer = self.bound.len();
+        let (guard, conclusion) = (self.relation(level - 1, false), self.relation(level, false));
+        let guard = self.atom_of(&guard);
+        let conclusion = match self.rng.u8(..4) {
+            0 => self.test(level),
+            1 => format!("{} ; {}", self.closed_atom(&conclusion), self.test(level)),
+            _ => self.closed_atom(&conclusion),
+        };
+        let quantified: Vec<String> = self.bound.drain(outer..).map(|variable| variable.0).collect();
+        if quantified.is_empty() {
+            return guard;
+        }
+        format!("forall {} : {{ {guard} => {conclusion} }}", quantified.join(", "))
+    }
+}
