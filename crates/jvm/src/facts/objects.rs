@@ -14,8 +14,7 @@ use crate::classfile::{Constant, descriptor};
 pub(super) const STRING: &str = "java/lang/String";
 
 /// What the JVM makes without any `new`, by role.
-const MADE_BY_JVM: [(&str, &str); 15] = [
-    ("arguments", "[Ljava/lang/String;"),
+const MADE_BY_JVM: [(&str, &str); 14] = [
     ("string", STRING),
     ("thread", "java/lang/Thread"),
     ("thread group", "java/lang/ThreadGroup"),
@@ -33,6 +32,10 @@ const MADE_BY_JVM: [(&str, &str); 15] = [
 ];
 
 pub(super) fn made_by_jvm(path: &ClassPath, facts: &mut Facts) {
+    let arguments = described("[Ljava/lang/String;", format_args!("from the command line"), facts);
+    let (role, string) = (facts.symbol("arguments"), stand_in(path, STRING, facts));
+    facts.add(Relation::JvmObject, [role, arguments]);
+    facts.add(Relation::HeapElement, [arguments, string]);
     for (role, class) in MADE_BY_JVM {
         let cells = [facts.symbol(role), stand_in(path, class, facts)];
         facts.add(Relation::JvmObject, cells);

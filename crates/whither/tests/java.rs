@@ -1,0 +1,129 @@
+//! The programs in `java/` state what the analysis must find, beside the line concerned:
+//!
+//! ```text
+//! Object a = new Object();  /*a*/           a label for what this line allocates
+//! //: points-to Fields.main x = a b         exactly these, among the program's own objects
+//! //: points-to Fields.main x > a           at least these
+//! //: callees Fields.main = A.run B.run     exactly these, among the program's own methods
+//! //: unreachable A.run
+//! ```
+//!
+//! They are analysed together, against each JDK of the machine. The JVM runs them too, and every
+//! method of theirs that it runs must be reachable.
+
+mod support;
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use support::{Desk, files, repository};
+use whither_testkit::java;
+
+/// `<a.B$C: void m(int)>` as `C.m`.
+fn short(signature: &str) -> String {
+    let (class, member) = signature.split_once(": ").unwrap();
+    let name = member.split(['(', ' ']).nth(1).unwrap();
+    format!("{}.{name}", class.rsplit(['<', '.', '$']).next().unwrap())
+}
+
+/// Compiles the programs, with a class `All` that runs each.
+fn compile(desk: &Desk, home: &Path) {
+    let mut sources = files(&repository("crates/whither/tests/java"), "java");
+    let calls: String = sources.iter().map(|it| format!("{}.main(args);", it.file_stem().unwrap().display())).collect();
+    let all = format!("class All {{ public static void main(String[] args) throws Exception {{ {calls} }} }}");
+    sources.push(desk.write("All.java", all));
+    sources.extend(files(&repository("crates/whither/tests/java/other"), "java"));
+    java::compile(home, &sources, &desk.path("classes"));
+}
+
+/// The expectations that the results in `out` do not meet.
+fn failures(desk: &Desk) -> Vec<String> {
+    let application: BTreeSet<String> = desk.answer(&["query", "out", "relation", "Application"]).into_iter().collect();
+    let mut failures = Vec::new();
+    for path in files(&repository("crates/whither/tests/java"), "java") {
+        let (text, file) = (std::fs::read_to_string(&path).unwrap(), path.file_name().unwrap().to_str().unwrap());
+        let label = |site: &str| {
+            let line: usize = site.split_once(&format!(" at {file}:"))?.1.parse().unwrap();
+            let label = text.lines().nth(line - 1)?.split_once("/*").and_then(|it| it.1.split_once("*/"));
+            Some(label.map_or(format!("line {line}"), |it| it.0.to_owned()))
+        };
+        let expectations =
+            (1..).zip(text.lines()).filter_map(|(number, line)| Some((number, line.split_once("//: ")?.1)));
+        assert!(expectations.clone().count() > 0, "{file} expects nothing");
+        for (number, expectation) in expectations {
+            let words: Vec<&str> = expectation.split_whitespace().collect();
+            let (question, wanted) = words.split_at(words.iter().position(|it| ["=", ">"].contains(it)).unwrap_or(2));
+            let found: BTreeSet<String> = match question {
+                ["points-to", ..] => {
+                    desk.answer(&[&["query", "out"], question].concat()).iter().filter_map(|it| label(it)).collect()
+                }
+                ["callees", method] => {
+                    let callees = desk.answer(&["query", "out", "callees", method]);
+                    callees.iter().filter(|it| application.contains(*it)).map(|it| short(it)).collect()
+                }
+                ["unreachable", method] => {
+                    let note = desk.run(&["query", "out", "callers", method]).1;
+                    (!note.contains("is not reachable")).then(|| method.to_string()).into_iter().collect()
+                }
+                _ => panic!("{file}:{number}: unknown expectation"),
+            };
+            let listed: BTreeSet<String> = wanted.iter().skip(1).map(|it| it.to_string()).collect();
+            if if wanted.first() == Some(&">") { !found.is_superset(&listed) } else { found != listed } {
+                failures.push(format!("{file}:{number}: {expectation}, but found {found:?}"));
+            }
+        }
+    }
+    failures
+}
+
+/// The programs' methods that a JVM runs, if it is one that can tell.
+fn executed(desk: &Desk, home: &Path) -> Option<BTreeSet<String>> {
+    (java::version(home) == Some(17)).then_some(())?;
+    let flags = ["-Xint", "-XX:+UnlockDiagnosticVMOptions", "-XX:+LogTouchedMethods", "-XX:+PrintTouchedMethodsAtExit"];
+    let log = java::output(java::tool(home, "java").args(flags).arg("-cp").arg(desk.path("classes")).arg("All"));
+    let own = log.lines().filter_map(|line| line.split_once(':')?.0.split_once('.'));
+    let own = own.filter(|(class, _)| desk.path(&format!("classes/{class}.class")).exists());
+    Some(own.map(|(class, name)| format!("{}.{name}", class.rsplit(['/', '$']).next().unwrap())).collect())
+}
+
+#[test]
+fn programs_get_what_they_expect_on_every_jdk() {
+    for home in java::homes() {
+        let desk = Desk::new();
+        compile(&desk, &home);
+        desk.run(&["analyze", "classes", "--main", "All", "--jdk", home.to_str().unwrap()]);
+        assert_eq!(failures(&desk).join("\n"), "", "on {}", home.display());
+        if let Some(executed) = executed(&desk, &home) {
+            let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
+            assert!(executed.len() > 80, "the JVM ran only {executed:?}");
+            assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
+        }
+        let callees = desk.answer(&["query", "out", "callees", "Startup.main"]);
+        assert!(callees.contains(&"<java.io.PrintStream: void println(java.lang.String)>".to_owned()), "{callees:?}");
+    }
+}
+
+/// The exported rules on the exported facts, with nothing on demand, give what `analyze` gives, and
+/// so does any number of threads.
+#[test]
+fn exported_rules_and_facts_give_the_same_results() {
+    let desk = Desk::new();
+    compile(&desk, &java::home());
+    for (threads, output) in [("1", "one"), ("3", "out")] {
+        desk.run(&["analyze", "classes", "--main", "All", "-j", threads, "-o", output]);
+    }
+    desk.run(&["facts", "classes", "--main", "All", "--reachable", "-o", "facts"]);
+    let rules =
+        desk.run(&["rules", "ci"]).0.replace(".output VarPointsTo, FieldPointsTo,", ".printsize VarPointsTo\n.output");
+    desk.write("ci.dl", rules);
+    let sizes = desk.run(&["run", "ci.dl", "-F", "facts", "-D", "plain"]).0;
+    let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();
+    assert_eq!(sizes, format!("VarPointsTo\t{}\n", summary["var_points_to"]));
+    for relation in ["Reachable", "CallEdge", "StaticPointsTo", "MayFailCast"] {
+        let [mut stored, mut serial] = ["out", "one"].map(|it| desk.answer(&["query", it, "relation", relation]));
+        assert!(stored.len() > 100 && stored == serial, "{relation} depends on the number of threads");
+        stored.sort();
+        serial = desk.lines(&format!("plain/{relation}.csv"));
+        assert!(stored == serial, "{relation} differs");
+    }
+}

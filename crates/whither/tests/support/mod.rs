@@ -1,0 +1,96 @@
+//! Runs the `whither` command as a user does.
+
+#![allow(dead_code)]
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// A path in the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
+}
+
+/// The files of a directory that have an extension, in order.
+pub fn files(directory: &Path, extension: &str) -> Vec<PathBuf> {
+    let mut files: Vec<PathBuf> = directory.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.retain(|path| path.extension().is_some_and(|it| it == extension));
+    files.sort();
+    assert!(!files.is_empty(), "no .{extension} files in {}", directory.display());
+    files
+}
+
+/// A directory to work in, which is removed afterwards.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(&path, contents).unwrap();
+        path
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    /// The sorted lines of a file.
+    pub fn lines(&self, name: &str) -> Vec<String> {
+        let mut lines: Vec<String> = self.read(name).lines().map(str::to_owned).collect();
+        lines.sort();
+        lines
+    }
+
+    pub fn command(&self, arguments: &[impl AsRef<OsStr>]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_whither"));
+        command.args(arguments).current_dir(self.0.path());
+        command
+    }
+
+    /// The standard output and error of a run that must succeed.
+    pub fn run(&self, arguments: &[impl AsRef<OsStr>]) -> (String, String) {
+        let output = self.command(arguments).output().unwrap();
+        let [out, error] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert!(output.status.success(), "{:?} failed:\n{error}", self.command(arguments));
+        (out, error)
+    }
+
+    /// The lines that a run prints.
+    pub fn answer(&self, arguments: &[&str]) -> Vec<String> {
+        self.run(arguments).0.lines().map(str::to_owned).collect()
+    }
+
+    /// The message of a run that must be refused.
+    pub fn refusal(&self, arguments: &[impl AsRef<OsStr>]) -> String {
+        refusal(&mut self.command(arguments))
+    }
+
+    /// Compiles a class called `Main` into `classes`.
+    pub fn compile_main(&self, source: &str) {
+        let source = self.write("Main.java", source);
+        whither_testkit::java::compile(&whither_testkit::java::home(), &[source], &self.path("classes"));
+    }
+}
+
+pub fn refusal(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(1), "{command:?} was not refused:\n{message}");
+    message
+}
+
+#[track_caller]
+pub fn assert_contains(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "`{part}` is not in:\n{text}");
+    }
+}
