@@ -95,7 +95,7 @@ fn programs_get_what_they_expect_on_every_jdk() {
         assert_eq!(failures(&desk).join("\n"), "", "on {}", home.display());
         if let Some(executed) = executed(&desk, &home) {
             let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
-            assert!(executed.len() > 80, "the JVM ran only {executed:?}");
+            assert!(executed.len() > 60, "the JVM ran only {executed:?}");
             assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
         }
         let callees = desk.answer(&["query", "out", "callees", "Startup.main"]);

@@ -1,0 +1,47 @@
+"""The benchmark's programs, as Debian 12 packages install them."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass
+class Program:
+    package: str
+    main: str
+    names: str
+
+    @property
+    def jars(self) -> list[str]:
+        return [str(Path(os.environ.get("CORPUS_JARS", "/usr/share/java"), f"{it}.jar")) for it in self.names.split()]
+
+
+CORPUS = {
+    "antlr": Program("libantlr-java", "antlr.Tool", "antlr"),
+    "rhino": Program("librhino-java", "org.mozilla.javascript.tools.shell.Main", "js"),
+    "checkstyle": Program(
+        "checkstyle",
+        "com.puppycrawl.tools.checkstyle.Main",
+        "checkstyle antlr antlr4-runtime commons-beanutils commons-collections3 commons-logging guava picocli"
+        " reflections Saxon-HE",
+    ),
+    "ecj": Program("libecj-java", "org.eclipse.jdt.internal.compiler.batch.Main", "ecj"),
+    "h2": Program("libh2-java", "org.h2.tools.Shell", "h2"),
+    "xalan": Program("libxalan2-java", "org.apache.xalan.xslt.Process", "xalan2 serializer xercesImpl"),
+    "fop": Program(
+        "libfop-java",
+        "org.apache.fop.cli.Main",
+        "fop batik-all commons-io commons-logging fontbox2 xml-apis-ext xmlgraphics-commons",
+    ),
+}
+
+STRESS = {
+    "jython": Program(
+        "jython",
+        "org.python.util.jython",
+        "jython antlr3-runtime asm asm-commons asm-util commons-compress guava icu4j jffi jline2 jnr-constants"
+        " jnr-ffi jnr-posix",
+    ),
+}
+
+PROGRAMS = CORPUS | STRESS
