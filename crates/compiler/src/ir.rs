@@ -25,8 +25,10 @@ pub struct Program {
     pub strata: Vec<Stratum>,
     /// The functions that are implemented outside the program.
     pub externals: Vec<External>,
-    /// The keys and values of its `.pragma`s.
-    pub pragmas: Vec<(String, String)>,
+    /// For each declared term type and each of its variants, the declared types of the fields.
+    pub field_types: Vec<Vec<Vec<String>>>,
+    /// The keys, values and places of its `.pragma`s.
+    pub pragmas: Vec<(String, String, Span)>,
     /// What is allowed but doubtful.
     pub warnings: Vec<Diagnostic>,
 }
@@ -323,6 +325,10 @@ impl Literal {
             Self::Atom(atom) | Self::Size(atom) => Some(atom),
             _ => None,
         }
+    }
+
+    pub(crate) fn is_range(&self) -> bool {
+        matches!(self, Self::Apply { function: Function::Operator(Operator::Range), .. })
     }
 
     /// Literals that cannot both hold. `variable` is a number that nothing else uses.

@@ -4,6 +4,7 @@
 //! first stage that has any.
 
 mod binding;
+pub mod cost;
 pub mod ir;
 mod names;
 mod passes;
@@ -14,9 +15,10 @@ mod types;
 use whither_syntax::{Diagnostic, ast};
 
 use self::ir::{DirectiveKind, Program, RelationKind, Rule};
+pub use self::passes::goal::ANSWER;
 use self::passes::{
-    aggregates, components, declare, domains, flatten, floats, forall, infer, inline, restrictions, safety, simplify,
-    stratify, subtypes,
+    aggregates, components, declare, demand, domains, flatten, floats, forall, goal, growth, infer, inline,
+    restrictions, safety, simplify, stratify, subtypes,
 };
 
 /// What to compile a program for.
@@ -24,6 +26,8 @@ use self::passes::{
 pub struct Options {
     /// Compute every relation, and not only what the outputs need.
     pub keep_all: bool,
+    /// Compute only the tuples that match this, as the relation [`ANSWER`], in place of the outputs.
+    pub goal: Option<ast::Atom>,
 }
 
 /// Checks `tree` and lowers it to core rules.
@@ -31,7 +35,8 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
     let mut errors = Vec::new();
     let mut program = Program::default();
 
-    let items = components::run(tree.items, &mut errors);
+    let mut items = components::run(tree.items, &mut errors);
+    options.goal.iter().for_each(|asked| goal::run(&mut items, asked, &mut errors));
     let mut scope = declare::run(&items, &mut program, &mut errors);
     let declarations_failed = !errors.is_empty();
     flatten::run(&items, &mut scope, &mut program, &mut errors);
@@ -42,6 +47,7 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
     program.rules.iter_mut().for_each(aggregates::run);
     infer::run(&mut scope, &mut program, &mut errors);
     errors.extend(program.rules.iter().filter_map(|rule| subtypes::check(rule, &scope).err()));
+    program.field_types = scope.types.field_types();
     program.schema.terms = std::mem::take(&mut scope.types.terms);
     domains::run(&mut program, scope.types.scalars.len());
     restrictions::check(&program, &mut errors);
@@ -57,6 +63,7 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
         return Err(sorted(errors));
     }
 
+    program.find(ANSWER).into_iter().for_each(|answer| demand::run(&mut program, answer));
     let is_wanted = |relation: &ir::Relation| match relation.kind {
         RelationKind::Inline | RelationKind::Function => false,
         _ => options.keep_all || relation.has(DirectiveKind::Output) || relation.has(DirectiveKind::PrintSize),
@@ -64,6 +71,7 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
     let wanted: Vec<_> = (0..program.relations.len()).filter(|&id| is_wanted(&program.relations[id])).collect();
     stratify::run(&mut program, &wanted);
     program.rules.iter_mut().filter(|rule| rule.is_fact()).for_each(|rule| safety::order(rule, 0));
+    program.warnings = growth::check(&program);
     Ok(program)
 }
 

@@ -147,7 +147,11 @@ impl<'a> Printer<'a> {
         )
     }
 
-    fn body(&self, body: &[Literal]) -> Vec<String> {
+    pub(crate) fn head(&self) -> String {
+        format!("{}{}", if self.rule.removes { "remove " } else { "" }, self.atom(&self.rule.head))
+    }
+
+    pub(crate) fn body(&self, body: &[Literal]) -> Vec<String> {
         body.iter().filter_map(|literal| self.literal(literal)).collect()
     }
 }
@@ -156,7 +160,7 @@ impl Rule {
     /// The rule as one line of text.
     pub fn display(&self, program: &Program) -> String {
         let printer = Printer::folding(program, self);
-        let mut text = format!("{}{}", if self.removes { "remove " } else { "" }, printer.atom(&self.head));
+        let mut text = printer.head();
         let body = printer.body(&self.body);
         if !body.is_empty() {
             let _ = write!(text, " :- {}", body.join(", "));

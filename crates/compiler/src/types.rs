@@ -338,6 +338,19 @@ impl Types {
         Ok(Repr::Term(index as u32))
     }
 
+    /// See [`crate::ir::Program::field_types`].
+    pub(crate) fn field_types(&self) -> Vec<Vec<Vec<String>>> {
+        let of_term = |(term, origin): (&TermType, &(usize, _))| {
+            let name = |((_, declared), &(_, repr)): (&(String, Type), &(String, Repr))| match *declared {
+                Type::Scalar(scalar) => self.scalars[scalar].name.clone(),
+                _ => self.name_of(repr).to_owned(),
+            };
+            let variants = self.families[origin.0].variants.iter().zip(&term.variants);
+            variants.map(|(declared, variant)| declared.1.iter().zip(&variant.fields).map(name).collect()).collect()
+        };
+        self.terms.iter().zip(&self.origins).map(of_term).collect()
+    }
+
     pub(crate) fn name_of(&self, repr: Repr) -> &str {
         match repr {
             Repr::Term(term) => &self.terms[term as usize].name,

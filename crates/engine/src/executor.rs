@@ -135,6 +135,7 @@ impl Version {
             engine.collect_sets();
             host.progress(engine)?;
         }
+        engine.workers.iter_mut().for_each(|worker| worker.filters.clear());
         let profile = &mut engine.profile.rules[self.rule];
         (profile.runs, profile.work, profile.time) =
             (profile.runs + 1, profile.work + work, profile.time + start.elapsed());

@@ -11,6 +11,7 @@ mod jit;
 mod operators;
 mod profile;
 mod relation;
+mod repeats;
 mod stratum;
 mod worker;
 
@@ -220,6 +221,7 @@ impl Engine {
             return;
         }
         let start = std::time::Instant::now();
+        self.workers.iter_mut().for_each(|worker| worker.filters.clear());
         self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots));
         let (live, rows) =
             (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());

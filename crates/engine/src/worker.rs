@@ -11,6 +11,8 @@ pub(crate) struct Worker {
     pub(crate) ops: SetOps,
     /// The set that each loop went over last in this wave, and its elements.
     pub(crate) expansions: Vec<(Set, Vec<u32>)>,
+    /// What has passed each `Once` of the running plan. The keys may hold sets.
+    pub(crate) filters: Vec<crate::repeats::Filter>,
     pub(crate) output: Output,
     pub(crate) firings: u64,
     /// The results of defined functions, by function and arguments.

@@ -3,15 +3,29 @@
 use whither_compiler::ir::{DirectiveKind, Program};
 use whither_engine::{Engine, Options};
 use whither_store::text::Style;
+use whither_syntax::ast::Item;
 use whither_syntax::{NoIncludes, Sources};
 use whither_testkit::reference::{self, Relations};
 use whither_testkit::{generate, seeds};
 
 fn compile(text: &str) -> Program {
+    compile_for(text, None)
+}
+
+fn compile_for(text: &str, goal: Option<&str>) -> Program {
     let mut sources = Sources::default();
+    let goal = goal.map(|goal| {
+        let file = sources.add("goal", format!("{goal}."));
+        let Item::Clause(mut clause) =
+            whither_syntax::parse(&mut sources, &[file], &NoIncludes).unwrap().items.remove(0)
+        else {
+            panic!("{goal} is not an atom");
+        };
+        clause.heads.remove(0)
+    });
     let file = sources.add("program", text);
     let tree = whither_syntax::parse(&mut sources, &[file], &NoIncludes);
-    tree.and_then(|tree| whither_compiler::compile(tree, &Default::default()))
+    tree.and_then(|tree| whither_compiler::compile(tree, &whither_compiler::Options { goal, keep_all: false }))
         .unwrap_or_else(|errors| panic!("{text}\n{}", errors[0].render(&sources)))
 }
 
@@ -98,5 +112,60 @@ fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
             |a: &Vec<String>| found["tree"].iter().filter(|b| columns.iter().any(|&it| a[it] == b[it])).count();
         assert!(found["tree"].iter().all(|it| clashes(it) == 1 && (it[0] == "-1" || found["offered"].contains(it))));
         assert!(found["offered"].iter().all(|tuple| clashes(tuple) > 0), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_goal_gets_the_tuples_that_match_it() {
+    let (mut answered, mut demands) = (0, 0);
+    for seed in seeds(150) {
+        let program = generate::program(seed, true);
+        for (name, arguments) in program.goals.iter().rev().take(4) {
+            // The reference evaluator answers by one more rule.
+            let named =
+                arguments.iter().enumerate().map(|(n, it)| if it == "_" { format!("x{n}") } else { it.clone() });
+            let named = named.collect::<Vec<_>>().join(", ");
+            let expected =
+                reference::evaluate(&format!("{}.decl answer() answer({named}) :- {name}({named}).", program.text));
+            let goal = format!("{name}({})", arguments.join(", "));
+            let compiled = compile_for(&program.text, Some(&goal));
+            demands += compiled.relations.iter().filter(|relation| relation.name.contains("?b")).count();
+            let found = run(compiled, 1 + seed as usize % 2);
+            assert_eq!(
+                found[whither_compiler::ANSWER],
+                expected["answer"],
+                "{goal} with seed {seed}:\n{}",
+                program.text
+            );
+            answered += usize::from(!expected["answer"].is_empty());
+        }
+    }
+    assert!(answered > 100 && demands > 100, "only {answered} goals have answers, with {demands} demands");
+}
+
+/// Relations of thousands of tuples, whose sets take every form, and long rules that repeat work.
+#[test]
+fn large_sets_agree_with_the_reference() {
+    for seed in seeds(6) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let spread = [1, 37, -100_003][seed as usize % 3];
+        let mut facts = |name: &str, count, from: i32, to: i32| -> String {
+            (0..count).map(|_| format!("{name}({}, {}).\n", rng.i32(0..from), spread * rng.i32(0..to))).collect()
+        };
+        let text = format!(
+            ".decl start, edge, hop, allowed, holds, kept, dropped, far(x: number, y: number)\n{}{}{}{}\
+             holds(x, y) :- start(x, y).\nholds(to / {spread}, y) :- edge(from, to), holds(from, y).\n\
+             kept(x, y) :- allowed(x, y), holds(x, y).\ndropped(x, y) :- allowed(x, y), !holds(x, y), y != x.\n\
+             far(a, e) :- hop(a, b), hop(b / {spread}, c), hop(c / {spread}, d), hop(d / {spread}, e).\n\
+             .output holds, kept, dropped, far",
+            facts("start", 300, 8, 600),
+            facts("edge", 10, 8, 8),
+            facts("allowed", 500, 8, 600),
+            facts("hop", 150, 40, 40),
+        );
+        let expected = reference::evaluate(&text);
+        for (name, tuples) in [1, 3].into_iter().flat_map(|threads| run(compile(&text), threads)) {
+            assert!(tuples.len() > 20 && tuples == expected[&name], "`{name}` with seed {seed}");
+        }
     }
 }

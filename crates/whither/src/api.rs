@@ -55,7 +55,7 @@ impl Database {
     }
 
     fn compile(mut input: Input) -> Result<Self, Error> {
-        let options = whither_compiler::Options { keep_all: true, ..Default::default() };
+        let options = whither_compiler::Options { keep_all: true, goal: None };
         // Compiling recurses over the program, so it needs the stack of the engine's threads.
         let program = crate::thread_pool(1).and_then(|pool| pool.install(|| input.compile(&options))).map_err(Error)?;
         Ok(Self { engine: Engine::new(program, Options { keep_all: true, ..Options::default() }), threads: 0 })

@@ -6,7 +6,7 @@ use anyhow::Result;
 use whither_compiler::Options;
 use whither_compiler::ir::Program;
 use whither_store::text::read_file;
-use whither_syntax::{Diagnostic, FileId, Loader, Sources, ast};
+use whither_syntax::{Diagnostic, FileId, Loader, NoIncludes, Sources, ast};
 
 use crate::rules;
 
@@ -63,6 +63,19 @@ impl Input {
     pub(crate) fn parse(&mut self) -> Result<ast::Program> {
         let loader = Files(&self.include_directories);
         whither_syntax::parse(&mut self.sources, &self.roots, &loader).map_err(|errors| self.reject(&errors))
+    }
+
+    /// Parses an atom from the command line. A dot may end it.
+    pub(crate) fn goal(&mut self, text: &str) -> Result<ast::Atom> {
+        let file = self.sources.add("--query", format!("{}.", text.trim_end().trim_end_matches('.')));
+        let tree =
+            whither_syntax::parse(&mut self.sources, &[file], &NoIncludes).map_err(|errors| self.reject(&errors))?;
+        match &tree.items[..] {
+            [ast::Item::Clause(ast::Clause { heads, body: ast::Formula::And(body), .. })] if body.is_empty() => {
+                Ok(heads[0].clone())
+            }
+            _ => anyhow::bail!("--query takes one atom, such as 'path(\"a\", X)'"),
+        }
     }
 
     pub(crate) fn compile(&mut self, options: &Options) -> Result<Program> {

@@ -46,7 +46,7 @@ pub(crate) fn run(items: &[Item], program: &mut Program, errors: &mut Vec<Diagno
             Item::Functor(declared) => functor(declared, &mut scope, program, errors),
             Item::Function(declared) => function(declared, &mut scope, errors),
             Item::Pragma(key, value) => {
-                program.pragmas.push((key.text.clone(), value.clone()));
+                program.pragmas.push((key.text.clone(), value.clone(), key.span));
                 Ok(())
             }
             _ => Ok(()),

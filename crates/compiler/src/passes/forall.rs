@@ -74,7 +74,8 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
     let holds_key = crate::binding::distinct([guard_key.clone(), free(&conclusion)].concat());
     let (each, packing) = pack(&quantified, &mut rule, program);
 
-    let stem = format!("{}#{}", program.relations[rule.head.relation].name, program.relations.len());
+    let earlier = program.relations.iter().filter(|relation| relation.name.starts_with("?guard")).count();
+    let [guard_name, holds_name] = ["?guard", "?holds"].map(|name| format!("{name}{}", earlier + 1));
     let guard_columns = [&guard_key[..], &[each]].concat();
     let holds_columns = [&holds_key[..], &[each]].concat();
     let typed = rule.derive(
@@ -82,8 +83,8 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
         rule.head.arguments.clone(),
         [rule.body.clone(), guard.concat(), conclusion.concat()].concat(),
     );
-    let guard_relation = program.add_helper(format!("{stem}.guard"), &typed, &guard_columns);
-    let holds_relation = program.add_helper(format!("{stem}.holds"), &typed, &holds_columns);
+    let guard_relation = program.add_helper(guard_name, &typed, &guard_columns);
+    let holds_relation = program.add_helper(holds_name, &typed, &holds_columns);
     let atom =
         |relation: RelationId, key: &[Var], last: Var| Atom { relation, arguments: [key, &[last]].concat(), span };
 

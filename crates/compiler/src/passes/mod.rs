@@ -3,10 +3,13 @@
 pub(crate) mod aggregates;
 pub(crate) mod components;
 pub(crate) mod declare;
+pub(crate) mod demand;
 pub(crate) mod domains;
 pub(crate) mod flatten;
 pub(crate) mod floats;
 pub(crate) mod forall;
+pub(crate) mod goal;
+pub(crate) mod growth;
 pub(crate) mod infer;
 pub(crate) mod inline;
 pub(crate) mod restrictions;

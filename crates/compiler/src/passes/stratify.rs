@@ -76,6 +76,16 @@ fn groups(graph: &Graph) -> (Vec<Vec<NodeIndex<usize>>>, Vec<usize>) {
     (groups, group_of)
 }
 
+/// The relations that some rule needs complete, but that are in a cycle with its head.
+pub(crate) fn incomplete(program: &Program) -> Vec<RelationId> {
+    let graph = graph(program);
+    let (_, group_of) = groups(&graph);
+    let strict =
+        graph.edge_references().filter(|edge| !matches!(edge.weight().0, Dependence::Reads | Dependence::Driven));
+    let cyclic = strict.filter(|edge| group_of[edge.source().index()] == group_of[edge.target().index()]);
+    cyclic.map(|edge| edge.target().index()).collect()
+}
+
 /// Reports each cycle through a negation or aggregate, and what else recursion rules out.
 pub(crate) fn check(program: &Program, errors: &mut Vec<Diagnostic>) {
     let graph = graph(program);

@@ -51,6 +51,10 @@ impl Writer<'_> {
             match step {
                 Step::Read { relation, arguments, access, last, .. } => self.read(*relation, arguments, access, *last),
                 Step::Fresh(variable) => self.line(&format!("keep what is new in {}", self.set(*variable))),
+                Step::Once(variables, set) => {
+                    let parts = variables.iter().map(|&it| self.printer.variable(it)).chain(set.map(|it| self.set(it)));
+                    self.line(&format!("skip repeats of ({})", parts.collect::<Vec<_>>().join(", ")))
+                }
                 Step::Expand(variable) => {
                     self.open(&format!("for {} in {}", self.printer.variable(*variable), self.set(*variable)))
                 }
@@ -69,7 +73,7 @@ impl Writer<'_> {
                     let Some(text) = self.printer.literal(&body[*position]) else { continue };
                     match step {
                         Step::Unpack(..) => self.line(&format!("match {text}")),
-                        _ if super::state::is_range(&body[*position]) => self.open(&format!("for {text}")),
+                        _ if body[*position].is_range() => self.open(&format!("for {text}")),
                         _ => self.line(&format!("compute {text}")),
                     }
                 }

@@ -19,6 +19,7 @@
 //! [`plan`] searches for the order that is cheapest at the relations' current sizes.
 
 mod explain;
+mod repeats;
 mod search;
 mod state;
 
@@ -119,6 +120,9 @@ pub enum Step {
     },
     /// Takes from the variable's set what the changed row held before.
     Fresh(Var),
+    /// May fail if the variables have had these values or sets here before. If a further variable is
+    /// named, it may instead take from that one's set what has come with them before.
+    Once(Vec<Var>, Option<Var>),
     /// Loops over the variable's set.
     Expand(Var),
     /// Takes from the set of the last argument the set of the row that the others name.

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::state::{Binding, State, is_range};
-use super::{Access, Delta, Last, Outcome, Plan, Slot, Statistics, Step};
-use crate::binding::{bound_by, variables_of};
+use super::state::{Binding, State};
+use super::{Access, Delta, Last, Plan, Statistics, Step, repeats};
+use crate::binding::variables_of;
 use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
 
 type Sizes<'a> = &'a dyn Fn(RelationId) -> Statistics;
@@ -65,8 +65,11 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     let emits_set = rule.head.arguments.last().is_some_and(|&last| best.is_set(last));
     let mut steps = best.into_steps();
     place_fresh(&mut steps);
-    let cut = if counts { steps.iter().rposition(|step| is_loop(step, &rule.body)) } else { cut(&steps, rule) };
-    Plan { steps, emits_set, cut }
+    if counts {
+        return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set };
+    }
+    let steps = repeats::insert(steps, rule);
+    Plan { cut: repeats::cut(&steps, rule), steps, emits_set }
 }
 
 impl<'a> Body<'a> {
@@ -195,7 +198,7 @@ fn for_head(literals: &[Literal], variables: &[Vec<Var>]) -> Vec<Option<Var>> {
     loop {
         let found = literals.iter().enumerate().find_map(|(position, literal)| match *literal {
             Literal::Apply { result, .. } | Literal::Construct { term: result, .. }
-                if results[position].is_none() && !is_range(literal) =>
+                if results[position].is_none() && !literal.is_range() =>
             {
                 (uses[&result] == 1).then_some((position, result))
             }
@@ -217,51 +220,10 @@ fn place_fresh(steps: &mut Vec<Step>) {
     steps.insert(read + 1 + usize::from(is_filter), Step::Fresh(variable));
 }
 
-fn is_loop(step: &Step, body: &[Literal]) -> bool {
+pub(super) fn is_loop(step: &Step, body: &[Literal]) -> bool {
     match step {
         Step::Read { access, .. } => *access != Access::Find,
-        Step::Compute(position, _) => is_range(&body[*position]),
+        Step::Compute(position, _) => body[*position].is_range(),
         other => matches!(other, Step::Expand(_)),
     }
-}
-
-/// The last loop that the head depends on.
-fn cut(steps: &[Step], rule: &Rule) -> Option<usize> {
-    let mut needed = bound_by(&[], &rule.head.arguments, rule.variables.len());
-    let written = |slots: &[Slot]| {
-        slots
-            .iter()
-            .filter_map(|slot| if let Slot::Bind(it) | Slot::Pick(it) = *slot { Some(it) } else { None })
-            .collect()
-    };
-    for (index, step) in steps.iter().enumerate().rev() {
-        let (writes, reads): (Vec<Var>, Vec<Var>) = match step {
-            Step::Read { arguments, key, last, .. } => {
-                let last = match *last {
-                    Last::Bind(variable) | Last::Intersect(variable) => Slot::Bind(variable),
-                    Last::Size(slot) => slot,
-                    Last::Any | Last::Contains(_) | Last::Overlap(_) => Slot::Ignore,
-                };
-                (written(&[&key[..], &[last]].concat()), arguments.clone())
-            }
-            Step::Fresh(variable) | Step::Expand(variable) => (vec![*variable], Vec::new()),
-            Step::Subtract(_, arguments) => (arguments.last().copied().into_iter().collect(), arguments.clone()),
-            Step::Exclude { set, value, .. } => (vec![*set], vec![*value]),
-            Step::Copy(from, slot) => (written(&[*slot]), vec![*from]),
-            Step::Compute(position, slot) | Step::Nested(Some(position), _, Outcome::Aggregate(_, _, slot)) => {
-                (written(&[*slot]), rule.body[*position].variables())
-            }
-            Step::Unpack(position, slots) => (written(slots), rule.body[*position].variables()),
-            Step::Compare(..) | Step::Nested(..) => continue,
-        };
-        // The old elements that `Fresh` takes out belong to the loop over changes.
-        let is_changes = matches!(step, Step::Read { access: Access::Changes, .. });
-        if is_changes || writes.iter().any(|&variable| needed[variable]) {
-            if is_loop(step, &rule.body) {
-                return Some(index);
-            }
-            reads.into_iter().for_each(|variable| needed[variable] = true);
-        }
-    }
-    None
 }

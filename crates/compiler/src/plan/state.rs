@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::search::Body;
 use super::{Access, Last, Outcome, Slot, Statistics, Step};
 use crate::binding::needs;
-use crate::ir::{Atom, Comparison, Function, Literal, Nested, Operator, Var};
+use crate::ir::{Atom, Comparison, Literal, Nested, Var};
 
 const LOOKUP: f64 = 3.0;
 const INDEX_ENTRY: f64 = 12.0;
@@ -16,6 +16,8 @@ const SET_OPERATION: f64 = 5.0;
 const EMIT: f64 = 8.0;
 /// The fraction of attempts that are taken to pass a test.
 const PASS: f64 = 0.7;
+/// How far off a count of different values may be.
+const DOUBT: f64 = 2.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Binding {
@@ -31,6 +33,10 @@ pub(super) struct State {
     pub(super) done: Vec<bool>,
     /// How many literals that are not done mention each variable.
     uses: Vec<u32>,
+    /// How many different values each variable may have.
+    spreads: Vec<f32>,
+    /// How many loops there are so far, if repeats may be skipped.
+    loops: Option<u32>,
     /// How many times the next step runs.
     pub(super) rows: f64,
     pub(super) cost: f64,
@@ -45,6 +51,8 @@ impl State {
         let mut uses = vec![0; bindings.len()];
         body.variables.iter().flatten().chain(&body.outputs).for_each(|&variable| uses[variable] += 1);
         Self {
+            spreads: vec![f32::INFINITY; bindings.len()],
+            loops: (!body.enumerates).then_some(0),
             bindings,
             done: vec![false; body.literals.len()],
             uses,
@@ -57,9 +65,9 @@ impl State {
 
     /// A copy to extend, which shares the steps so far.
     pub(super) fn branch(this: &Rc<Self>) -> Self {
-        let Self { bindings, done, uses, rows, cost, .. } = &**this;
-        let (bindings, done, uses) = (bindings.clone(), done.clone(), uses.clone());
-        Self { bindings, done, uses, rows: *rows, cost: *cost, steps: Vec::new(), before: Some(this.clone()) }
+        let Self { ref bindings, ref done, ref uses, ref spreads, loops, rows, cost, .. } = **this;
+        let (bindings, done, uses, spreads) = (bindings.clone(), done.clone(), uses.clone(), spreads.clone());
+        Self { bindings, done, uses, spreads, loops, rows, cost, steps: Vec::new(), before: Some(this.clone()) }
     }
 
     pub(super) fn into_steps(self) -> Vec<Step> {
@@ -92,8 +100,22 @@ impl State {
         body.variables[position].iter().for_each(|&variable| self.uses[variable] -= 1);
     }
 
+    /// Allows for the repeats that [`super::repeats`] will skip before a loop, which may be over a
+    /// set of `size` elements.
+    fn begin_loop(&mut self, size: Option<f64>) {
+        self.loops = self.loops.map(|loops| loops + 1);
+        let live = || (0..self.uses.len()).filter(|&it| self.uses[it] > 0 && self.bindings[it] != Binding::Free);
+        if self.loops > Some(2) && live().filter(|&it| self.is_set(it)).count() <= 1 {
+            let different = DOUBT * live().map(|it| f64::from(self.spreads[it])).product::<f64>() / size.unwrap_or(1.0);
+            if different < self.rows {
+                (self.cost, self.rows) = (self.cost + self.rows * SET_OPERATION, different);
+            }
+        }
+    }
+
     pub(super) fn expand(&mut self, variable: Var) {
         if let Binding::Set(size) = self.bindings[variable] {
+            self.begin_loop(Some(size));
             self.push(Step::Expand(variable), size, size);
             self.bindings[variable] = Binding::Value;
         }
@@ -115,7 +137,13 @@ impl State {
 
     /// Reads the atom at `position`. `size` describes the rows that `access` draws from.
     pub(super) fn read(&mut self, body: &Body<'_>, position: usize, atom: &Atom, access: Access, size: &Statistics) {
+        if access != Access::Find {
+            self.begin_loop(None);
+        }
         self.finish_literal(body, position);
+        for (&variable, &distinct) in atom.arguments.iter().zip(&size.distinct) {
+            self.spreads[variable] = self.spreads[variable].min(distinct as f32);
+        }
         let width = atom.arguments.len().saturating_sub(1);
         let matched: Vec<usize> = match &access {
             Access::Index(columns) => columns.clone(),
@@ -175,9 +203,13 @@ impl State {
         let is_test = !binds
             && matches!(last, Last::Any | Last::Contains(_) | Last::Overlap(_))
             && !matches!(access, Access::Find | Access::Changes);
+        let can_fail =
+            !is_inverted && last != Last::Any || key.iter().any(|it| matches!(it, Slot::Check(_) | Slot::Pick(_)));
         let step = Step::Read { relation: atom.relation, arguments: atom.arguments.clone(), access, key, last };
         if is_test {
-            self.push(Step::Nested(None, vec![step], Outcome::Some), LOOKUP + cost / fanout.max(1.0), fanout.min(PASS));
+            // A search that can fail goes through everything when it does.
+            let share = if can_fail { 1.0 - PASS } else { 0.0 } + 1.0 / fanout.max(1.0);
+            self.push(Step::Nested(None, vec![step], Outcome::Some), LOOKUP + cost * share.min(1.0), fanout.min(PASS));
         } else {
             self.push(step, cost, fanout);
         }
@@ -189,7 +221,7 @@ impl State {
         loop {
             let mut progress = false;
             for (position, literal) in body.literals.iter().enumerate() {
-                if self.done[position] || literal.atom().is_some() || is_range(literal) || self.waits(body, position) {
+                if self.done[position] || literal.atom().is_some() || literal.is_range() || self.waits(body, position) {
                     continue;
                 }
                 let Some(needed) = self.needs(literal) else { continue };
@@ -252,9 +284,12 @@ impl State {
             Literal::Constant(result, _) | Literal::Apply { result, .. } | Literal::Construct { term: result, .. } => {
                 let slot = self.slot(result, &[]);
                 let (cost, fanout) = match literal {
-                    Literal::Constant(..) => (0.0, 1.0),
-                    _ if is_range(literal) && matches!(slot, Slot::Check(_)) => (100.0, PASS),
-                    _ if is_range(literal) => (100.0, 100.0),
+                    Literal::Constant(..) => {
+                        self.spreads[result] = 1.0;
+                        (0.0, 1.0)
+                    }
+                    _ if literal.is_range() && matches!(slot, Slot::Check(_)) => (100.0, PASS),
+                    _ if literal.is_range() => (100.0, 100.0),
                     _ => (LOOKUP, 1.0),
                 };
                 self.push(Step::Compute(position, slot), cost, fanout);
@@ -287,8 +322,4 @@ impl State {
         body.outputs[..singles].iter().for_each(|&variable| self.expand(variable));
         self.cost += self.rows * EMIT;
     }
-}
-
-pub(super) fn is_range(literal: &Literal) -> bool {
-    matches!(literal, Literal::Apply { function: Function::Operator(Operator::Range), .. })
 }

@@ -35,6 +35,7 @@ pub(super) struct Emitter<'a, 'b> {
     pub(super) fail: Block,
     work: Variable,
     expansions: i64,
+    filters: usize,
     pub(super) parts: Parts,
 }
 
@@ -61,6 +62,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             old: None,
             work,
             expansions: 0,
+            filters: 0,
             parts: Parts::default(),
         }
     }
@@ -93,6 +95,14 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 self.read(relation, arguments, access, key, last)
             }
             Step::Fresh(variable) => self.subtract(variable, self.old.expect("changes are read first")),
+            Step::Once(ref key, variable) => {
+                let set = variable.map(|it| self.get(it)).unwrap_or_else(|| self.constant(Set::INLINE));
+                let inputs = [self.size(self.filters), self.spill(&self.get_all(key)), self.size(key.len()), set];
+                self.filters += 1;
+                let new = self.helper(runtime::once as _, &inputs, I32);
+                self.require(new);
+                variable.into_iter().for_each(|variable| self.bound[variable] = Some(new));
+            }
             Step::Expand(variable) => self.expand(variable),
             Step::Subtract(relation, ref arguments) => {
                 let (&last, key) = arguments.split_last().expect("a set needs a column");

@@ -159,6 +159,22 @@ pub(super) extern "C" fn expand(context: &mut Context<'_>, set: Set, slot: usize
     values.as_ptr()
 }
 
+/// The part of `set` that passes the filter numbered `slot`.
+pub(super) unsafe extern "C" fn once(
+    context: &mut Context<'_>,
+    slot: usize,
+    key: *const u32,
+    count: usize,
+    set: Set,
+) -> Set {
+    let Worker { filters, ops, .. } = context.worker;
+    if filters.len() <= slot {
+        filters.resize_with(slot + 1, Default::default);
+    }
+    // SAFETY: see the module comment.
+    filters[slot].pass(unsafe { from_raw_parts(key, count) }, set, &context.shared.sets, ops)
+}
+
 pub(super) unsafe extern "C" fn pack(context: &mut Context<'_>, ty: u32, term: *const u32, width: usize) -> u32 {
     // SAFETY: see the module comment.
     context.shared.values.pack(ty, unsafe { from_raw_parts(term, width) })

@@ -53,6 +53,7 @@ pub(super) fn holds(
     let mut reader = Reader { rest: &text, depth: 0 };
     match reader.conditional() {
         Some(value) if reader.rest.trim().is_empty() => Ok(value != 0),
+        _ if reader.depth > MAX_DEPTH => Err(Diagnostic::error(span, format!("this nests more than {MAX_DEPTH} deep"))),
         _ => Err(Diagnostic::error(span, format!("cannot evaluate the condition `{text}`"))),
     }
 }
@@ -69,9 +70,9 @@ impl Reader<'_> {
 
     fn nested(&mut self, read: fn(&mut Self) -> Option<i64>) -> Option<i64> {
         self.depth += 1;
-        let value = if self.depth > MAX_DEPTH { None } else { read(self) };
+        let value = if self.depth > MAX_DEPTH { None } else { read(self) }?;
         self.depth -= 1;
-        value
+        Some(value)
     }
 
     fn conditional(&mut self) -> Option<i64> {

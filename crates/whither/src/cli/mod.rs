@@ -1,6 +1,7 @@
 //! The command line.
 
 mod analyze;
+mod cost;
 mod facts;
 mod memory;
 mod profile;
@@ -44,6 +45,8 @@ enum Command {
     },
     /// Run a Datalog program
     Run(run::Arguments),
+    /// Print what each rule of a Datalog program can cost, without running it
+    Cost(cost::Arguments),
 }
 
 /// What a command may use of the machine.
@@ -75,6 +78,7 @@ pub fn main() -> ExitCode {
         Command::Analyze(arguments) => arguments.resources.run(|| analyze::run(&arguments)),
         Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
+        Command::Cost(arguments) => arguments.resources.run(|| cost::run(&arguments)),
         Command::Query(arguments) => query::run(&arguments),
         Command::Rules { analysis } => {
             crate::rules::analysis(&analysis).and_then(|(_, text)| print(&crate::rules::flatten(text)))

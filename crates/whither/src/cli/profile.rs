@@ -2,15 +2,20 @@
 
 use std::fmt::Write;
 
+use rayon::prelude::*;
+use whither_compiler::cost::{Assumptions, Cost, Symbols};
+use whither_compiler::ir::{Program, Rule};
+use whither_compiler::plan::{self, Delta, Statistics};
 use whither_engine::Engine;
 use whither_syntax::Sources;
 
+use super::cost::{amount, counts};
 use super::grouped;
 
 /// Reports on a run.
 #[derive(clap::Args)]
 pub(super) struct Reports {
-    /// Print the time, work and firings of each rule and the size of each relation
+    /// Print the time, work, firings and bound of each rule, and the size of each relation
     #[arg(long)]
     profile: bool,
     /// Print the join plan that each rule ended up with
@@ -20,12 +25,38 @@ pub(super) struct Reports {
 
 impl Reports {
     pub(super) fn engine_options(&self) -> whither_engine::Options {
-        whither_engine::Options { profile: self.profile || self.explain, ..Default::default() }
+        whither_engine::Options { profile: self.profile || self.explain, keep_all: self.profile, ..Default::default() }
+    }
+
+    /// Plans every version of every rule, as if all relations had one size.
+    pub(super) fn dry_run(&self, program: &Program, sources: &Sources) -> String {
+        let sizes = |relation: usize| {
+            let distinct = vec![1e3; program.relations[relation].columns.len().max(1)];
+            Statistics { rows: 1e3f64.powi(distinct.len() as i32 - 1).min(1e4), tuples: 2e4, distinct }
+        };
+        let mut stratum_of = vec![0; program.relations.len()];
+        for (index, stratum) in program.strata.iter().enumerate() {
+            stratum.relations.iter().for_each(|&relation| stratum_of[relation] = index);
+        }
+        let of_rule = |rule: &Rule| -> Plans {
+            let recursive =
+                rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
+            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4 }).enumerate();
+            let plan = |version: Option<(usize, Delta)>| {
+                let plan = plan::plan(program, rule, version.map(|it| it.1), version.map_or(0, |it| it.0), &sizes);
+                (version.map(|it| it.0), if self.explain { plan.explain(program, rule) } else { String::new() })
+            };
+            [None].into_iter().chain(deltas.map(Some)).filter(|_| !rule.is_fact()).map(plan).collect()
+        };
+        let all: Vec<Plans> = program.rules.par_iter().map(of_rule).collect();
+        let text = if self.explain { plans(program, |rule| all[rule].clone(), sources) } else { String::new() };
+        let [rules, count] = [all.iter().filter(|it| !it.is_empty()).count(), all.iter().map(Vec::len).sum()];
+        format!("{text}{rules} rules in {} strata have {count} plans\n", program.strata.len())
     }
 
     pub(super) fn print(&self, engine: &Engine, sources: &Sources) {
         if self.explain {
-            eprint!("{}", plans(engine, sources));
+            eprint!("{}", plans(engine.program(), |rule| engine.profile().rules[rule].plans.clone(), sources));
         }
         if self.profile {
             eprint!("{}", profile(engine, sources));
@@ -33,14 +64,17 @@ impl Reports {
     }
 }
 
-fn plans(engine: &Engine, sources: &Sources) -> String {
-    let (program, mut text) = (engine.program(), String::new());
+/// The text of the plan of each version of a rule.
+type Plans = Vec<(Option<usize>, String)>;
+
+fn plans(program: &Program, of_rule: impl Fn(usize) -> Plans, sources: &Sources) -> String {
+    let mut text = String::new();
     for index in
         program.strata.iter().flat_map(|stratum| &stratum.rules).copied().filter(|&rule| !program.rules[rule].is_fact())
     {
         let rule = &program.rules[index];
         let _ = writeln!(text, "{}: {}", sources.place(rule.span), rule.display(program));
-        let mut plans = engine.profile().rules[index].plans.clone();
+        let mut plans = of_rule(index);
         plans.sort();
         if plans.is_empty() {
             text += "  never ran: one of its atoms has no tuples\n";
@@ -60,18 +94,22 @@ fn plans(engine: &Engine, sources: &Sources) -> String {
 
 fn profile(engine: &Engine, sources: &Sources) -> String {
     let (program, profile, mut text) = (engine.program(), engine.profile(), String::new());
-    let mut rules: Vec<_> =
-        program.rules.iter().zip(&profile.rules).filter(|(_, measured)| measured.runs > 0).collect();
-    rules.sort_by_key(|(_, measured)| std::cmp::Reverse(measured.time));
-    let _ = writeln!(text, "{:>8} {:>7} {:>13} {:>15}  rule", "seconds", "runs", "work", "firings");
-    for (rule, it) in &rules {
+    let assumptions = Assumptions::of(program).unwrap_or_default();
+    let (cost, counts) = (Cost::new(program, &Symbols::new(program, &assumptions, &[])), counts(engine, true));
+    let (estimate, mut bounds) = (cost.estimate(&counts), vec![0.0; program.rules.len()]);
+    cost.rules.iter().for_each(|it| it.rules.iter().for_each(|&rule| bounds[rule] = estimate.time(&it.steps)));
+    let mut rules: Vec<_> = program.rules.iter().zip(&profile.rules).zip(bounds).filter(|it| it.0.1.runs > 0).collect();
+    rules.sort_by_key(|((_, measured), _)| std::cmp::Reverse(measured.time));
+    let _ = writeln!(text, "{:>8} {:>7} {:>13} {:>15} {:>19}  rule", "seconds", "runs", "work", "firings", "bound");
+    for ((rule, it), bound) in &rules {
         let (seconds, place) = (it.time.as_secs_f64(), sources.place(rule.span));
         let _ = writeln!(
             text,
-            "{seconds:8.3} {:>7} {:>13} {:>15}  {place}: {}",
+            "{seconds:8.3} {:>7} {:>13} {:>15} {:>19}  {place}: {}",
             grouped(it.runs),
             grouped(it.work),
             grouped(it.firings),
+            amount(*bound),
             rule.display(program)
         );
     }
@@ -88,7 +126,7 @@ fn profile(engine: &Engine, sources: &Sources) -> String {
     relations.sort_by_key(|&relation| std::cmp::Reverse(engine.size(relation)));
     for relation in relations {
         let time: std::time::Duration =
-            rules.iter().filter(|(rule, _)| rule.head.relation == relation).map(|(_, it)| it.time).sum();
+            rules.iter().filter(|((rule, _), _)| rule.head.relation == relation).map(|((_, it), _)| it.time).sum();
         let _ = writeln!(
             text,
             "{:8.3} {:>15}  {}",

@@ -60,6 +60,12 @@ pub(super) struct Arguments {
     /// Look for libraries here [default: .]
     #[arg(short = 'L', long, value_name = "DIR")]
     library_dir: Vec<PathBuf>,
+    /// Print the tuples that match an atom such as 'path("a", X)', computing only what they need
+    #[arg(long, value_name = "ATOM")]
+    query: Option<String>,
+    /// Check the program and plan its rules, but read and write nothing
+    #[arg(long)]
+    dry_run: bool,
     /// The engine
     #[arg(long, value_parser = ["native"], default_value = "native")]
     engine: String,
@@ -113,12 +119,16 @@ fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut input = arguments.source.input()?;
-    let program = input.compile(&Default::default())?;
+    let goal = arguments.query.as_deref().map(|text| input.goal(text)).transpose()?;
+    let program = input.compile(&whither_compiler::Options { goal, keep_all: false })?;
     let faults = crate::io::check(&program);
     if !faults.is_empty() {
         return Err(input.reject(&faults));
     }
     arguments.source.warn(&program, &input);
+    if arguments.dry_run {
+        return super::print(&arguments.reports.dry_run(&program, &input.sources));
+    }
     let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
 
@@ -127,7 +137,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     read_inputs(&mut engine, &facts)?;
     engine.run(&mut Progress::new(&input.sources, &[]))?;
     arguments.reports.print(&engine, &input.sources);
-    crate::io::write_all(&engine, &outputs)?;
+    match engine.program().find(whither_compiler::ANSWER) {
+        Some(answer) => crate::io::print(&engine, answer)?,
+        None => crate::io::write_all(&engine, &outputs)?,
+    }
     // The process is about to end, which frees everything faster.
     std::mem::forget(engine);
     Ok(())

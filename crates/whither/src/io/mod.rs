@@ -109,3 +109,11 @@ pub(crate) fn write_all(engine: &Engine, directory: &Path) -> Result<()> {
     staging.commit()?;
     Ok(stdout.flush()?)
 }
+
+/// Prints a relation's tuples, one a line with tabs between the fields.
+pub(crate) fn print(engine: &Engine, id: RelationId) -> Result<()> {
+    let (relation, mut stdout) = (&engine.program().relations[id], io::BufWriter::new(io::stdout()));
+    let rows = SortedRows::new(engine.table(id), &relation.reprs(), engine.sets(), engine.values(), Style::Plain);
+    text::write_delimited(&mut stdout, &rows, &text::Dialect::default(), &relation.columns)?;
+    Ok(stdout.flush()?)
+}
