@@ -57,7 +57,7 @@ pub enum RelationKind {
     Plain,
     /// A binary relation that is kept reflexive, symmetric and transitive.
     Equivalence,
-    /// Replaced by its rules wherever it is used.
+    /// Replaced by its rules wherever it is used or, if it is split, by its parts.
     Inline,
     /// A function at one choice of types. Its last column is the result, and its
     /// [`Relation::equations`] are tried in order.
@@ -89,6 +89,13 @@ pub struct Relation {
     pub keys: Vec<Vec<usize>>,
     /// Sets of columns that the author wants indexed, ascending.
     pub indexes: Vec<(Vec<usize>, Option<Layout>)>,
+    /// The columns that `.split` or `.pack` name, and for each whether it is `.pack`.
+    pub split: Vec<(usize, bool)>,
+    /// The split relation of which it holds the tuples of one shape.
+    pub part_of: Option<RelationId>,
+    /// Until a part is packed: how many of its columns each column of the whole has become, and whether
+    /// they must be packed.
+    pub(crate) groups: Vec<(usize, bool)>,
     /// The cases of a function, each with its body in an order that can be evaluated.
     pub equations: Vec<Rule>,
 }

@@ -10,6 +10,7 @@ mod names;
 mod passes;
 pub mod plan;
 mod print;
+mod souffle;
 mod types;
 
 use whither_syntax::{Diagnostic, ast};

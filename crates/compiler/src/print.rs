@@ -73,7 +73,9 @@ impl<'a> Printer<'a> {
             Literal::Constant(_, Constant::Float(value)) => format!("{value:?}"),
             Literal::Constant(_, Constant::Symbol(text)) => format!("{text:?}"),
             Literal::Apply { function, arguments, .. } => match (function, &texts(arguments)[..]) {
-                (Function::Operator(operator), [left, right]) if operator.spelling().len() == 1 => {
+                (Function::Operator(operator), [left, right])
+                    if operator.spelling().len() == 1 || operator.spelling().starts_with(['b', 'l']) =>
+                {
                     format!("({left} {} {right})", operator.spelling())
                 }
                 (Function::Operator(operator), parts) => format!("{}({})", operator.spelling(), parts.join(", ")),

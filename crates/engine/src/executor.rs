@@ -123,6 +123,7 @@ impl Version {
         while done < turns {
             let size = (engine.shared.options.wave_work / self.work_per_turn).max(1) as usize;
             let wave = done..turns.min(done + size);
+            engine.shared.values.settle();
             let spent = self.join(engine, cursor, wave.clone())?;
             self.work_per_turn = (spent / wave.len() as u64).max(self.work_per_turn / 4).max(1);
             (done, work) = (wave.end, work + spent);
@@ -135,7 +136,7 @@ impl Version {
             engine.collect_sets();
             host.progress(engine)?;
         }
-        engine.workers.iter_mut().for_each(|worker| worker.filters.clear());
+        engine.workers.iter_mut().for_each(Worker::forget);
         let profile = &mut engine.profile.rules[self.rule];
         (profile.runs, profile.work, profile.time) =
             (profile.runs + 1, profile.work + work, profile.time + start.elapsed());

@@ -221,7 +221,7 @@ impl Engine {
             return;
         }
         let start = std::time::Instant::now();
-        self.workers.iter_mut().for_each(|worker| worker.filters.clear());
+        self.workers.iter_mut().for_each(Worker::forget);
         self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots));
         let (live, rows) =
             (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());

@@ -1,4 +1,5 @@
-//! A filter that drops repeated tuples for as long as that pays.
+//! What keeps a running plan from doing the same work twice. It holds sets, so it must be dropped
+//! when they are collected.
 
 use whither_store::{KeyMap, Set, SetOps, Sets, Table};
 
@@ -9,6 +10,7 @@ const WINDOW: u32 = 128;
 const MAX_REST: u32 = 32;
 const MAX_ROWS: usize = 1 << 22;
 
+/// Drops repeated tuples for as long as that pays.
 #[derive(Default)]
 pub(crate) struct Filter {
     seen: Option<Table>,
@@ -43,5 +45,39 @@ impl Filter {
             self.seen.take_if(|seen| seen.sets().len() > MAX_ROWS);
         }
         new
+    }
+}
+
+/// The results of a plan's `Gather`.
+#[derive(Default)]
+pub(crate) struct Memo {
+    results: Option<Table>,
+    /// What is being gathered, and its row unless it is not worth one.
+    pub(crate) parts: Vec<Set>,
+    row: Option<usize>,
+}
+
+impl Memo {
+    /// The key starts with the bits of the set that is looped over.
+    #[inline]
+    pub(crate) fn recall(&mut self, key: &[u32]) -> Option<Set> {
+        self.row = None;
+        if key[0] & Set::INLINE != 0 {
+            return None;
+        }
+        self.results.take_if(|results| results.sets().len() > MAX_ROWS);
+        let results = self.results.get_or_insert_with(|| Table::with_keys(KeyMap::with_layout(key.len(), false)));
+        let known = results.sets().len();
+        let row = results.row(key) as usize;
+        self.row = Some(row);
+        (row < known).then(|| results.sets()[row])
+    }
+
+    #[inline]
+    pub(crate) fn remember(&mut self, sets: &Sets, ops: &mut SetOps) -> Set {
+        let union = ops.union_all(sets, &mut self.parts);
+        self.parts.clear();
+        self.results.iter_mut().zip(self.row).for_each(|(results, row)| results.sets_mut()[row] = union);
+        union
     }
 }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use whither_store::{Set, SetOps, Table};
 
+use crate::repeats::{Filter, Memo};
+
 const RECENT_BITS: u32 = 12;
 
 #[derive(Default)]
@@ -11,8 +13,9 @@ pub(crate) struct Worker {
     pub(crate) ops: SetOps,
     /// The set that each loop went over last in this wave, and its elements.
     pub(crate) expansions: Vec<(Set, Vec<u32>)>,
-    /// What has passed each `Once` of the running plan. The keys may hold sets.
-    pub(crate) filters: Vec<crate::repeats::Filter>,
+    /// What has passed each `Once` of the running plan.
+    pub(crate) filters: Vec<Filter>,
+    pub(crate) memo: Memo,
     pub(crate) output: Output,
     pub(crate) firings: u64,
     /// The results of defined functions, by function and arguments.
@@ -23,6 +26,14 @@ pub(crate) struct Worker {
     pub(crate) patterns: FxHashMap<(u32, u32), Option<regex::Regex>>,
     /// The first thing that went wrong. Generated code cannot be unwound, so it runs on.
     pub(crate) fault: Option<String>,
+}
+
+impl Worker {
+    /// Drops what it remembers of the running plan.
+    pub(crate) fn forget(&mut self) {
+        self.filters.clear();
+        self.memo = Memo::default();
+    }
 }
 
 /// What a thread has derived and is not yet merged into the head.

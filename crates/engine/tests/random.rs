@@ -74,7 +74,7 @@ fn any_number_of_threads_agrees_with_the_reference() {
         texts += text.split_once(".decl r0").unwrap().1;
     }
     assert!(derived > 2 * empty, "{empty} relations are empty and only {derived} are not");
-    let constructs = "forall,count :,sum v,min v,max v,mean v,range(,eqrel,inline,) <= r, ; ,!r,.plan,.index,overlap(,\
+    let constructs = "forall,count :,sum v,min v,max v,mean v,range(,eqrel,inline,) <= r, ; ,!r,.plan,.index,.split,.pack,overlap(,\
                       @length,@first,@widen,$[,$Label,nil,match(,contains(,substr(,as(,bshru,unsigned,float";
     for construct in constructs.split(',') {
         assert!(texts.matches(construct).count() >= 3, "few programs use `{construct}`");

@@ -53,14 +53,22 @@ impl SymbolTable {
 pub struct Values {
     schema: Schema,
     symbols: Vec<RwLock<SymbolTable>>,
-    terms: Vec<RwLock<KeyMap>>,
+    terms: Vec<Terms>,
+}
+
+/// The terms of one type. The ids of the recent ones follow those of the settled ones, which are
+/// read without a lock.
+struct Terms {
+    settled: KeyMap,
+    recent: RwLock<KeyMap>,
 }
 
 impl Values {
     /// Empty tables for `schema`.
     pub fn new(schema: Schema) -> Self {
         let symbols = (0..schema.domains).map(|_| RwLock::default()).collect();
-        let terms = schema.terms.iter().map(|term| RwLock::new(KeyMap::new(term.width()))).collect();
+        let empty = |width| Terms { settled: KeyMap::new(width), recent: RwLock::new(KeyMap::new(width)) };
+        let terms = schema.terms.iter().map(|term| empty(term.width())).collect();
         Self { schema, symbols, terms }
     }
 
@@ -82,9 +90,18 @@ impl Values {
     /// The id of a term, given as its variant and fields padded to the type's width.
     #[inline]
     pub fn pack(&self, ty: u32, term: &[u32]) -> u32 {
-        let table = &self.terms[ty as usize];
-        let known = table.read().find(term);
-        known.unwrap_or_else(|| table.write().intern(term))
+        let Terms { settled, recent } = &self.terms[ty as usize];
+        settled.find(term).unwrap_or_else(|| settled.len() as u32 + recent.write().intern(term))
+    }
+
+    /// Makes the terms so far quicker to read.
+    pub fn settle(&mut self) {
+        for Terms { settled, recent } in &mut self.terms {
+            if !recent.get_mut().is_empty() {
+                let recent = std::mem::replace(recent.get_mut(), KeyMap::new(settled.width()));
+                (0..recent.len() as u32).for_each(|id| _ = settled.intern(recent.key(id)));
+            }
+        }
     }
 
     /// The id of the term with the given variant and fields.
@@ -99,8 +116,12 @@ impl Values {
     /// never given out reads as zeros.
     #[inline]
     pub fn unpack(&self, ty: u32, id: u32, out: &mut [u32]) {
-        let table = self.terms[ty as usize].read();
-        if (id as usize) < table.len() { out.copy_from_slice(table.key(id)) } else { out.fill(0) }
+        let Terms { settled, recent } = &self.terms[ty as usize];
+        let Some(id) = id.checked_sub(settled.len() as u32) else {
+            return out.iter_mut().zip(settled.key(id)).for_each(|(out, &word)| *out = word);
+        };
+        let recent = recent.read();
+        if (id as usize) < recent.len() { out.copy_from_slice(recent.key(id)) } else { out.fill(0) }
     }
 
     /// A term's variant and fields.

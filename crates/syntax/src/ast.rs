@@ -35,7 +35,7 @@ pub enum Item {
     Function(Function),
     /// `@f(pattern, ...) = value.`
     Equation(Equation),
-    /// `.key r(a)`, `.index r(a)`
+    /// `.key r(a)`, `.index r(a)`, `.split r(a)`, `.pack r(a)`
     Hint(Hint),
     /// `.comp C<T> : Base { ... }`
     Component(Component),
@@ -183,6 +183,10 @@ pub enum HintKind {
     Key,
     /// `.index`: looking the relation up by these columns is worth an index.
     Index(Option<Layout>),
+    /// `.split`: each shape of the terms in these columns gets a relation of its own.
+    Split,
+    /// `.pack`: as `.split`, but the fields of each column stay together as one value.
+    Pack,
 }
 
 /// How an index is stored.

@@ -1,9 +1,15 @@
-//! The rule files that are built into the binary.
+//! The rule files that are built into the binary, and the analyses that they make.
+
+use std::path::Path;
 
 use anyhow::{Result, bail};
 
+use crate::load::Input;
+
 /// How the names of built-in files start, in messages and between them.
 const PREFIX: &str = "<rules>/";
+/// The longest context.
+const MAX_DEPTH: usize = 8;
 
 macro_rules! files {
     ($($name:literal),* $(,)?) => {
@@ -12,9 +18,18 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files![
-    "ci.dl",
+    "analysis.dl",
     "facts.dl",
+    "parameters.dl",
     "results.dl",
+    "contexts/everywhere.dl",
+    "contexts/explicit.dl",
+    "contexts/selective.dl",
+    "contexts/strings.dl",
+    "contexts/transformer.dl",
+    "flavours/call.dl",
+    "flavours/obj.dl",
+    "flavours/type.dl",
     "java/arrays.dl",
     "java/calls.dl",
     "java/copying.dl",
@@ -28,8 +43,6 @@ const FILES: &[(&str, &str)] = files![
     "java/threads.dl",
 ];
 
-const ANALYSES: [&str; 1] = ["ci"];
-
 /// The name and text of the built-in file at `path`.
 pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
     FILES.iter().find(|file| file.0 == path).map(|(name, text)| (format!("{PREFIX}{name}"), *text))
@@ -39,20 +52,70 @@ pub(crate) fn is_built_in(name: &str) -> bool {
     name.starts_with(PREFIX)
 }
 
-/// The name and text of the main file of an analysis.
-pub(crate) fn analysis(name: &str) -> Result<(String, &'static str)> {
-    match file(&format!("{name}.dl")) {
-        Some(found) if ANALYSES.contains(&name) => Ok(found),
-        _ => bail!("there is no analysis `{name}`; the analyses are: {}", ANALYSES.join(", ")),
-    }
+/// How an analysis keeps its contexts.
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub(crate) enum Contexts {
+    /// A fact names the contexts of its variable and of its object
+    #[default]
+    Explicit,
+    /// A fact says how the two differ
+    Transformer,
 }
 
-/// `text` with each file that it includes in the place of the `#include`, comments and all.
-pub(crate) fn flatten(text: &str) -> String {
-    let line = |line: &str| match line.strip_prefix("#include \"").and_then(|rest| file(rest.strip_suffix('"')?)) {
-        Some((_, included)) => flatten(included) + "\n",
-        None if line == "#pragma once" => String::new(),
-        None => format!("{line}\n"),
+/// The choices that go with the name of an analysis.
+#[derive(Default, clap::Args)]
+pub(crate) struct Variant {
+    /// How contexts are represented
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) contexts: Contexts,
+    /// Give contexts only to the methods and objects that a first pass without contexts picks
+    #[arg(long)]
+    pub(crate) selective: bool,
+}
+
+/// `2-obj+H` as 2, `obj` and 1.
+fn parse(name: &str) -> Option<(usize, &str, usize)> {
+    let (methods, rest) = name.split_once('-')?;
+    let (flavour, heap) = match rest.strip_suffix('H').and_then(|rest| rest.rsplit_once('+')) {
+        Some((flavour, heap)) => (flavour, if heap.is_empty() { 1 } else { heap.parse().ok()? }),
+        None => (rest, 0),
     };
-    text.lines().map(line).collect()
+    Some((methods.parse().ok().filter(|&depth| depth > 0)?, flavour, heap))
+}
+
+/// The program of an analysis.
+pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
+    let (methods, flavour, heap) = match parse(name) {
+        _ if name == "ci" && variant.selective => {
+            bail!("--selective needs an analysis with contexts, such as `2-obj+H`")
+        }
+        _ if name == "ci" => (0, "call", 0),
+        Some(found) if found.1.ends_with(".dl") || file(&format!("flavours/{}.dl", found.1)).is_some() => found,
+        _ => bail!(
+            "there is no analysis `{name}`; it can be `ci`, or a depth, a flavour and perhaps a heap depth, as in \
+             `1-call`, `2-obj+H` or `3-type+2H`. A flavour is `call`, `obj`, `type` or a .dl file"
+        ),
+    };
+    if methods > MAX_DEPTH || heap > methods {
+        bail!("`{name}`: a context has at most {MAX_DEPTH} elements, and an object's no more than a method's");
+    }
+    let start = |depth: usize| vec!["\"start\""; depth].join(", ");
+    let is_transformer = variant.contexts == Contexts::Transformer && methods > 0;
+    let mut text = format!("MethodStart($[{}]).\nHeapStart($[{}]).\n", start(methods), start(heap));
+    text += if variant.selective { "" } else { "Reached(m) :- Live(m).\n" };
+    let files = [
+        "contexts/strings",
+        "analysis",
+        "results",
+        if is_transformer { "contexts/transformer" } else { "contexts/explicit" },
+        if variant.selective { "contexts/selective" } else { "contexts/everywhere" },
+    ];
+    text.extend(files.map(|file| format!("#include \"{file}.dl\"\n")));
+    let mut input = Input::default();
+    input.add_text(&format!("{PREFIX}{name}"), &text);
+    match file(&format!("flavours/{flavour}.dl")) {
+        Some((name, text)) => input.add_text(&name, text),
+        None => input.add_file(Path::new(flavour))?,
+    }
+    Ok(input)
 }

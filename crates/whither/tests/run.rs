@@ -15,7 +15,8 @@ fn files_as_people_save_them_give_the_clean_result() {
     let (desk, clean) = (Desk::new(), "Zoë\t7\nbo b\t-1\n");
     let utf16 =
         |encode: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(encode).collect::<Vec<u8>>();
-    let variants: [Vec<u8>; 7] = [
+    let variants: [Vec<u8>; 8] = [
+        format!("{clean}\t\n").into(),
         clean.replace('\n', "\r\n").into(),
         clean.replace('\n', "\r").into(),
         format!("\u{feff}{clean}").into(),
@@ -36,7 +37,9 @@ fn files_as_people_save_them_give_the_clean_result() {
 fn a_faulty_line_is_named_and_old_outputs_stay() {
     let desk = Desk::new();
     desk.write("r.csv", "old\n");
-    let cases: [(&str, &[u8], &[&str]); 7] = [
+    let cases: [(&str, &[u8], &[&str]); 9] = [
+        ("(headers=true)", b"age\tname\n1\t2\n", &["line 1", "columns=\"1:0\""]),
+        ("", b"\"a\"\t\"1\"\n", &["line 1", "rfc4180=true"]),
         ("", b"a\t1\nb\n", &["r.facts", "line 2", "expected 2 fields"]),
         ("", b"a\tone\n", &["line 1", "`age`", "one"]),
         ("", b"a\t4000000000\n", &["line 1", "4000000000"]),

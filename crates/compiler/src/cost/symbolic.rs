@@ -113,7 +113,8 @@ impl<'a> Symbols<'a> {
         match (declared, repr) {
             (Some((_, bound)), _) => self.declared(bound),
             (None, Repr::Term(ty))
-                if !self.unbounded[ty as usize] && (ty as usize) < self.program.field_types.len() =>
+                if !self.unbounded[ty as usize]
+                    && self.program.field_types.get(ty as usize).is_some_and(|it| !it.is_empty()) =>
             {
                 let variants =
                     self.program.schema.terms[ty as usize].variants.iter().zip(&self.program.field_types[ty as usize]);
@@ -136,8 +137,13 @@ impl<'a> Symbols<'a> {
             match literal {
                 Literal::Atom(atom) => domains.extend(columns(atom)),
                 Literal::Construct { term, variant, fields, .. } if let Repr::Term(ty) = rule.variables[*term].repr => {
-                    let names =
-                        self.program.field_types.get(ty as usize).into_iter().flat_map(|it| &it[*variant as usize]);
+                    let names = self
+                        .program
+                        .field_types
+                        .get(ty as usize)
+                        .into_iter()
+                        .flat_map(|it| it.get(*variant as usize))
+                        .flatten();
                     domains.extend(
                         fields.iter().zip(names).filter(|it| *it.0 == variable).map(|it| self.of_type(it.1, repr)),
                     );

@@ -62,7 +62,7 @@ pub(crate) fn run(items: &[Item], program: &mut Program, errors: &mut Vec<Diagno
         errors.extend(outcome.err());
     }
     for relation in program.relations.iter().filter(|relation| relation.kind == RelationKind::Inline) {
-        let message = format!("`{}` is inline, so it cannot be read or written", relation.name);
+        let message = format!("`{}` is inline or split, so it cannot be read or written", relation.name);
         errors.extend(relation.directives.first().map(|directive| Diagnostic::error(directive.span, message)));
     }
     scope
@@ -201,6 +201,14 @@ fn hint(written: &ast::Hint, scope: &Scope, program: &mut Program) -> Result<(),
     let columns = columns(relation, &written.columns)?;
     match written.kind {
         HintKind::Key => relation.keys.push(columns),
+        HintKind::Split | HintKind::Pack => {
+            let is_plain = relation.kind == RelationKind::Plain || !relation.split.is_empty();
+            if !is_plain || !relation.choice_domains.is_empty() {
+                return Err(Diagnostic::error(written.relation.span, "only a plain relation can be split"));
+            }
+            relation.kind = RelationKind::Inline;
+            relation.split.extend(columns.into_iter().map(|column| (column, written.kind == HintKind::Pack)));
+        }
         HintKind::Index(layout) => relation.indexes.push((columns, layout)),
     }
     Ok(())

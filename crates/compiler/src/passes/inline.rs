@@ -2,59 +2,50 @@
 //!
 //! An inline rule may leave variables unbound, as in `overlap($Top(), _).`, if the rules that use
 //! it bind them. Combinations whose terms clash are dropped as soon as they do, so a table of
-//! cases specialises a rule instead of multiplying it.
+//! cases specialises a rule instead of multiplying it. An inline relation may use itself on a part
+//! of a term, as `append` does; it is unfolded once the rule shows that term's constructor.
 
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use whither_syntax::Diagnostic;
 
-use super::{safety, simplify};
+use super::{safety, simplify, split};
 use crate::binding::distinct;
-use crate::ir::{Atom, Literal, Nested, Program, RelationKind, Rule, Var};
+use crate::ir::{Atom, Literal, Nested, Program, RelationId, RelationKind, Rule, Var};
 
 /// How many literals inlining may produce in all.
-const MAX_LITERALS: usize = 4_000_000;
+const MAX_LITERALS: usize = 20_000_000;
 
-struct Inliner {
-    /// The rules of each inline relation, free of inline atoms.
-    definitions: FxHashMap<usize, Vec<Rule>>,
+#[derive(Default)]
+pub(super) struct Inliner {
+    /// The rules of each inline relation.
+    pub(super) definitions: FxHashMap<RelationId, Vec<Rule>>,
+    /// The relations whose rules still have inline atoms, since what those become depends on the use.
+    deferred: FxHashSet<RelationId>,
+    /// The deferred relations that lead to a split one.
+    pub(super) reads_split: FxHashSet<RelationId>,
+    /// For each recursive relation, the columns whose terms get smaller.
+    shrinking: FxHashMap<RelationId, Vec<usize>>,
     produced: usize,
 }
 
 pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
-    let is_inline = |relation: usize| program.relations[relation].kind == RelationKind::Inline;
-    let mut graph = DiGraph::<(), (), usize>::default();
-    program.relations.iter().for_each(|_| _ = graph.add_node(()));
-    let mut own: FxHashMap<usize, Vec<Rule>> = FxHashMap::default();
-    for rule in program.rules.extract_if(.., |rule| is_inline(rule.head.relation)) {
-        check_definition(&rule)?;
-        for atom in rule.reads().into_iter().filter(|atom| is_inline(atom.relation)) {
-            graph.update_edge(rule.head.relation.into(), atom.relation.into(), ());
-        }
-        own.entry(rule.head.relation).or_default().push(rule);
+    let mut inliner = Inliner::define(program)?;
+    for mut rule in split::run(program, &mut inliner)? {
+        let mut body = std::mem::take(&mut rule.body);
+        inliner.expand_negations(&mut body, &mut rule)?;
+        program.rules.push(Rule { body, ..rule });
     }
-
-    let mut inliner = Inliner { definitions: FxHashMap::default(), produced: 0 };
-    for group in tarjan_scc(&graph).into_iter().filter(|group| is_inline(group[0].index())) {
-        let relation = group[0].index();
-        if group.len() > 1 || graph.contains_edge(group[0], group[0]) {
-            let mut names: Vec<String> =
-                group.iter().map(|it| format!("`{}`", program.relations[it.index()].name)).collect();
-            names.sort();
-            let message = format!("inline relations cannot be recursive: {}", names.join(", "));
-            return Err(Diagnostic::error(program.relations[relation].span, message));
-        }
-        let rules = inliner.expand_all(own.remove(&relation).unwrap_or_default())?;
-        inliner.definitions.insert(relation, rules);
-    }
-    program.rules = inliner.expand_all(std::mem::take(&mut program.rules))?;
 
     // An aggregate counts the tuples of an inline relation, so there the relation has to exist.
     let mut checked = 0;
     while let Some(rule) = program.rules.get(checked) {
-        let counted: Vec<usize> = rule.reads().into_iter().map(|atom| atom.relation).collect();
-        for relation in counted {
+        for Atom { relation, span, .. } in rule.reads().into_iter().cloned().collect::<Vec<_>>() {
+            if inliner.deferred.contains(&relation) {
+                let message = "an inline relation that uses a recursive or split one cannot be negated or aggregated";
+                return Err(Diagnostic::error(span, message));
+            }
             let Some(rules) = inliner.definitions.remove(&relation) else { continue };
             program.relations[relation].kind = RelationKind::Plain;
             for mut rule in rules {
@@ -67,50 +58,138 @@ pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
         }
         checked += 1;
     }
+    split::pack(program);
     Ok(())
 }
 
 fn check_definition(rule: &Rule) -> Result<(), Diagnostic> {
     match (rule.removes, rule.counts()) {
-        (true, _) => Err(Diagnostic::error(rule.span, "an inline relation cannot have subsumption")),
-        (_, true) => Err(Diagnostic::error(rule.span, "an inline relation cannot use `autoinc`")),
+        (true, _) => Err(Diagnostic::error(rule.span, "an inline or split relation cannot have subsumption")),
+        (_, true) => Err(Diagnostic::error(rule.span, "an inline or split relation cannot use `autoinc`")),
         _ => Ok(()),
     }
 }
 
+/// The constructor of a variable, and its fields.
+pub(super) fn constructor(rule: &Rule, variable: Var) -> Option<(u32, &[Var])> {
+    rule.body.iter().find_map(|literal| match literal {
+        Literal::Construct { term, variant, fields, .. } if *term == variable => Some((*variant, &fields[..])),
+        _ => None,
+    })
+}
+
+/// The columns in which every use of a relation in its own `rules` has a field of the head's term.
+fn shrinking_columns(rules: &[Rule]) -> Vec<usize> {
+    let shrinks = |rule: &Rule, column: usize| {
+        let fields = constructor(rule, rule.head.arguments[column]).map_or(&[][..], |it| it.1);
+        rule.reads().iter().all(|atom| atom.relation != rule.head.relation || fields.contains(&atom.arguments[column]))
+    };
+    (0..rules[0].head.arguments.len()).filter(|&column| rules.iter().all(|rule| shrinks(rule, column))).collect()
+}
+
 impl Inliner {
-    fn expand_all(&mut self, rules: Vec<Rule>) -> Result<Vec<Rule>, Diagnostic> {
-        let mut done = Vec::with_capacity(rules.len());
-        let mut pending: Vec<Rule> = rules.into_iter().rev().collect();
-        while let Some(mut rule) = pending.pop() {
-            let inline_atoms = rule.atoms().filter(|(_, atom)| self.definitions.contains_key(&atom.relation));
-            // The atom with the fewest fitting cases goes first, which keeps the search small.
-            let choices = inline_atoms.map(|(position, atom)| (position, self.fitting(&rule, atom)));
-            let Some((position, fitting)) = choices.min_by_key(|(_, fitting)| fitting.len()) else {
-                let mut body = std::mem::take(&mut rule.body);
-                self.expand_negations(&mut body, &mut rule)?;
-                done.push(Rule { body, ..rule });
-                continue;
-            };
-            let Literal::Atom(atom) = rule.body.remove(position) else { continue };
-            rule.orders.clear();
-            let mut produced = 0;
-            for definition in fitting.into_iter().rev() {
-                let mut copy = rule.clone();
-                let literals = instantiate(definition, &atom, &mut copy);
-                copy.body.splice(position..position, literals);
-                produced += copy.body.len();
-                if simplify::run(&mut copy) {
-                    simplify::tidy(&mut copy);
-                    pending.push(copy);
+    /// Takes the rules of inline relations out of `program`.
+    fn define(program: &mut Program) -> Result<Self, Diagnostic> {
+        let is_split = |relation: usize| !program.relations[relation].split.is_empty();
+        let is_inline =
+            |relation: usize| program.relations[relation].kind == RelationKind::Inline && !is_split(relation);
+        let mut graph = DiGraph::<(), (), usize>::default();
+        program.relations.iter().for_each(|_| _ = graph.add_node(()));
+        let mut own: FxHashMap<usize, Vec<Rule>> = FxHashMap::default();
+        program
+            .rules
+            .iter()
+            .filter(|it| is_inline(it.head.relation) || is_split(it.head.relation))
+            .try_for_each(check_definition)?;
+        for rule in program.rules.extract_if(.., |rule| is_inline(rule.head.relation)) {
+            for atom in rule.reads().into_iter().filter(|atom| is_inline(atom.relation)) {
+                graph.update_edge(rule.head.relation.into(), atom.relation.into(), ());
+            }
+            own.entry(rule.head.relation).or_default().push(rule);
+        }
+        let mut inliner = Self::default();
+        for group in tarjan_scc(&graph).into_iter().filter(|group| is_inline(group[0].index())) {
+            let relation = group[0].index();
+            let mut rules = own.remove(&relation).unwrap_or_default();
+            let reads: Vec<RelationId> = rules.iter().flat_map(Rule::reads).map(|atom| atom.relation).collect();
+            if reads.iter().any(|it| is_split(*it) || inliner.reads_split.contains(it)) {
+                inliner.reads_split.insert(relation);
+            }
+            if group.len() > 1 || reads.contains(&relation) {
+                let columns = shrinking_columns(&rules);
+                if group.len() > 1 || columns.is_empty() || inliner.reads_split.contains(&relation) {
+                    let mut names: Vec<String> =
+                        group.iter().map(|it| format!("`{}`", program.relations[it.index()].name)).collect();
+                    names.sort();
+                    let message = format!("inline relations cannot be recursive: {}", names.join(", "));
+                    return Err(Diagnostic::error(program.relations[relation].span, message)
+                        .note("one may use itself on a field of a term in its head, if it reads no split relation"));
+                }
+                inliner.shrinking.insert(relation, columns);
+            }
+            if reads.iter().any(|it| *it == relation || is_split(*it) || inliner.deferred.contains(it)) {
+                inliner.deferred.insert(relation);
+            } else {
+                rules = inliner.unfold(rules, |_, _| true)?;
+                for rule in &mut rules {
+                    let mut body = std::mem::take(&mut rule.body);
+                    inliner.expand_negations(&mut body, rule)?;
+                    rule.body = body;
                 }
             }
-            self.charge(produced, &atom)?;
+            inliner.definitions.insert(relation, rules);
+        }
+        Ok(inliner)
+    }
+
+    /// Replaces the atoms of the `wanted` inline relations at the top of each rule.
+    pub(super) fn unfold(
+        &mut self,
+        rules: Vec<Rule>,
+        wanted: fn(&Self, RelationId) -> bool,
+    ) -> Result<Vec<Rule>, Diagnostic> {
+        let mut done = Vec::with_capacity(rules.len());
+        let mut pending: Vec<Rule> = rules.into_iter().rev().collect();
+        while let Some(rule) = pending.pop() {
+            let atoms = || {
+                rule.atoms().filter(|(_, it)| self.definitions.contains_key(&it.relation) && wanted(self, it.relation))
+            };
+            let Some((_, first)) = atoms().next() else {
+                done.push(rule);
+                continue;
+            };
+            let mut variants = vec![None; rule.variables.len()];
+            for literal in &rule.body {
+                if let Literal::Construct { term, variant, .. } = *literal {
+                    variants[term] = Some(variant);
+                }
+            }
+            let is_ready = |atom: &Atom| {
+                self.shrinking
+                    .get(&atom.relation)
+                    .is_none_or(|it| it.iter().any(|&it| variants[atom.arguments[it]].is_some()))
+            };
+            // The atom with the fewest fitting cases goes first, which keeps the search small.
+            let choices = atoms()
+                .filter(|it| is_ready(it.1))
+                .map(|(position, atom)| (position, atom, self.fitting(&variants, atom)));
+            let Some((position, atom, fitting)) = choices.min_by_key(|choice| choice.2.len()) else {
+                return Err(Diagnostic::error(
+                    first.span,
+                    "this cannot be unfolded: the length of its term is not known",
+                )
+                .label(rule.span, "in this rule"));
+            };
+            let start = pending.len();
+            pending.extend(fitting.iter().rev().filter_map(|definition| replace(&rule, position, definition)));
+            let produced =
+                fitting.len() * rule.body.len() + pending[start..].iter().map(|it| it.body.len()).sum::<usize>();
+            self.charge(produced, &atom.clone())?;
         }
         Ok(done)
     }
 
-    fn charge(&mut self, literals: usize, at: &Atom) -> Result<(), Diagnostic> {
+    pub(super) fn charge(&mut self, literals: usize, at: &Atom) -> Result<(), Diagnostic> {
         self.produced += literals + 1;
         if self.produced > MAX_LITERALS {
             return Err(Diagnostic::error(at.span, format!("inlining makes more than {MAX_LITERALS} literals"))
@@ -119,19 +198,11 @@ impl Inliner {
         Ok(())
     }
 
-    /// The rules of `atom`'s relation whose heads do not clash with it at the outermost constructor.
-    fn fitting(&self, rule: &Rule, atom: &Atom) -> Vec<&Rule> {
-        let variant = |rule: &Rule, variable: Var| {
-            rule.body.iter().find_map(|literal| match *literal {
-                Literal::Construct { term, variant, .. } if term == variable => Some(variant),
-                _ => None,
-            })
-        };
-        let wanted: Vec<Option<u32>> = atom.arguments.iter().map(|&argument| variant(rule, argument)).collect();
+    /// The rules of `atom`'s relation whose heads do not clash with the `variants` of its arguments.
+    fn fitting(&self, variants: &[Option<u32>], atom: &Atom) -> Vec<&Rule> {
         let fits = |definition: &&Rule| {
-            let mut columns = wanted.iter().zip(&definition.head.arguments);
-            columns.all(|(wanted, &given)| {
-                wanted.is_none_or(|wanted| variant(definition, given).is_none_or(|it| it == wanted))
+            atom.arguments.iter().zip(&definition.head.arguments).all(|(&actual, &formal)| {
+                variants[actual].is_none_or(|wanted| constructor(definition, formal).is_none_or(|it| it.0 == wanted))
             })
         };
         self.definitions[&atom.relation].iter().filter(fits).collect()
@@ -143,6 +214,7 @@ impl Inliner {
             if let Literal::Nested(Nested { aggregate: None, inputs, body: inner }) = &literal
                 && let Some(Literal::Atom(atom)) = inner.first()
                 && let Some(definitions) = self.definitions.get(&atom.relation)
+                && !self.deferred.contains(&atom.relation)
             {
                 let mut produced = 0;
                 for definition in definitions {
@@ -158,6 +230,17 @@ impl Inliner {
         }
         Ok(())
     }
+}
+
+/// `rule` with the body of `definition` for its atom at `position`, unless that can never hold.
+pub(super) fn replace(rule: &Rule, position: usize, definition: &Rule) -> Option<Rule> {
+    let mut copy = Rule { orders: Vec::new(), ..rule.clone() };
+    let literals = instantiate(definition, rule.body[position].atom()?, &mut copy);
+    copy.body.splice(position..=position, literals);
+    simplify::run(&mut copy).then(|| {
+        simplify::tidy(&mut copy);
+        copy
+    })
 }
 
 /// The negation of `literals`, with what they equate unified. `inputs` keep their identity.

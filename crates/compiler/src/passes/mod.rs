@@ -15,5 +15,6 @@ pub(crate) mod inline;
 pub(crate) mod restrictions;
 pub(crate) mod safety;
 pub(crate) mod simplify;
+mod split;
 pub(crate) mod stratify;
 pub(crate) mod subtypes;

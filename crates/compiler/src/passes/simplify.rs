@@ -1,13 +1,14 @@
 //! Unifies what a rule equates.
 //!
 //! `x = y` makes one variable of two, so that it is joined on. `t = $A(x), t = $A(y)` gives
-//! `x = y`, and `t = $A(x), t = $B()` shows that the rule never holds.
+//! `x = y`, `s = $A(x), t = $A(x)` gives `s = t`, and `t = $A(x), t = $B()` shows that the rule never holds.
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
+use whither_store::{Repr, Schema};
 
 use crate::binding::distinct;
-use crate::ir::{self, Comparison, Constant, Function, Literal, Rule, Var};
+use crate::ir::{self, Comparison, Constant, Function, Literal, Rule, Var, Variable};
 
 /// Returns `false` if the rule can never hold.
 pub(crate) fn run(rule: &mut Rule) -> bool {
@@ -19,7 +20,7 @@ pub(crate) fn run(rule: &mut Rule) -> bool {
         }
     });
     loop {
-        let Some(equal) = take_equalities(&mut rule.body) else { return false };
+        let Some(equal) = take_equalities(&mut rule.body, &rule.variables) else { return false };
         if equal.is_empty() {
             return true;
         }
@@ -28,11 +29,11 @@ pub(crate) fn run(rule: &mut Rule) -> bool {
 }
 
 /// Removes the literals that only equate variables, and returns those pairs.
-fn take_equalities(body: &mut Vec<Literal>) -> Option<Vec<(Var, Var)>> {
+fn take_equalities(body: &mut Vec<Literal>, variables: &[Variable]) -> Option<Vec<(Var, Var)>> {
     let mut equal = Vec::new();
     let mut terms: FxHashMap<Var, (u32, Vec<Var>)> = FxHashMap::default();
     let mut constants: FxHashMap<Var, Constant> = FxHashMap::default();
-    let mut possible = true;
+    let (mut possible, mut built) = (true, FxHashMap::default());
     body.retain(|literal| {
         match literal {
             &Literal::Compare(Comparison::Equal, left, right) => equal.push((left, right)),
@@ -44,7 +45,11 @@ fn take_equalities(body: &mut Vec<Literal>) -> Option<Vec<(Var, Var)>> {
                 possible &= known == constant
             }
             Literal::Construct { term, variant, fields, .. } => {
-                return terms.insert(*term, (*variant, fields.clone())).is_none();
+                let first = *built.entry((variables[*term].repr, *variant, fields.clone())).or_insert(*term);
+                if first == *term {
+                    return terms.insert(*term, (*variant, fields.clone())).is_none();
+                }
+                equal.push((first, *term));
             }
             Literal::Constant(variable, constant) => return constants.insert(*variable, constant.clone()).is_none(),
             _ => return true,
@@ -70,6 +75,21 @@ fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {
             nested.inputs = distinct(nested.inputs.iter().copied());
         }
     });
+}
+
+/// Drops the patterns that cannot fail and whose fields nothing uses, so that the term can stay in a set.
+pub(crate) fn drop_patterns(rule: &mut Rule, schema: &Schema) {
+    let mut uses = vec![0usize; rule.variables.len()];
+    rule.visit_variables(&mut |variable| uses[*variable] += 1);
+    let has_one_variant =
+        |it: Var| matches!(rule.variables[it].repr, Repr::Term(ty) if schema.terms[ty as usize].variants.len() == 1);
+    rule.body.retain(|literal| match literal {
+        Literal::Construct { term, fields, .. } if has_one_variant(*term) && !fields.is_empty() => {
+            fields.iter().any(|&field| uses[field] > 1)
+        }
+        _ => true,
+    });
+    tidy(rule);
 }
 
 /// Drops terms and constants that nothing uses, and renumbers the variables that are left.

@@ -77,6 +77,12 @@ impl Writer<'_> {
                         _ => self.line(&format!("compute {text}")),
                     }
                 }
+                Step::Gather { inputs, steps, result, .. } => {
+                    let depth = self.depth;
+                    self.open(&format!("gather {}, once for each ({})", self.set(*result), self.printer.list(inputs)));
+                    self.steps(steps, body);
+                    self.depth = depth;
+                }
                 Step::Nested(position, inner, outcome) => {
                     let depth = self.depth;
                     let nested = position

@@ -19,6 +19,7 @@
 //! [`plan`] searches for the order that is cheapest at the relations' current sizes.
 
 mod explain;
+mod gather;
 mod repeats;
 mod search;
 mod state;
@@ -144,6 +145,17 @@ pub enum Step {
     Compute(usize, Slot),
     /// Takes apart the term at this position, or fails if it has another variant.
     Unpack(usize, Vec<Slot>),
+    /// Binds a variable to the set of all values that some steps give it.
+    Gather {
+        /// The variables that the steps read. The same values and sets give the same result.
+        inputs: Vec<Var>,
+        /// The steps.
+        steps: Vec<Step>,
+        /// The variable.
+        result: Var,
+        /// Whether the steps bind it to a set.
+        is_set: bool,
+    },
     /// Runs steps for their number of solutions. The position is that of the nested body that they
     /// belong to, if they do not belong to this one.
     Nested(Option<usize>, Vec<Step>, Outcome),

@@ -55,7 +55,7 @@ fn is_constant(variable: Var, body: &[Literal]) -> bool {
     body.iter().any(|literal| matches!(*literal, Literal::Constant(it, _) if it == variable))
 }
 
-fn mentioned(step: &Step, body: &[Literal]) -> Vec<Var> {
+pub(super) fn mentioned(step: &Step, body: &[Literal]) -> Vec<Var> {
     match *step {
         Step::Read { ref arguments, .. } | Step::Subtract(_, ref arguments) | Step::Once(ref arguments, _) => {
             arguments.clone()
@@ -67,7 +67,9 @@ fn mentioned(step: &Step, body: &[Literal]) -> Vec<Var> {
         Step::Compute(position, _) | Step::Unpack(position, _) | Step::Nested(Some(position), ..) => {
             body[position].variables()
         }
-        Step::Nested(None, ref inner, _) => inner.iter().flat_map(|step| mentioned(step, body)).collect(),
+        Step::Nested(None, ref inner, _) | Step::Gather { steps: ref inner, .. } => {
+            inner.iter().flat_map(|step| mentioned(step, body)).collect()
+        }
     }
 }
 
@@ -93,6 +95,7 @@ pub(super) fn written(step: &Step) -> Vec<Var> {
         Step::Copy(_, slot) | Step::Compute(_, slot) | Step::Nested(_, _, super::Outcome::Aggregate(_, _, slot)) => {
             of(&[slot])
         }
+        Step::Gather { result, .. } => vec![result],
         Step::Unpack(_, ref slots) => of(slots),
         Step::Compare(..) | Step::Nested(..) | Step::Once(..) => Vec::new(),
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::state::{Binding, State};
-use super::{Access, Delta, Last, Plan, Statistics, Step, repeats};
+use super::{Access, Delta, Last, Plan, Statistics, Step, gather, repeats};
 use crate::binding::variables_of;
 use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
 
@@ -68,8 +68,9 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     if counts {
         return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set };
     }
-    let steps = repeats::insert(steps, rule);
-    Plan { cut: repeats::cut(&steps, rule), steps, emits_set }
+    let mut plan = Plan { steps: repeats::insert(steps, rule), emits_set, cut: None };
+    gather::apply(&mut plan, rule);
+    Plan { cut: repeats::cut(&plan.steps, rule), ..plan }
 }
 
 impl<'a> Body<'a> {

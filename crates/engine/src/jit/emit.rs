@@ -103,6 +103,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 self.require(new);
                 variable.into_iter().for_each(|variable| self.bound[variable] = Some(new));
             }
+            Step::Gather { ref inputs, ref steps, result, is_set } => self.gather(inputs, steps, result, is_set),
             Step::Expand(variable) => self.expand(variable),
             Step::Subtract(relation, ref arguments) => {
                 let (&last, key) = arguments.split_last().expect("a set needs a column");
@@ -152,6 +153,26 @@ impl<'a, 'b> Emitter<'a, 'b> {
             let total = self.total(&accumulator);
             self.put(slot, total);
         }
+    }
+
+    fn gather(&mut self, inputs: &[Var], steps: &[Step], result: Var, is_set: bool) {
+        let key = [self.spill(&self.get_all(inputs)), self.size(inputs.len())];
+        let known = self.helper(runtime::recall as _, &key, I64);
+        let is_known = self.builder.ins().icmp_imm_s(IntCC::NotEqual, known, runtime::NONE.cast_signed());
+        let known = self.builder.ins().ireduce(I32, known);
+        let set = self.unless(is_known, known, |this| {
+            let (outer, bound, exhausted) = (this.fail, this.bound.clone(), this.builder.create_block());
+            this.fail = exhausted;
+            steps.iter().for_each(|step| this.step(step, &this.rule.body));
+            let part = if is_set { this.get(result) } else { this.single(this.get(result)) };
+            super::call(this.builder, runtime::gather as _, &[this.context, part], &[]);
+            this.builder.ins().jump(this.fail, &[]);
+            this.builder.switch_to_block(exhausted);
+            (this.fail, this.bound) = (outer, bound);
+            this.helper(runtime::remember as _, &[], I32)
+        });
+        self.require(set);
+        self.bound[result] = Some(set);
     }
 
     /// Starts a loop whose state begins as `first` and is advanced by `advance`. Returns the state.

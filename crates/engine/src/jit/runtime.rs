@@ -175,6 +175,20 @@ pub(super) unsafe extern "C" fn once(
     filters[slot].pass(unsafe { from_raw_parts(key, count) }, set, &context.shared.sets, ops)
 }
 
+/// What was gathered for this key, or [`NONE`] if it must be gathered now.
+pub(super) unsafe extern "C" fn recall(context: &mut Context<'_>, key: *const u32, count: usize) -> u64 {
+    // SAFETY: see the module comment.
+    context.worker.memo.recall(unsafe { from_raw_parts(key, count) }).map_or(NONE, |set| set.bits().into())
+}
+
+pub(super) extern "C" fn gather(context: &mut Context<'_>, part: Set) {
+    context.worker.memo.parts.push(part);
+}
+
+pub(super) extern "C" fn remember(context: &mut Context<'_>) -> Set {
+    context.worker.memo.remember(&context.shared.sets, &mut context.worker.ops)
+}
+
 pub(super) unsafe extern "C" fn pack(context: &mut Context<'_>, ty: u32, term: *const u32, width: usize) -> u32 {
     // SAFETY: see the module comment.
     context.shared.values.pack(ty, unsafe { from_raw_parts(term, width) })

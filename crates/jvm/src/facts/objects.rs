@@ -60,6 +60,7 @@ fn described(class: &str, description: std::fmt::Arguments<'_>, facts: &mut Fact
         let _ = write!(out, " {description}");
     });
     typed(object, class, facts);
+    facts.add(Relation::Shared, [object]);
     object
 }
 

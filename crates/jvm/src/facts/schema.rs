@@ -33,7 +33,7 @@ relations! {
     CallSite 3, StaticCall 2, SpecialCall 2, VirtualCall 2, DynamicCall 2, Receiver 2, Actual 3, Result 2, Concatenates 2,
     MethodScope 2, CallScope 2, Throw 2, Catch 5,
     Initializes 2, InitializesFirst 2, Initializer 2,
-    HeapType 2, HeapSite 3, HeapElement 2, StandIn 1,
+    HeapType 2, HeapSite 3, HeapElement 2, StandIn 1, Shared 1,
     Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1,
     MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
 }

@@ -41,10 +41,17 @@ pub fn read_delimited(
     let needed = dialect.fields.as_ref().map_or(columns.len(), |picked| picked.iter().max().map_or(0, |last| last + 1));
     let keeps_empty_lines =
         columns.is_empty() || matches!(columns, [(_, Repr::Symbol(_))]) && needed == 1 && !dialect.quoting;
+    let is_all_text = columns.iter().all(|column| matches!(column.1, Repr::Symbol(_)));
     while !records.rest.is_empty() {
         let line = records.line + 1;
         let is_blank = records.read(&mut fields).map_err(|cause| format!("line {line}: {cause}"))?;
-        if (is_blank && (skip || !keeps_empty_lines)) || std::mem::take(&mut skip) {
+        // A spreadsheet saves an empty row as its delimiters.
+        let is_blank = is_blank || !is_all_text && fields.iter().all(|field| field.is_empty());
+        if is_blank && (skip || !keeps_empty_lines) {
+            continue;
+        }
+        if std::mem::take(&mut skip) {
+            check_header(&fields, dialect, columns).map_err(|cause| format!("line {line}: {cause}"))?;
             continue;
         }
         if fields.len() < needed {
@@ -54,12 +61,25 @@ pub fn read_delimited(
         tuple.clear();
         for (column, (name, repr)) in columns.iter().enumerate() {
             let field = dialect.fields.as_ref().map_or(column, |picked| picked[column]);
-            let value = values.parse(*repr, &fields[field]);
-            tuple.push(value.map_err(|cause| format!("line {line}, field {} (`{name}`): {cause}", field + 1))?);
+            let advice = || if fields[field].starts_with('"') { "; read quoted fields with rfc4180=true" } else { "" };
+            let explain = |cause| format!("line {line}, field {} (`{name}`): {cause}{}", field + 1, advice());
+            tuple.push(values.parse(*repr, &fields[field]).map_err(explain)?);
         }
         insert(&tuple);
     }
     Ok(())
+}
+
+/// Fields are taken by position, so a header that has the columns' names in another order is ambiguous.
+fn check_header(names: &[Cow<'_, str>], dialect: &Dialect, columns: &[(String, Repr)]) -> Result<(), String> {
+    let position = |column: &(String, Repr)| names.iter().position(|name| name.trim() == column.0);
+    match columns.iter().map(position).collect::<Option<Vec<usize>>>() {
+        Some(fields) if dialect.fields.is_none() && !fields.iter().copied().eq(0..fields.len()) => {
+            let list = fields.iter().map(usize::to_string).collect::<Vec<_>>().join(":");
+            Err(format!("the header has the columns in other places; to follow it, add columns=\"{list}\""))
+        }
+        _ => Ok(()),
+    }
 }
 
 struct Records<'a> {

@@ -83,10 +83,12 @@ impl Parser<'_> {
                 self.expect(":")?;
                 Ok(Item::Function(Function { head, parameters, result: self.type_name()? }))
             }
-            "key" | "index" => {
+            "key" | "index" | "split" | "pack" => {
                 let (relation, columns) = (self.qualified_name()?, self.enclosed("(", ")", Self::name)?);
                 let kind = match word.text {
                     "key" => HintKind::Key,
+                    "split" => HintKind::Split,
+                    "pack" => HintKind::Pack,
                     _ if !self.eat("as") => HintKind::Index(None),
                     _ if self.eat("array") => HintKind::Index(Some(Layout::Array)),
                     _ if self.eat("hash") => HintKind::Index(Some(Layout::Hash)),

@@ -63,6 +63,7 @@ struct Relation {
     columns: Vec<Type>,
     level: usize,
     is_inline: bool,
+    is_split: bool,
 }
 
 /// A generated program.
@@ -99,7 +100,8 @@ pub fn program(seed: u64, additions: bool) -> Program {
         for _ in 0..it.rng.usize(2..4) {
             declarations += &it.declare(level, &types);
         }
-        for relation in it.relations[first..].to_vec() {
+        let declared = it.relations[first..].to_vec();
+        for relation in declared {
             it.bound.clear();
             for _ in 0..if level == 0 { it.rng.usize(3..12) } else { it.rng.usize(0..2) } {
                 let values: Vec<String> = relation.columns.iter().map(|&ty| it.constant(ty)).collect();
@@ -113,7 +115,7 @@ pub fn program(seed: u64, additions: bool) -> Program {
             it.shortest_paths(level, &mut declarations, &mut rules);
         }
     }
-    let shown: Vec<Relation> = it.relations.iter().filter(|relation| !relation.is_inline).cloned().collect();
+    let shown: Vec<Relation> = it.relations.iter().filter(|it| !it.is_inline && !it.is_split).cloned().collect();
     let outputs: String = shown.iter().map(|relation| format!(".output {}\n", relation.name)).collect();
     let goals = shown.iter().map(|relation| {
         let argument = |&ty: &Type| if it.rng.bool() { it.constant(ty) } else { "_".to_owned() };
@@ -156,7 +158,8 @@ impl Generator {
         let mut columns: Vec<Type> = (0..arity).map(|_| self.pick(types)).collect();
         let qualifier = self.pick(&["", "", "", "", "", "", "brie", "eqrel", "inline"]);
         // Each level has a plain relation first, and an inline one reads only lower levels.
-        let qualifier = if self.relations.last().is_some_and(|last| last.level == level) { qualifier } else { "" };
+        let is_first = self.relations.last().is_none_or(|last| last.level != level);
+        let qualifier = if is_first { "" } else { qualifier };
         if qualifier == "eqrel" {
             columns = vec![self.pick(&types[..4]); 2];
         }
@@ -167,7 +170,14 @@ impl Generator {
             let (column, layout) = (self.rng.usize(..columns.len()), self.pick(&["", "as array", "as hash"]));
             let _ = writeln!(text, ".index {name}(c{column}) {layout}");
         }
-        self.relations.push(Relation { name, columns, level, is_inline: qualifier == "inline" });
+        // A split relation cannot be an output, and neither is an inline one.
+        let splittable: Vec<usize> =
+            (0..columns.len()).filter(|&it| matches!(columns[it], Type::Pair | Type::Shape | Type::Maybe)).collect();
+        let is_split = self.additions && !is_first && qualifier.is_empty() && !splittable.is_empty() && self.rng.bool();
+        for column in splittable.into_iter().filter(|_| is_split) {
+            let _ = writeln!(text, ".{} {name}(c{column})", self.pick(&["split", "pack"]));
+        }
+        self.relations.push(Relation { name, columns, level, is_inline: qualifier == "inline", is_split });
         text
     }
 
@@ -181,6 +191,12 @@ impl Generator {
         }
         let _ = writeln!(rules, "{name}(0, 0).\n{name}(y, d + w) :- {name}(x, d), {name}_edge(x, y, w), d + w < 7.");
         let _ = writeln!(rules, "{name}(x, far) <= {name}(x, near) :- near <= far.");
-        self.relations.push(Relation { name, columns: vec![Type::Number; 2], level, is_inline: false });
+        self.relations.push(Relation {
+            name,
+            columns: vec![Type::Number; 2],
+            level,
+            is_inline: false,
+            is_split: false,
+        });
     }
 }

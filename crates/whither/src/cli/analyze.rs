@@ -15,14 +15,17 @@ use super::{Resources, grouped, shell_word};
 use crate::java::fact_files::FactFiles;
 use crate::java::{Subject, Supplier, results};
 use crate::load::Input;
+use crate::rules::{self, Variant};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     #[command(flatten)]
     subject: Subject,
-    /// The analysis
+    /// The analysis: ci, or contexts such as 1-call, 1-call+H, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H
     #[arg(short, long, default_value = "ci")]
     analysis: String,
+    #[command(flatten)]
+    variant: Variant,
     /// The directory for the results
     #[arg(short, long, value_name = "DIR", default_value = "out")]
     output: PathBuf,
@@ -37,7 +40,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
-    let mut input = analysis(&arguments.analysis)?;
+    let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
     let (program, subject) = rayon::join(|| input.compile(&Default::default()), || arguments.subject.open());
     let (program, (jdk, path)) = (program?, subject?);
@@ -61,12 +64,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn analysis(name: &str) -> Result<Input> {
-    let ((file, text), mut input) = (crate::rules::analysis(name)?, Input::default());
-    input.add_text(&file, text);
-    Ok(input)
-}
-
 /// An analysis of a program.
 pub(super) struct Job<'a> {
     pub(super) path: &'a ClassPath,
@@ -84,7 +81,7 @@ impl Job<'_> {
         copy: Option<FactFiles>,
     ) -> Result<Option<FactFiles>> {
         let mut progress =
-            Progress::new(&self.input.sources, &[("Reached", "methods"), ("VarPointsTo", "points-to facts")]);
+            Progress::new(&self.input.sources, &[("Reached", "methods"), ("PointsTo", "points-to facts")]);
         let mut update = |engine: &Engine| progress.update(engine);
         let is_copying = copy.is_some();
         let mut supplier = Supplier::start(self.path, self.main, engine, copy, &mut update)?;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use whither_jvm::Extractor;
 
-use super::analyze::{Job, analysis};
+use super::analyze::Job;
 use super::{Resources, grouped, shell_word};
 use crate::java::Subject;
 use crate::java::fact_files::FactFiles;
@@ -29,7 +29,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     let mut files = Some(FactFiles::create(&arguments.output)?);
     if arguments.reachable {
-        let mut input = analysis("ci")?;
+        let mut input = crate::rules::analysis("ci", &Default::default())?;
         let mut engine = Job::engine(&mut input)?;
         files = Job { path: &path, main, input: &input, output: &arguments.output }.solve(
             &mut engine,

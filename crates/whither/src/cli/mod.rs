@@ -16,6 +16,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use crate::load::Rejected;
+use crate::rules::Variant;
 
 /// Pointer analysis for Java, written as Datalog.
 #[derive(Parser)]
@@ -42,6 +43,8 @@ enum Command {
     Rules {
         /// The analysis
         analysis: String,
+        #[command(flatten)]
+        variant: Variant,
     },
     /// Run a Datalog program
     Run(run::Arguments),
@@ -80,9 +83,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
         Command::Cost(arguments) => arguments.resources.run(|| cost::run(&arguments)),
         Command::Query(arguments) => query::run(&arguments),
-        Command::Rules { analysis } => {
-            crate::rules::analysis(&analysis).and_then(|(_, text)| print(&crate::rules::flatten(text)))
-        }
+        Command::Rules { analysis, variant } => print_rules(&analysis, &variant),
     };
     match outcome {
         Ok(()) => return ExitCode::SUCCESS,
@@ -94,6 +95,12 @@ pub fn main() -> ExitCode {
         Err(error) => eprintln!("error: {error:#}"),
     }
     ExitCode::FAILURE
+}
+
+fn print_rules(analysis: &str, variant: &Variant) -> Result<()> {
+    let mut input = crate::rules::analysis(analysis, variant)?;
+    let program = input.compile(&Default::default())?;
+    print(&program.to_souffle(&|span| input.sources.place(span)).map_err(|error| input.reject(&[error]))?)
 }
 
 fn print(text: &str) -> Result<()> {

@@ -31,8 +31,8 @@ impl<'a> Progress<'a> {
         }
         self.last = Instant::now();
         let program = engine.program();
-        let size = |(name, noun): &(&str, &str)| Some(format!("{} {noun}", grouped(engine.size(program.find(name)?))));
-        let mut parts: Vec<String> = self.shown.iter().filter_map(size).collect();
+        let size = |(name, noun): &(&str, &str)| format!("{} {noun}", grouped(crate::java::size(engine, name)));
+        let mut parts: Vec<String> = self.shown.iter().map(size).collect();
         if let Some(rule) = engine.profile().current_rule.map(|rule| &program.rules[rule]) {
             let (name, size) = (&program.relations[rule.head.relation].name, grouped(engine.size(rule.head.relation)));
             memory::set_activity(format!(

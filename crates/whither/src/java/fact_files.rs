@@ -10,8 +10,14 @@ use whither_jvm::{Cell, Facts, Relation};
 use whither_store::Staging;
 
 /// The relations in which several methods may state the same fact.
-const REPEATING: [Relation; 5] =
-    [Relation::HeapType, Relation::HeapElement, Relation::StandIn, Relation::Superclass, Relation::MissingClass];
+const REPEATING: [Relation; 6] = [
+    Relation::Shared,
+    Relation::HeapType,
+    Relation::HeapElement,
+    Relation::StandIn,
+    Relation::Superclass,
+    Relation::MissingClass,
+];
 
 pub(crate) struct FactFiles {
     directory: PathBuf,

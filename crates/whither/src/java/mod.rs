@@ -36,6 +36,20 @@ impl Subject {
     }
 }
 
+/// The relation called `name`, and the parts that hold its tuples if it is split.
+pub(crate) fn parts(engine: &Engine, name: &str) -> Vec<RelationId> {
+    let (whole, relations) = (engine.program().find(name), &engine.program().relations);
+    whole
+        .into_iter()
+        .chain((0..relations.len()).filter(|&id| whole.is_some() && relations[id].part_of == whole))
+        .collect()
+}
+
+/// The number of tuples of a relation, split or not.
+pub(crate) fn size(engine: &Engine, name: &str) -> u64 {
+    parts(engine, name).into_iter().map(|part| engine.size(part)).sum()
+}
+
 /// Gives a running analysis the facts of the methods that it reaches.
 pub(crate) struct Supplier<'a> {
     extractor: Extractor<'a>,

@@ -20,7 +20,7 @@ const COUNTS: [(&str, &str); 8] = [
     ("reachable_application_methods", "ReachableApplication"),
     ("call_edges", "CallEdge"),
     ("var_points_to", "VarPointsTo"),
-    ("context_sensitive_facts", "VarPointsTo"),
+    ("context_sensitive_facts", "PointsTo"),
     ("poly_calls", "PolymorphicCall"),
     ("may_fail_casts", "MayFailCast"),
     ("missing_classes", "MissingClass"),
@@ -31,7 +31,7 @@ pub(crate) fn store(directory: &Path, engine: &Engine, mut about: Value, start: 
     let program = engine.program();
     about["format_version"] = json!(FORMAT_VERSION);
     for (key, relation) in COUNTS {
-        about[key] = json!(program.find(relation).map(|id| engine.size(id)));
+        about[key] = json!(super::size(engine, relation));
     }
     let outputs = program.relations.iter().enumerate().filter(|(_, relation)| relation.has(DirectiveKind::Output));
     let outputs: Vec<Named<'_>> =

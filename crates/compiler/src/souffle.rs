@@ -1,0 +1,83 @@
+//! Core rules as a program that Soufflé runs. Components, inline relations, split relations and
+//! type parameters are gone by then, and every symbol type becomes `symbol`.
+
+use std::fmt::Write;
+
+use whither_store::{Notation, Repr, TermType};
+use whither_syntax::{Diagnostic, Span};
+
+use crate::ir::{self, DirectiveKind, Function, Literal, Nested, Operator, Program, RelationKind, Rule};
+
+fn type_name(repr: Repr) -> String {
+    match repr {
+        Repr::Number => "number".to_owned(),
+        Repr::Unsigned => "unsigned".to_owned(),
+        Repr::Float => "float".to_owned(),
+        Repr::Symbol(_) => "symbol".to_owned(),
+        Repr::Term(ty) => format!("Term{ty}"),
+    }
+}
+
+fn attributes(columns: &[(String, Repr)]) -> String {
+    let attribute = |(position, (name, repr)): (usize, &(String, Repr))| {
+        let is_usable = !name.is_empty() && columns[..position].iter().all(|earlier| earlier.0 != *name);
+        format!("{}: {}", if is_usable { name.clone() } else { format!("column{position}") }, type_name(*repr))
+    };
+    columns.iter().enumerate().map(attribute).collect::<Vec<_>>().join(", ")
+}
+
+/// Whether [`Rule::display`] prints the rule as Soufflé reads it.
+fn is_plain(rule: &Rule) -> bool {
+    let mut is_plain = !rule.removes;
+    ir::walk(&rule.body, &mut |literal| {
+        is_plain &= match literal {
+            Literal::Apply { function, .. } => matches!(function, Function::Operator(it) if *it != Operator::Counter),
+            Literal::Nested(Nested { aggregate: None, body, .. }) => matches!(body[..], [Literal::Atom(_)]),
+            Literal::Size(_) | Literal::Forall(_) => false,
+            _ => true,
+        };
+    });
+    is_plain
+}
+
+impl Program {
+    /// The program in Soufflé's language, each rule after a comment with its `place`.
+    pub fn to_souffle(&self, place: &dyn Fn(Span) -> String) -> Result<String, Diagnostic> {
+        let (mut program, mut text) = (self.clone(), String::new());
+        program.relations.iter_mut().for_each(|relation| relation.name = relation.name.replace(['.', '/'], "_"));
+        for (ty, TermType { name, notation, variants }) in program.schema.terms.iter_mut().enumerate() {
+            if *notation == Notation::List {
+                (variants[0].name, variants[1].name) = ("Empty".to_owned(), "Link".to_owned());
+                *notation = Notation::Branches;
+            }
+            variants.iter_mut().for_each(|variant| variant.name = format!("{}{ty}", variant.name.replace('.', "_")));
+            let branches = variants.iter().map(|it| format!("{} {{{}}}", it.name, attributes(&it.fields)));
+            let definition = match notation {
+                Notation::Record => format!("[{}]", attributes(&variants[TermType::RECORD as usize].fields)),
+                _ => branches.collect::<Vec<_>>().join(" | "),
+            };
+            let _ = writeln!(text, ".type Term{ty} = {definition}  // {name}");
+        }
+        text.push('\n');
+        let mut needed: Vec<usize> = program.strata.iter().flat_map(|stratum| stratum.relations.clone()).collect();
+        needed.sort_unstable();
+        for relation in needed.into_iter().map(|id| &program.relations[id]) {
+            let qualifier = if relation.kind == RelationKind::Equivalence { " eqrel" } else { "" };
+            let _ = writeln!(text, ".decl {}({}){qualifier}", relation.name, attributes(&relation.columns));
+            if !relation.choice_domains.is_empty() {
+                return Err(Diagnostic::error(relation.span, "a choice domain cannot be printed for Soufflé"));
+            }
+            for (kind, word) in [(DirectiveKind::Input, "input"), (DirectiveKind::Output, "output")] {
+                relation.has(kind).then(|| writeln!(text, ".{word} {}", relation.name));
+            }
+        }
+        for rules in program.rules.chunk_by(|a, b| a.span == b.span) {
+            if !rules.iter().all(is_plain) {
+                return Err(Diagnostic::error(rules[0].span, "this rule cannot be printed for Soufflé"));
+            }
+            let _ = writeln!(text, "\n// {}", place(rules[0].span));
+            rules.iter().for_each(|rule| _ = writeln!(text, "{}", rule.display(&program)));
+        }
+        Ok(text)
+    }
+}
