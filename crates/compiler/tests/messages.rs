@@ -66,10 +66,15 @@ fn core_rules_and_plans_print() {
     let program = compile(&format!("{DECLARATIONS}{rules}")).0.unwrap();
     let sizes = |relation: usize| {
         let distinct = vec![1e3; program.relations[relation].columns.len()];
-        Statistics { rows: 1e3, tuples: if program.relations[relation].name == "cast" { 1e3 } else { 1e5 }, distinct }
+        Statistics {
+            rows: 1e3,
+            tuples: if program.relations[relation].name == "cast" { 1e3 } else { 1e5 },
+            distinct,
+            ..Statistics::default()
+        }
     };
     let rule = &program.rules[0];
-    let plan = plan::plan(&program, rule, Some(Delta { position: 0, changes: 1e5 }), 0, &sizes);
+    let plan = plan::plan(&program, rule, Some(Delta { position: 0, changes: 1e5, index_price: 1.0 }), 0, &sizes);
     insta::assert_snapshot!(format!("{program}\n{}", plan.explain(&program, rule)));
 }
 
@@ -138,6 +143,7 @@ fn damaged_programs_never_panic() {
                     rows: 9.0,
                     tuples: 9.0,
                     distinct: vec![3.0; program.relations[it].columns.len() + 1],
+                    ..Statistics::default()
                 };
                 program
                     .rules

@@ -1,7 +1,8 @@
 //! Runs one version of a rule: plans it, compiles it, and joins and merges in waves.
 //!
 //! A plan is chosen when the rule first has work, from the sizes of the relations then, and again
-//! whenever one of them has grown fourfold. A wave is a range of the outermost loop. Threads share
+//! whenever one of them or the rule's work has grown fourfold. Estimates are pessimistic, so an index is
+//! bought only as the work that is really done comes near its price. A wave is a range of the outermost loop. Threads share
 //! it while relations stand still, and then its output is merged, which bounds the memory it takes.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -20,6 +21,8 @@ use crate::{Engine, Error, Host};
 /// Sizes below this are all alike to the planner.
 const SMALL: u64 = 16;
 const GROWTH: u64 = 4;
+/// Less work than this says nothing about a plan.
+const NOTABLE_WORK: u64 = 10_000;
 
 /// A rule, or the part of it that follows the changes of one recursive atom.
 pub(crate) struct Version {
@@ -34,6 +37,9 @@ pub(crate) struct Version {
     /// The relations that it reads, and their sizes when it was planned.
     planned_for: Vec<(usize, u64)>,
     planned_changes: u64,
+    /// Its loop iterations so far, and when it was planned.
+    work: u64,
+    planned_work: u64,
     /// The work of one turn of the outermost loop, lately.
     work_per_turn: u64,
     /// Whether it must run on one thread for results to be repeatable.
@@ -80,6 +86,8 @@ impl Version {
             plans: Vec::new(),
             planned_for: written.reads().into_iter().map(|atom| (atom.relation, 0)).collect(),
             planned_changes: 0,
+            work: 0,
+            planned_work: 0,
             work_per_turn: 64,
             is_serial: engine.order_matters && makes_ids(written),
         }
@@ -114,6 +122,11 @@ impl Version {
                     engine.relations[*relation].update_index(columns, &engine.shared.sets, &mut engine.workers[0].ops);
             }
         }
+        let shared = &mut engine.shared;
+        shared.values.settle();
+        for &field in &compiled.fields {
+            work += shared.holders.update(field, &shared.values, &shared.sets, &mut engine.workers[0].ops);
+        }
         let turns = match compiled.driver.map(|driver| &compiled.views[driver]) {
             Some((_, Access::Changes)) => (self.cursor - cursor) as usize,
             Some((relation, _)) => engine.relations[*relation].table.sets().len(),
@@ -126,7 +139,7 @@ impl Version {
             engine.shared.values.settle();
             let spent = self.join(engine, cursor, wave.clone())?;
             self.work_per_turn = (spent / wave.len() as u64).max(self.work_per_turn / 4).max(1);
-            (done, work) = (wave.end, work + spent);
+            (done, work, self.work) = (wave.end, work + spent, self.work + spent);
 
             let Engine { shared, relations, workers, .. } = engine;
             let rule = &shared.program.rules[self.rule];
@@ -175,6 +188,7 @@ impl Version {
         let Engine { shared, relations, jit, profile, .. } = engine;
         let size = |relation: usize| relations[relation].tuples.max(SMALL);
         let has_grown = self.planned_for.iter().any(|&(relation, then)| size(relation) > GROWTH * then);
+        let has_grown = has_grown || self.work > GROWTH * self.planned_work.max(NOTABLE_WORK);
         if !self.plans.is_empty() && !has_grown && self.changes <= GROWTH * self.planned_changes {
             return Ok(());
         }
@@ -183,7 +197,11 @@ impl Version {
         self.planned_changes = self.changes.max(SMALL);
         self.planned_for.iter().for_each(|&(relation, _)| relations[relation].measure(&shared.sets));
         let rule = &shared.program.rules[self.rule];
-        let delta = self.delta.map(|(position, _)| Delta { position, changes: self.planned_changes as f64 });
+        self.planned_work = self.work;
+        let expected = self.plans.last().map_or(0.0, |(plan, _)| plan.work);
+        let index_price = (expected / self.work.max(NOTABLE_WORK) as f64).clamp(1.0, 1e6);
+        let delta =
+            self.delta.map(|(position, _)| Delta { position, changes: self.planned_changes as f64, index_price });
         let version = self.delta.map_or(0, |delta| delta.1);
         let plan = plan::plan(&shared.program, rule, delta, version, &|relation| relations[relation].statistics());
         if shared.options.profile {
@@ -192,8 +210,8 @@ impl Version {
             plans.push((version, plan.explain(&shared.program, rule)));
         }
         profile.planning += start.elapsed();
-        let entry = match self.plans.iter().position(|(known, _)| *known == plan) {
-            Some(known) => self.plans.remove(known),
+        let entry = match self.plans.iter().position(|(known, _)| known.steps == plan.steps) {
+            Some(known) => (plan, self.plans.remove(known).1),
             None => {
                 let start = Instant::now();
                 let compiled = jit.compile(shared, relations, rule, &plan)?;

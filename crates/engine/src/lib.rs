@@ -7,6 +7,7 @@
 mod executor;
 mod foreign;
 mod functions;
+mod holders;
 mod jit;
 mod operators;
 mod profile;
@@ -85,6 +86,7 @@ struct Shared {
     program: Program,
     values: Values,
     sets: Sets,
+    holders: holders::Holders,
     functors: Vec<Option<Functor>>,
     /// The next value of `autoinc`.
     counter: AtomicU32,
@@ -127,6 +129,7 @@ impl Engine {
             shared: Shared {
                 values: Values::new(program.schema.clone()),
                 sets: Sets::default(),
+                holders: Default::default(),
                 functors: program.externals.iter().map(|_| None).collect(),
                 counter: AtomicU32::new(0),
                 program,
@@ -222,7 +225,7 @@ impl Engine {
         }
         let start = std::time::Instant::now();
         self.workers.iter_mut().for_each(Worker::forget);
-        self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots));
+        self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots).chain(self.shared.holders.roots()));
         let (live, rows) =
             (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());
         self.collect_at = live + self.shared.options.collect_bytes.max(live / 2 + 8 * rows);

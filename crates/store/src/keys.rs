@@ -1,15 +1,70 @@
 //! Numbers fixed-width keys densely, in order of arrival.
 //!
-//! Most keys are one dense id, so small one-word keys are looked up in a plain array, which
-//! generated code reads itself. All others go to a hash table whose entries hold a two-word key
-//! whole, or a 64-bit digest of a wider one.
+//! Most first words are dense ids, so they are looked up in a plain array, which for one-word keys
+//! generated code reads itself. Wider keys are then looked up among those with the same first word.
+//! Joins tend to hold that word still, so the small table that it leads to stays in the cache.
 
 use hashbrown::HashTable;
 
-#[derive(Clone, Copy)]
-struct Entry {
-    digest: [u32; 2],
-    id: u32,
+/// A word and the id that goes with it.
+type Entry = (u32, u32);
+
+#[inline]
+fn mix(value: u64) -> u64 {
+    let product = u128::from(value ^ 0x2545_F491_4F6C_DD1D) * 0x9E37_79B9_7F4A_7C15;
+    (product as u64) ^ (product >> 64) as u64
+}
+
+#[inline]
+fn hash(entry: &Entry) -> u64 {
+    mix(entry.0.into())
+}
+
+/// The words after the first: the second itself, or a hash of them all.
+#[inline]
+fn digest(rest: &[u32]) -> u32 {
+    if let [only] = *rest { only } else { rest.iter().fold(0, |state, &word| mix(state ^ u64::from(word))) as u32 }
+}
+
+/// A map from one word to an id.
+#[derive(Clone)]
+struct WordMap {
+    /// The ids of all words below its length.
+    direct: Vec<u32>,
+    /// Words below this go to `direct` however few there are; `None` keeps all out of it.
+    floor: Option<usize>,
+    hashed: HashTable<Entry>,
+}
+
+impl WordMap {
+    #[inline]
+    fn find(&self, word: u32) -> Option<u32> {
+        match self.direct.get(word as usize) {
+            Some(&id) => (id != KeyMap::ABSENT).then_some(id),
+            None => self.hashed.find(mix(word.into()), |entry| entry.0 == word).map(|entry| entry.1),
+        }
+    }
+
+    /// Ids are given in order, so `id` is also the number of words so far.
+    fn add(&mut self, word: u32, id: u32) {
+        // The array is worth having while at least one cell in 64 is used.
+        if self.floor.is_some_and(|floor| (self.direct.len()..64 * id as usize + floor).contains(&(word as usize))) {
+            self.direct.resize((word as usize + 1).next_power_of_two(), KeyMap::ABSENT);
+            self.hashed.retain(|entry| self.direct.get_mut(entry.0 as usize).map(|cell| *cell = entry.1).is_none());
+        }
+        match self.direct.get_mut(word as usize) {
+            Some(cell) => *cell = id,
+            None => _ = self.hashed.insert_unique(mix(word.into()), (word, id), hash),
+        }
+    }
+}
+
+/// The digests and ids of the keys that have one first word.
+#[derive(Clone)]
+enum Group {
+    /// Unused entries have the id [`KeyMap::ABSENT`].
+    Few([Entry; 3]),
+    Many(HashTable<Entry>),
 }
 
 /// A set of keys of one width, each with an id.
@@ -18,34 +73,9 @@ pub struct KeyMap {
     width: usize,
     len: usize,
     keys: Vec<u32>,
-    /// For width 1, the ids of all keys below its length.
-    direct: Vec<u32>,
-    /// One-word keys below this go to `direct` however few there are; `None` keeps all out of it.
-    direct_floor: Option<usize>,
-    hashed: HashTable<Entry>,
-}
-
-#[inline]
-fn mix(value: u64) -> u64 {
-    let product = u128::from(value) * 0x9E37_79B9_7F4A_7C15;
-    (product as u64) ^ (product >> 64) as u64
-}
-
-#[inline]
-fn digest(key: &[u32]) -> [u32; 2] {
-    match *key {
-        [a] => [a, 0],
-        [a, b] => [a, b],
-        _ => {
-            let wide = key.iter().fold(0x2545_F491_4F6C_DD1D, |state, &word| mix(state ^ u64::from(word)));
-            [wide as u32, (wide >> 32) as u32]
-        }
-    }
-}
-
-#[inline]
-fn hash([low, high]: [u32; 2]) -> u64 {
-    mix((u64::from(high) << 32 | u64::from(low)) ^ 0x2545_F491_4F6C_DD1D)
+    /// From a first word to its key's id or, for wider keys, its group.
+    firsts: WordMap,
+    groups: Vec<Group>,
 }
 
 impl KeyMap {
@@ -54,25 +84,31 @@ impl KeyMap {
 
     /// An empty map for keys of `width` words.
     pub fn new(width: usize) -> Self {
-        Self { width, len: 0, keys: Vec::new(), direct: Vec::new(), direct_floor: Some(1024), hashed: HashTable::new() }
+        let firsts = WordMap { direct: Vec::new(), floor: Some(1024), hashed: HashTable::new() };
+        Self { width, len: 0, keys: Vec::new(), firsts, groups: Vec::new() }
     }
 
-    /// An empty map that keeps one-word keys in an array even if they are sparse, or never does.
+    /// An empty map that keeps first words in an array even if they are sparse, or never does.
     pub fn with_layout(width: usize, array: bool) -> Self {
-        Self { direct_floor: array.then_some(1 << 24), ..Self::new(width) }
+        let mut map = Self::new(width);
+        map.firsts.floor = array.then_some(1 << 24);
+        map
     }
 
     /// The number of words in a key.
+    #[inline]
     pub fn width(&self) -> usize {
         self.width
     }
 
     /// The number of keys.
+    #[inline]
     pub fn len(&self) -> usize {
         self.len
     }
 
     /// Whether there are no keys.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }
@@ -84,26 +120,32 @@ impl KeyMap {
     }
 
     /// All keys, end to end, in order of id.
+    #[inline]
     pub fn keys(&self) -> &[u32] {
         &self.keys
     }
 
     /// The id, or [`Self::ABSENT`], of every one-word key below the slice's length.
+    #[inline]
     pub fn direct(&self) -> &[u32] {
-        &self.direct
+        if self.width == 1 { &self.firsts.direct } else { &[] }
     }
 
     /// The id of `key`.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, key: &[u32]) -> Option<u32> {
-        if let [word] = *key
-            && let Some(&id) = self.direct.get(word as usize)
-        {
-            return (id != Self::ABSENT).then_some(id);
+        let Some((&first, rest)) = key.split_first() else { return (self.len > 0).then_some(0) };
+        let found = self.firsts.find(first)?;
+        if rest.is_empty() {
+            return Some(found);
         }
-        let digest = digest(key);
-        let same = |entry: &Entry| entry.digest == digest && (key.len() <= 2 || self.key(entry.id).iter().eq(key));
-        self.hashed.find(hash(digest), same).map(|entry| entry.id)
+        let digest = digest(rest);
+        let same = |entry: &Entry| entry.0 == digest && (rest.len() == 1 || self.key(entry.1).iter().eq(key));
+        let entry = match &self.groups[found as usize] {
+            Group::Few(entries) => entries.iter().find(|entry| entry.1 != Self::ABSENT && same(entry)),
+            Group::Many(entries) => entries.find(mix(digest.into()), same),
+        };
+        entry.map(|entry| entry.1)
     }
 
     /// The id of `key`, which is added if it is new.
@@ -117,28 +159,28 @@ impl KeyMap {
         let id = self.len as u32;
         self.len += 1;
         self.keys.extend_from_slice(key);
-        if let [word] = *key {
-            // The array is worth having while at least one cell in 64 is used.
-            if self
-                .direct_floor
-                .is_some_and(|floor| (self.direct.len()..64 * self.len + floor).contains(&(word as usize)))
-            {
-                self.grow_direct((word as usize + 1).next_power_of_two());
-            }
-            if let Some(cell) = self.direct.get_mut(word as usize) {
-                *cell = id;
-                return id;
-            }
+        match *key {
+            [] => {}
+            [only] => self.firsts.add(only, id),
+            [first, ref rest @ ..] => self.add_to_group(first, (digest(rest), id)),
         }
-        let digest = digest(key);
-        self.hashed.insert_unique(hash(digest), Entry { digest, id }, |entry| hash(entry.digest));
         id
     }
 
-    fn grow_direct(&mut self, len: usize) {
-        self.direct.resize(len, Self::ABSENT);
-        self.hashed
-            .retain(|entry| self.direct.get_mut(entry.digest[0] as usize).map(|cell| *cell = entry.id).is_none());
+    fn add_to_group(&mut self, first: u32, entry: Entry) {
+        let Some(group) = self.firsts.find(first).map(|group| &mut self.groups[group as usize]) else {
+            self.firsts.add(first, self.groups.len() as u32);
+            return self.groups.push(Group::Few([entry, (0, Self::ABSENT), (0, Self::ABSENT)]));
+        };
+        match group {
+            Group::Many(entries) => _ = entries.insert_unique(hash(&entry), entry, hash),
+            Group::Few(entries) if let Some(free) = entries.iter_mut().find(|it| it.1 == Self::ABSENT) => *free = entry,
+            Group::Few(entries) => {
+                let mut table = HashTable::with_capacity(7);
+                entries.iter().chain([&entry]).for_each(|entry| _ = table.insert_unique(hash(entry), *entry, hash));
+                *group = Group::Many(table);
+            }
+        }
     }
 }
 

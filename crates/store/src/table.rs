@@ -29,16 +29,19 @@ impl Table {
     }
 
     /// The keys. A key's id is its row.
+    #[inline]
     pub fn keys(&self) -> &KeyMap {
         &self.keys
     }
 
     /// The set of each row. It may be empty.
+    #[inline]
     pub fn sets(&self) -> &[Set] {
         &self.sets
     }
 
     /// The set of each row, to be changed.
+    #[inline]
     pub fn sets_mut(&mut self) -> &mut [Set] {
         &mut self.sets
     }
@@ -54,6 +57,7 @@ impl Table {
     }
 
     /// The set of `key`.
+    #[inline]
     pub fn get(&self, key: &[u32]) -> Set {
         self.keys.find(key).map_or(Set::EMPTY, |row| self.sets[row as usize])
     }

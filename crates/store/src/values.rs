@@ -94,6 +94,11 @@ impl Values {
         settled.find(term).unwrap_or_else(|| settled.len() as u32 + recent.write().intern(term))
     }
 
+    /// The terms of a type as of the last [`Self::settle`], as [`Self::pack`] takes them.
+    pub fn settled(&self, ty: u32) -> &KeyMap {
+        &self.terms[ty as usize].settled
+    }
+
     /// Makes the terms so far quicker to read.
     pub fn settle(&mut self) {
         for Terms { settled, recent } in &mut self.terms {

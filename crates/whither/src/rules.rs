@@ -74,7 +74,7 @@ pub(crate) struct Variant {
 }
 
 /// `2-obj+H` as 2, `obj` and 1.
-fn parse(name: &str) -> Option<(usize, &str, usize)> {
+pub(crate) fn parse(name: &str) -> Option<(usize, &str, usize)> {
     let (methods, rest) = name.split_once('-')?;
     let (flavour, heap) = match rest.strip_suffix('H').and_then(|rest| rest.rsplit_once('+')) {
         Some((flavour, heap)) => (flavour, if heap.is_empty() { 1 } else { heap.parse().ok()? }),

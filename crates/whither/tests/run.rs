@@ -137,7 +137,11 @@ fn limits_stop_a_run_with_a_message() {
         "endless.dl",
         ".decl n(x: number, y: symbol)\n.printsize n\nn(0, \"\").\nn(x + 1, cat(y, \"ab\")) :- n(x, y).",
     );
-    assert_contains(&desk.refusal(&["run", "endless.dl", "--max-memory", "100M"]), &["memory", "--max-memory"]);
+    assert_contains(
+        &desk.refusal(&["run", "endless.dl", "--max-memory", "100M"]),
+        &["memory", "--max-memory", "endless.dl:4"],
+    );
+    assert_contains(&desk.refusal(&["run", "endless.dl", "--timeout", "0.2s"]), &["time limit of 200ms", "`n`"]);
     desk.write("limited.dl", desk.read("endless.dl") + "\n.limitsize n(n=5)");
     assert_eq!(desk.answer(&["run", "limited.dl"]), ["n\t5"]);
     desk.write(

@@ -128,17 +128,30 @@ impl<'a> Counts<'a> {
     fn largest_group(&self, Measure { relation, given, .. }: &Measure) -> f64 {
         let table = self.tables[*relation];
         let (mut groups, mut sizes, mut key) = (KeyMap::with_layout(given.len(), false), Vec::new(), Vec::new());
-        let mut add = |tuple: &[u32], count: u32| {
+        let mut add = |tuple: &[u32], count: u64| {
             key.clear();
             key.extend(given.iter().map(|&column| tuple[column]));
             let group = groups.intern(&key) as usize;
             sizes.resize(groups.len(), 0u64);
-            sizes[group] += u64::from(count);
+            sizes[group] += count;
         };
         if given.contains(&table.keys().width()) {
-            table.for_each(self.sets, |tuple| add(tuple, 1));
+            // Many rows share a set, whose elements are then listed once.
+            let mut alike: FxHashMap<_, (u32, u64)> = FxHashMap::default();
+            for (row, &set) in (0..).zip(table.sets()) {
+                let fixed: Vec<u32> =
+                    given.iter().filter_map(|&column| table.keys().key(row).get(column)).copied().collect();
+                alike.entry((fixed, set)).or_insert((row, 0)).1 += 1;
+            }
+            for ((_, set), (row, count)) in alike {
+                let mut tuple = [table.keys().key(row), &[0]].concat();
+                self.sets.for_each(set, |value| {
+                    tuple[table.keys().width()] = value;
+                    add(&tuple, count);
+                });
+            }
         } else {
-            (0..).zip(table.sets()).for_each(|(row, &set)| add(table.keys().key(row), self.sets.len(set)));
+            (0..).zip(table.sets()).for_each(|(row, &set)| add(table.keys().key(row), self.sets.len(set).into()));
         }
         sizes.into_iter().max().unwrap_or(0) as f64
     }

@@ -125,6 +125,7 @@ fn direct_to_part(rule: &mut Rule, parts: &mut Vec<(Shape, Rule)>, program: &mut
                 let suffix = if leaves.len() > first + 1 { (leaves.len() - first).to_string() } else { String::new() };
                 part.columns.push((whole.columns[column].0.clone() + &suffix, repr));
                 part.type_names.push(type_name);
+                definition.variables[own].name.clone_from(&whole.columns[column].0);
                 continue;
             };
             let (variant, fields) =

@@ -77,6 +77,14 @@ impl Writer<'_> {
                         _ => self.line(&format!("compute {text}")),
                     }
                 }
+                &Step::Holders(position, field, _) => {
+                    let Literal::Construct { term, ref fields, .. } = body[position] else { continue };
+                    self.line(&format!(
+                        "find the terms {} that hold {}",
+                        self.set(term),
+                        self.printer.variable(fields[field])
+                    ));
+                }
                 Step::Gather { inputs, steps, result, .. } => {
                     let depth = self.depth;
                     self.open(&format!("gather {}, once for each ({})", self.set(*result), self.printer.list(inputs)));

@@ -1,4 +1,4 @@
-//! Turns the last loop of a plan into a function of a set, whose results are remembered.
+//! Turns the last real loop of a plan into a function of a set, whose results are remembered.
 //!
 //! In `pt(to, h) :- load(to, base, f), pt(base, b), field(b, f, h).` the loop over `{b}` only adds to
 //! one row of the head. What it adds depends on `{b}` and `f` alone, and many rows share their sets.
@@ -9,18 +9,26 @@ use super::{Plan, Step};
 use crate::binding::distinct;
 use crate::ir::{Rule, Var};
 
-pub(super) fn apply(plan: &mut Plan, rule: &Rule) {
-    let mut loops = (0..plan.steps.len()).filter(|&it| is_loop(&plan.steps[it], &rule.body));
-    let (Some(start), Some(_), Some((&result, key))) =
-        (loops.next_back(), loops.next(), rule.head.arguments.split_last())
-    else {
-        return;
+/// The loops over `single` variables hardly repeat, and may lie inside.
+pub(super) fn apply(plan: &mut Plan, rule: &Rule, single: &[Var]) {
+    let loops: Vec<usize> = (0..plan.steps.len()).filter(|&it| is_loop(&plan.steps[it], &rule.body)).collect();
+    let is_single = |&&position: &&usize| matches!(plan.steps[position], Step::Expand(it) if single.contains(&it));
+    let first = loops.len().saturating_sub(1 + loops.iter().rev().take_while(is_single).count());
+    if let Some(gathered) = loops.iter().skip(first.max(1)).find_map(|&start| gather_from(plan, rule, start)) {
+        (plan.steps, plan.emits_set) = (gathered, true);
+    }
+}
+
+fn gather_from(plan: &Plan, rule: &Rule, start: usize) -> Option<Vec<Step>> {
+    let (&Step::Expand(set), (&result, key)) = (&plan.steps[start], rule.head.arguments.split_last()?) else {
+        return None;
     };
-    let Step::Expand(set) = plan.steps[start] else { return };
-    let (mut varying, mut inputs, mut inside, mut before) = (vec![set], vec![set], Vec::new(), Vec::new());
-    for step in plan.steps[start..].iter().cloned() {
+    let (mut varying, mut inputs, mut inside, mut before) =
+        (vec![set], vec![set], Vec::new(), plan.steps[..start].to_vec());
+    // What has been seen before must still count towards the result.
+    for step in plan.steps[start..].iter().filter(|step| !matches!(step, Step::Once(..))).cloned() {
         let variables = mentioned(&step, &rule.body);
-        if !variables.iter().any(|variable| varying.contains(variable)) {
+        if !is_loop(&step, &rule.body) && !variables.iter().any(|variable| varying.contains(variable)) {
             before.push(step);
             continue;
         }
@@ -28,13 +36,8 @@ pub(super) fn apply(plan: &mut Plan, rule: &Rule) {
         varying.extend(written(&step));
         inside.push(step);
     }
-    if !varying.contains(&result) || key.iter().any(|variable| varying.contains(variable)) {
-        return;
-    }
-    plan.steps.truncate(start);
-    plan.steps.append(&mut before);
-    let bound: Vec<Var> = plan.steps.iter().flat_map(written).collect();
+    let bound: Vec<Var> = before.iter().flat_map(written).collect();
     let inputs = distinct(inputs.into_iter().filter(|variable| bound.contains(variable)));
-    let is_set = std::mem::replace(&mut plan.emits_set, true);
-    plan.steps.push(Step::Gather { inputs, steps: inside, result, is_set });
+    before.push(Step::Gather { inputs, steps: inside, result, is_set: plan.emits_set });
+    (varying.contains(&result) && !key.iter().any(|variable| varying.contains(variable))).then_some(before)
 }

@@ -37,6 +37,9 @@ pub struct Statistics {
     pub tuples: f64,
     /// The number of different values in each column.
     pub distinct: Vec<f64>,
+    /// For some or all key columns, one over the chance that two rows agree in it. Where a few values
+    /// have most rows, this is far below their number, and it tells how many rows a lookup finds.
+    pub selectivity: Vec<f64>,
 }
 
 /// Asks for the part of a rule's work that is due to changes in one atom.
@@ -46,6 +49,9 @@ pub struct Delta {
     pub position: usize,
     /// How many times rows have changed. A row that changes often makes an index worth building.
     pub changes: f64,
+    /// How many times dearer than usual to take indexes to be, because loops have been so much cheaper
+    /// than was thought.
+    pub index_price: f64,
 }
 
 /// The steps that evaluate a rule. Each runs once for every way in which those before it succeed.
@@ -57,6 +63,8 @@ pub struct Plan {
     pub emits_set: bool,
     /// The last loop that can change what is emitted. Later loops stop at their first success.
     pub cut: Option<usize>,
+    /// About how many loop iterations it is expected to take, without those that build indexes.
+    pub work: f64,
 }
 
 /// What a step does with a value that it produces.
@@ -145,6 +153,9 @@ pub enum Step {
     Compute(usize, Slot),
     /// Takes apart the term at this position, or fails if it has another variant.
     Unpack(usize, Vec<Slot>),
+    /// Finds the existing terms that are like the one at this position in their variant and in the field
+    /// with this number. They are bound to the term's variable, or narrow its set.
+    Holders(usize, usize, Last),
     /// Binds a variable to the set of all values that some steps give it.
     Gather {
         /// The variables that the steps read. The same values and sets give the same result.

@@ -11,16 +11,18 @@ use crate::binding::distinct;
 use crate::ir::{Literal, Rule, Var};
 
 /// Puts a [`Step::Once`] before each loop, from the third on, that some variable has not lasted to.
-pub(super) fn insert(steps: Vec<Step>, rule: &Rule) -> Vec<Step> {
+/// Loops over `single` variables do not count.
+pub(super) fn insert(steps: Vec<Step>, rule: &Rule, single: &[Var]) -> Vec<Step> {
     let mut needed_until = vec![0; rule.variables.len()];
     for (index, step) in steps.iter().enumerate() {
         mentioned(step, &rule.body).into_iter().for_each(|variable| needed_until[variable] = index);
     }
     rule.head.arguments.iter().for_each(|&variable| needed_until[variable] = usize::MAX);
     let (mut result, mut bound, mut varying, mut loops) = (Vec::new(), Vec::new(), Vec::new(), 0);
-    let mut is_set = vec![false; rule.variables.len()];
+    let (mut is_set, mut is_looping) = (vec![false; rule.variables.len()], false);
     for (index, step) in steps.into_iter().enumerate() {
-        if is_loop(&step, &rule.body) {
+        is_looping |= is_loop(&step, &rule.body);
+        if is_loop(&step, &rule.body) && !matches!(step, Step::Expand(it) if single.contains(&it)) {
             if loops >= 2 && varying.iter().any(|&variable: &Var| needed_until[variable] < index) {
                 varying.retain(|&variable| needed_until[variable] >= index);
                 let mut live = distinct(bound.iter().copied().filter(|&it: &Var| needed_until[it] >= index));
@@ -35,7 +37,7 @@ pub(super) fn insert(steps: Vec<Step>, rule: &Rule) -> Vec<Step> {
             loops += 1;
         }
         // What is computed before the first loop is the same throughout.
-        if loops > 0 {
+        if is_looping {
             varying.extend(mentioned(&step, &rule.body).into_iter().filter(|it| !is_constant(*it, &rule.body)));
             bound.extend(written(&step));
         }
@@ -43,7 +45,9 @@ pub(super) fn insert(steps: Vec<Step>, rule: &Rule) -> Vec<Step> {
             Step::Fresh(_) | Step::Subtract(..) | Step::Exclude { .. } => {}
             _ => written(&step).into_iter().for_each(|variable| is_set[variable] = false),
         }
-        if let Step::Read { last: Last::Bind(variable) | Last::Intersect(variable), .. } = step {
+        if let Step::Read { last, .. } | Step::Holders(_, _, last) = step
+            && let Last::Bind(variable) | Last::Intersect(variable) = last
+        {
             is_set[variable] = true;
         }
         result.push(step);
@@ -64,9 +68,10 @@ pub(super) fn mentioned(step: &Step, body: &[Literal]) -> Vec<Var> {
         Step::Exclude { set: a, value: b, .. }
         | Step::Compare(_, a, b)
         | Step::Copy(a, Slot::Bind(b) | Slot::Check(b) | Slot::Pick(b)) => vec![a, b],
-        Step::Compute(position, _) | Step::Unpack(position, _) | Step::Nested(Some(position), ..) => {
-            body[position].variables()
-        }
+        Step::Holders(position, ..)
+        | Step::Compute(position, _)
+        | Step::Unpack(position, _)
+        | Step::Nested(Some(position), ..) => body[position].variables(),
         Step::Nested(None, ref inner, _) | Step::Gather { steps: ref inner, .. } => {
             inner.iter().flat_map(|step| mentioned(step, body)).collect()
         }
@@ -95,9 +100,9 @@ pub(super) fn written(step: &Step) -> Vec<Var> {
         Step::Copy(_, slot) | Step::Compute(_, slot) | Step::Nested(_, _, super::Outcome::Aggregate(_, _, slot)) => {
             of(&[slot])
         }
-        Step::Gather { result, .. } => vec![result],
+        Step::Gather { result, .. } | Step::Holders(_, _, Last::Bind(result) | Last::Intersect(result)) => vec![result],
         Step::Unpack(_, ref slots) => of(slots),
-        Step::Compare(..) | Step::Nested(..) | Step::Once(..) => Vec::new(),
+        Step::Compare(..) | Step::Nested(..) | Step::Once(..) | Step::Holders(..) => Vec::new(),
     }
 }
 

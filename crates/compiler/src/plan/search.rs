@@ -26,6 +26,7 @@ pub(super) struct Body<'a> {
     pub(super) for_head: Vec<Option<Var>>,
     /// The steps and cost of each nested body.
     pub(super) nested: Vec<Option<(Vec<Step>, f64)>>,
+    pub(super) index_price: f64,
     sizes: Vec<Option<Statistics>>,
     /// The positions of the atoms in the order that a `.plan` asks for.
     order: Option<Vec<usize>>,
@@ -46,9 +47,10 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
         .find(|order| order.0 == version)
         .map(|order| order.1.iter().map(|&atom| atoms[atom]).collect());
 
+    body.index_price = delta.map_or(1.0, |delta| delta.index_price);
     let mut start = State::new(&body, &[]);
     start.settle(&body);
-    if let Some(Delta { position, changes }) = delta
+    if let Some(Delta { position, changes, .. }) = delta
         && let (Some(atom), Some(size)) = (rule.body[position].atom(), &body.sizes[position])
     {
         let rows = changes.max(size.rows);
@@ -63,13 +65,14 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     }
     let best = body.search(start);
     let emits_set = rule.head.arguments.last().is_some_and(|&last| best.is_set(last));
+    let (single, work) = (best.single.clone(), best.work());
     let mut steps = best.into_steps();
     place_fresh(&mut steps);
     if counts {
-        return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set };
+        return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set, work };
     }
-    let mut plan = Plan { steps: repeats::insert(steps, rule), emits_set, cut: None };
-    gather::apply(&mut plan, rule);
+    let mut plan = Plan { steps: repeats::insert(steps, rule, &single), emits_set, cut: None, work };
+    gather::apply(&mut plan, rule, &single);
     Plan { cut: repeats::cut(&plan.steps, rule), ..plan }
 }
 
@@ -103,6 +106,7 @@ impl<'a> Body<'a> {
             sizes: literals.iter().map(|literal| Some(at_least_one(sizes(literal.atom()?.relation)))).collect(),
             variables,
             outputs,
+            index_price: 1.0,
             enumerates: false,
             order: None,
         }
@@ -135,11 +139,29 @@ impl<'a> Body<'a> {
             next.sort_by(|a, b| (a.cost + 4.0 * a.rows).total_cmp(&(b.cost + 4.0 * b.rows)));
             let mut seen = FxHashSet::default();
             let shape = |state: &State| {
-                (state.done.clone(), state.bindings.iter().map(|it| *it == Binding::Value).collect::<Vec<_>>())
+                (
+                    state.done.clone(),
+                    state.searched.clone(),
+                    state.bindings.iter().map(|it| *it == Binding::Value).collect::<Vec<_>>(),
+                )
             };
             beam = next.into_iter().filter(|state| seen.insert(shape(state))).take(width).collect();
         }
         best.expect("the beam ends with a complete plan")
+    }
+
+    /// The fields by which the term at `position` can be looked for. An atom must still read it.
+    fn searchable(&self, state: &State, position: usize) -> Vec<usize> {
+        let Literal::Construct { term, fields, .. } = &self.literals[position] else { return Vec::new() };
+        let is_bound = |&field: &usize| state.bindings[fields[field]] != Binding::Free;
+        let is_read = |(it, literal): (usize, &Literal)| {
+            !state.done[it] && matches!(literal, Literal::Atom(it) if it.arguments.contains(term))
+        };
+        let is_open = state.is_set(*term) || !state.has_value(*term) && self.literals.iter().enumerate().any(is_read);
+        if !is_open || state.searched.contains(&position) || (0..fields.len()).all(|field| is_bound(&field)) {
+            return Vec::new();
+        }
+        (0..fields.len()).filter(is_bound).collect()
     }
 
     /// Adds to `next` each way of taking one more literal.
@@ -150,6 +172,12 @@ impl<'a> Body<'a> {
                 if state.needs(literal).is_some() && !state.waits(self, position) {
                     let mut extended = State::branch(state);
                     extended.evaluate(self, position);
+                    extended.settle(self);
+                    next.push(extended);
+                }
+                for field in self.searchable(state, position) {
+                    let mut extended = State::branch(state);
+                    extended.find_holders(self, position, field);
                     extended.settle(self);
                     next.push(extended);
                 }

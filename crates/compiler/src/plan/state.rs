@@ -16,6 +16,10 @@ const SET_OPERATION: f64 = 5.0;
 const EMIT: f64 = 8.0;
 /// The fraction of attempts that are taken to pass a test.
 const PASS: f64 = 0.7;
+/// Sets that are smaller than this on average hardly make a loop.
+const SINGLE: f64 = 1.5;
+/// How many terms are taken to share the value of a field.
+const HOLDERS: f64 = 10.0;
 /// How far off a count of different values may be.
 const DOUBT: f64 = 2.0;
 
@@ -37,9 +41,15 @@ pub(super) struct State {
     spreads: Vec<f32>,
     /// How many loops there are so far, if repeats may be skipped.
     loops: Option<u32>,
+    /// The positions of the terms whose holders have been found.
+    pub(super) searched: Vec<usize>,
+    /// The variables whose sets, of hardly more than one element, have been looped over.
+    pub(super) single: Vec<Var>,
     /// How many times the next step runs.
     pub(super) rows: f64,
     pub(super) cost: f64,
+    /// The part of the cost that is for building indexes.
+    indexing: f64,
     steps: Vec<Step>,
     before: Option<Rc<State>>,
 }
@@ -52,12 +62,15 @@ impl State {
         body.variables.iter().flatten().chain(&body.outputs).for_each(|&variable| uses[variable] += 1);
         Self {
             spreads: vec![f32::INFINITY; bindings.len()],
+            searched: Vec::new(),
+            single: Vec::new(),
             loops: (!body.enumerates).then_some(0),
             bindings,
             done: vec![false; body.literals.len()],
             uses,
             rows: 1.0,
             cost: 0.0,
+            indexing: 0.0,
             steps: Vec::new(),
             before: None,
         }
@@ -65,9 +78,23 @@ impl State {
 
     /// A copy to extend, which shares the steps so far.
     pub(super) fn branch(this: &Rc<Self>) -> Self {
-        let Self { ref bindings, ref done, ref uses, ref spreads, loops, rows, cost, .. } = **this;
+        let Self { ref bindings, ref done, ref uses, ref spreads, loops, rows, cost, indexing, .. } = **this;
         let (bindings, done, uses, spreads) = (bindings.clone(), done.clone(), uses.clone(), spreads.clone());
-        Self { bindings, done, uses, spreads, loops, rows, cost, steps: Vec::new(), before: Some(this.clone()) }
+        let (searched, single) = (this.searched.clone(), this.single.clone());
+        Self {
+            bindings,
+            done,
+            uses,
+            spreads,
+            searched,
+            single,
+            loops,
+            rows,
+            cost,
+            indexing,
+            steps: Vec::new(),
+            before: Some(this.clone()),
+        }
     }
 
     pub(super) fn into_steps(self) -> Vec<Step> {
@@ -75,6 +102,11 @@ impl State {
             std::iter::successors(Some(&self), |state| state.before.as_deref()).map(|it| &it.steps[..]).collect();
         parts.reverse();
         parts.concat()
+    }
+
+    /// The cost in loop iterations, each of which comes with a lookup or two.
+    pub(super) fn work(&self) -> f64 {
+        (self.cost - self.indexing) / (2.0 * LOOKUP)
     }
 
     pub(super) fn is_set(&self, variable: Var) -> bool {
@@ -115,7 +147,11 @@ impl State {
 
     pub(super) fn expand(&mut self, variable: Var) {
         if let Binding::Set(size) = self.bindings[variable] {
-            self.begin_loop(Some(size));
+            if size < SINGLE {
+                self.single.push(variable)
+            } else {
+                self.begin_loop(Some(size))
+            }
             self.push(Step::Expand(variable), size, size);
             self.bindings[variable] = Binding::Value;
         }
@@ -152,12 +188,17 @@ impl State {
         };
         let is_inverted = matched.contains(&width);
         let entries = if is_inverted { size.tuples } else { size.rows };
-        let visited =
-            entries / matched.iter().map(|&column| size.distinct[column]).product::<f64>().clamp(1.0, entries);
+        let visited = entries
+            / matched
+                .iter()
+                .map(|&column| size.selectivity.get(column).unwrap_or(&size.distinct[column]))
+                .product::<f64>()
+                .clamp(1.0, entries);
         if matches!(access, Access::Index(_))
             && !body.program.relations[atom.relation].indexes.iter().any(|it| it.0 == matched)
         {
-            self.cost += entries * INDEX_ENTRY;
+            let price = entries * INDEX_ENTRY * body.index_price * if is_inverted { 2.0 } else { 1.0 };
+            (self.cost, self.indexing) = (self.cost + price, self.indexing + price);
         }
         let mut fanout = if matched.is_empty() { visited } else { visited * PASS };
         let mut each = 1.0;
@@ -203,6 +244,7 @@ impl State {
         let is_test = !binds
             && matches!(last, Last::Any | Last::Contains(_) | Last::Overlap(_))
             && !matches!(access, Access::Find | Access::Changes);
+        let is_changes = access == Access::Changes;
         let can_fail =
             !is_inverted && last != Last::Any || key.iter().any(|it| matches!(it, Slot::Check(_) | Slot::Pick(_)));
         let step = Step::Read { relation: atom.relation, arguments: atom.arguments.clone(), access, key, last };
@@ -212,6 +254,14 @@ impl State {
             self.push(Step::Nested(None, vec![step], Outcome::Some), LOOKUP + cost * share.min(1.0), fanout.min(PASS));
         } else {
             self.push(step, cost, fanout);
+        }
+        // What must become a single value anyway does so at once if that costs nothing.
+        if let (Last::Bind(variable), Some((_, key))) = (last, body.outputs.split_last())
+            && len < SINGLE
+            && key.contains(&variable)
+            && !is_changes
+        {
+            self.expand(variable);
         }
     }
 
@@ -306,6 +356,24 @@ impl State {
             }
             Literal::Atom(_) | Literal::Size(_) | Literal::Forall(_) => {}
         }
+    }
+
+    /// Narrows the term at `position` to those that have the value of its field numbered `field`.
+    pub(super) fn find_holders(&mut self, body: &Body<'_>, position: usize, field: usize) {
+        let Literal::Construct { term, ref fields, .. } = body.literals[position] else { return };
+        self.expand(fields[field]);
+        let (last, size) = match self.bindings[term] {
+            Binding::Set(size) => (Last::Intersect(term), size.min(HOLDERS)),
+            _ => (Last::Bind(term), HOLDERS),
+        };
+        self.bindings[term] = Binding::Set(size);
+        self.searched.push(position);
+        let is_idle =
+            |(other, &it): (usize, &Var)| other == field || self.uses[it] == 1 && self.bindings[it] == Binding::Free;
+        if fields.iter().enumerate().all(is_idle) {
+            self.finish_literal(body, position);
+        }
+        self.push(Step::Holders(position, field, last), SET_OPERATION, PASS);
     }
 
     /// Computes what waited for the end, and gives single values to the outputs that need them.

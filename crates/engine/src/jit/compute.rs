@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
 use whither_compiler::ir::{Aggregator, Comparison, Function, Literal, Operator, Var};
-use whither_compiler::plan::Slot;
+use whither_compiler::plan::{Last, Slot};
 use whither_store::Repr;
 
 use super::emit::Emitter;
@@ -93,6 +93,16 @@ impl Emitter<'_, '_> {
             let value = self.load(I32, words, 4 + 4 * field);
             self.put(slot, value);
         }
+    }
+
+    pub(super) fn holders(&mut self, literal: &Literal, field: usize, last: Last) {
+        let Literal::Construct { term, variant, fields, .. } = literal else { unreachable!("only terms have fields") };
+        let Repr::Term(ty) = self.repr(*term) else { unreachable!("typing makes every constructed value a term") };
+        self.parts.3.push((ty, *variant, field as u32));
+        let inputs = [self.constant(ty), self.constant(*variant), self.constant(field as u32), self.get(fields[field])];
+        let set = self.helper(runtime::holders as _, &inputs, I32);
+        self.require(set);
+        self.last(last, set, None);
     }
 
     fn term_type(&mut self, term: Var) -> (Value, usize) {

@@ -16,8 +16,9 @@ use super::{POINTER, trusted};
 use crate::Shared;
 use crate::relation::Relation;
 
-/// The views that the code reads, the one that drives it, and the calls that it points to.
-type Parts = (Vec<(RelationId, Access)>, Option<usize>, Vec<Box<Call>>);
+/// The views that the code reads, the one that drives it, the calls that it points to, and the fields
+/// by which it looks for terms.
+type Parts = (Vec<(RelationId, Access)>, Option<usize>, Vec<Box<Call>>, Vec<crate::holders::Field>);
 
 pub(super) struct Emitter<'a, 'b> {
     pub(super) builder: &'a mut FunctionBuilder<'b>,
@@ -121,6 +122,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             Step::Compare(test, left, right) => self.compare(test, left, right),
             Step::Copy(from, slot) => self.put(slot, self.get(from)),
             Step::Compute(position, slot) => self.compute(&body[position], slot),
+            Step::Holders(position, field, last) => self.holders(&body[position], field, last),
             Step::Unpack(position, ref slots) => self.unpack(&body[position], slots),
             Step::Nested(position, ref steps, outcome) => {
                 self.nested(steps, position.map_or(body, |position| body[position].bodies()[0]), outcome);

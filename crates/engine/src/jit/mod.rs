@@ -39,6 +39,8 @@ pub(crate) struct Compiled {
     pub(crate) views: Vec<(RelationId, Access)>,
     /// The view whose rows or changes the outermost loop goes over, if it can be cut into pieces.
     pub(crate) driver: Option<usize>,
+    /// The fields by which it looks for terms.
+    pub(crate) fields: Vec<crate::holders::Field>,
     /// The code holds the addresses of these.
     #[expect(clippy::vec_box)]
     _calls: Vec<Box<Call>>,
@@ -86,10 +88,10 @@ impl Jit {
         let code = self.define(4, &[types::I64], |builder, inputs| {
             parts = Some(emit::Emitter::new(builder, inputs, shared, relations, rule).plan(plan));
         })?;
-        let (views, driver, calls) = parts.unwrap_or_default();
+        let (views, driver, calls, fields) = parts.unwrap_or_default();
         // SAFETY: the function was defined with four pointer-sized parameters and one result.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(code) };
-        Ok(Compiled { entry, views, driver, _calls: calls })
+        Ok(Compiled { entry, views, driver, fields, _calls: calls })
     }
 
     /// Defines a function of pointer-sized parameters, which `body` is given.

@@ -53,7 +53,7 @@ impl Emitter<'_, '_> {
     }
 
     /// `old` is what the row held before, if this is a change.
-    fn last(&mut self, last: Last, set: Value, old: Option<Value>) {
+    pub(super) fn last(&mut self, last: Last, set: Value, old: Option<Value>) {
         let mut was_true = None;
         match last {
             Last::Any => was_true = old,

@@ -189,6 +189,10 @@ pub(super) extern "C" fn remember(context: &mut Context<'_>) -> Set {
     context.worker.memo.remember(&context.shared.sets, &mut context.worker.ops)
 }
 
+pub(super) extern "C" fn holders(context: &mut Context<'_>, ty: u32, variant: u32, field: u32, value: u32) -> Set {
+    context.shared.holders.get((ty, variant, field), value)
+}
+
 pub(super) unsafe extern "C" fn pack(context: &mut Context<'_>, ty: u32, term: *const u32, width: usize) -> u32 {
     // SAFETY: see the module comment.
     context.shared.values.pack(ty, unsafe { from_raw_parts(term, width) })

@@ -22,6 +22,7 @@ enum Progress {
 }
 
 impl Index {
+    #[inline]
     pub(crate) fn width(&self) -> usize {
         self.columns.len()
     }

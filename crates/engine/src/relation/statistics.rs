@@ -6,6 +6,13 @@ use whither_store::Sets;
 use super::Relation;
 
 const REGISTER_BITS: u32 = 8;
+const SAMPLE: u64 = 1024;
+
+fn scramble(value: u32) -> u64 {
+    let hash = (u64::from(value) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+    hash ^ hash >> 32
+}
 
 /// A HyperLogLog sketch, good to about 7%.
 #[derive(Clone)]
@@ -13,8 +20,7 @@ struct Sketch([u8; 1 << REGISTER_BITS]);
 
 impl Sketch {
     fn add(&mut self, value: u32) {
-        let hash = (u64::from(value) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let hash = (hash ^ hash >> 32).wrapping_mul(0xD6E8_FEB8_6659_FD93);
+        let hash = scramble(value);
         let register = &mut self.0[(hash >> (64 - REGISTER_BITS)) as usize];
         *register = (*register).max((hash << REGISTER_BITS | 1).leading_zeros() as u8 + 1);
     }
@@ -50,7 +56,24 @@ impl Relation {
         }
         let mut distinct: Vec<f64> = sketches.iter().map(Sketch::estimate).collect();
         distinct[width] = distinct[width].max(largest.into());
-        self.measured = Statistics { rows, tuples, distinct };
+        let selectivity =
+            (0..width).map(|column| self.selectivity(column).unwrap_or(f64::INFINITY).min(distinct[column]).max(1.0));
+        self.measured = Statistics { rows, tuples, selectivity: selectivity.collect(), distinct };
+    }
+
+    /// From the pairs of a sample of rows that agree in a key column, if there are enough to tell.
+    fn selectivity(&self, column: usize) -> Option<f64> {
+        let keys = self.table.keys();
+        let mut rows: Vec<u64> = (0..SAMPLE.min(keys.len() as u64))
+            .map(|n| if keys.len() as u64 <= SAMPLE { n } else { scramble(n as u32) % keys.len() as u64 })
+            .collect();
+        rows.sort_unstable();
+        rows.dedup();
+        let mut sample: Vec<u32> = rows.iter().map(|&row| keys.key(row as u32)[column]).collect();
+        sample.sort_unstable();
+        let pairs = |count: usize| (count * count.saturating_sub(1) / 2) as f64;
+        let agreeing: f64 = sample.chunk_by(|a, b| a == b).map(|run| pairs(run.len())).sum();
+        (agreeing >= 8.0).then(|| pairs(sample.len()) / agreeing)
     }
 
     pub(crate) fn statistics(&self) -> Statistics {

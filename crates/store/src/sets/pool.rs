@@ -67,6 +67,7 @@ impl Node {
     }
 }
 
+#[inline]
 fn place(set: Set) -> (usize, usize) {
     ((set.0 >> SEGMENT_BITS) as usize, set.0 as usize % (1 << SEGMENT_BITS))
 }

@@ -50,13 +50,22 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut engine = Engine::new(program, arguments.reports.engine_options());
     let job = Job { path: &path, main: arguments.subject.main.as_deref(), input: &input, output: &arguments.output };
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
-    job.solve(&mut engine, extra_facts, None)?;
-    arguments.reports.print(&engine, &input.sources);
+    let outcome = job.solve(&mut engine, extra_facts, None);
+    let was_stopped = outcome.is_err() && super::limits::exceeded().is_some();
+    if outcome.is_ok() || was_stopped {
+        arguments.reports.print(&engine, &input.sources);
+    }
+    if let (Err(error), true) = (&outcome, was_stopped) {
+        let blame = super::blame::explain(&engine, &arguments.analysis, &arguments.variant);
+        std::mem::forget(engine);
+        anyhow::bail!("{error}\n{blame}");
+    }
+    outcome?;
 
     let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
     let main = sample(&engine, "Main", 1).pop().unwrap_or_default();
-    let about =
-        json!({"analysis": arguments.analysis, "inputs": inputs, "main": main[1], "jdk": jdk.home().to_string_lossy()});
+    let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
+    let about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main[1], "jdk": jdk.home().to_string_lossy()});
     let summary = results::store(&arguments.output, &engine, about, start)?;
     report(&summary, &engine, &arguments.output);
     // The process is about to end, which frees everything faster.
@@ -82,9 +91,8 @@ impl Job<'_> {
     ) -> Result<Option<FactFiles>> {
         let mut progress =
             Progress::new(&self.input.sources, &[("Reached", "methods"), ("PointsTo", "points-to facts")]);
-        let mut update = |engine: &Engine| progress.update(engine);
         let is_copying = copy.is_some();
-        let mut supplier = Supplier::start(self.path, self.main, engine, copy, &mut update)?;
+        let mut supplier = Supplier::start(self.path, self.main, engine, copy, &mut progress)?;
         if !is_copying {
             // Find out now, and not after the analysis, if the results cannot be written.
             Staging::default().prepare(self.output)?;

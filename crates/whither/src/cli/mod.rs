@@ -1,9 +1,10 @@
 //! The command line.
 
 mod analyze;
+mod blame;
 mod cost;
 mod facts;
-mod memory;
+mod limits;
 mod profile;
 mod progress;
 mod query;
@@ -58,9 +59,12 @@ struct Resources {
     /// The number of threads [default: one for each core]
     #[arg(short, long, value_name = "N", value_parser = threads)]
     jobs: Option<usize>,
-    /// Stop when memory use passes this, such as 8G or 500M [default: 90% of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = memory::parse_size)]
+    /// Stop when memory use passes this, such as 8G or 500M [default: 85% of the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = limits::parse_size)]
     max_memory: Option<u64>,
+    /// Stop after this long, such as 90s or 10m
+    #[arg(long, value_name = "TIME", value_parser = limits::parse_duration)]
+    timeout: Option<std::time::Duration>,
 }
 
 fn threads(text: &str) -> Result<usize, String> {
@@ -70,7 +74,7 @@ fn threads(text: &str) -> Result<usize, String> {
 
 impl Resources {
     fn run(&self, job: impl FnOnce() -> Result<()> + Send) -> Result<()> {
-        memory::watch(self.max_memory);
+        limits::watch(self.max_memory, self.timeout);
         crate::thread_pool(self.jobs.unwrap_or(0))?.install(job)
     }
 }

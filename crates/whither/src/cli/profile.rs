@@ -32,7 +32,12 @@ impl Reports {
     pub(super) fn dry_run(&self, program: &Program, sources: &Sources) -> String {
         let sizes = |relation: usize| {
             let distinct = vec![1e3; program.relations[relation].columns.len().max(1)];
-            Statistics { rows: 1e3f64.powi(distinct.len() as i32 - 1).min(1e4), tuples: 2e4, distinct }
+            Statistics {
+                rows: 1e3f64.powi(distinct.len() as i32 - 1).min(1e4),
+                tuples: 2e4,
+                distinct,
+                selectivity: Vec::new(),
+            }
         };
         let mut stratum_of = vec![0; program.relations.len()];
         for (index, stratum) in program.strata.iter().enumerate() {
@@ -41,7 +46,7 @@ impl Reports {
         let of_rule = |rule: &Rule| -> Plans {
             let recursive =
                 rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
-            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4 }).enumerate();
+            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0 }).enumerate();
             let plan = |version: Option<(usize, Delta)>| {
                 let plan = plan::plan(program, rule, version.map(|it| it.1), version.map_or(0, |it| it.0), &sizes);
                 (version.map(|it| it.0), if self.explain { plan.explain(program, rule) } else { String::new() })
@@ -96,8 +101,12 @@ fn profile(engine: &Engine, sources: &Sources) -> String {
     let (program, profile, mut text) = (engine.program(), engine.profile(), String::new());
     let assumptions = Assumptions::of(program).unwrap_or_default();
     let (cost, counts) = (Cost::new(program, &Symbols::new(program, &assumptions, &[])), counts(engine, true));
-    let (estimate, mut bounds) = (cost.estimate(&counts), vec![0.0; program.rules.len()]);
-    cost.rules.iter().for_each(|it| it.rules.iter().for_each(|&rule| bounds[rule] = estimate.time(&it.steps)));
+    let mut bounds = vec![f64::INFINITY; program.rules.len()];
+    // Measuring takes time and memory, of which a run that was stopped has none.
+    if super::limits::exceeded().is_none() {
+        let estimate = cost.estimate(&counts);
+        cost.rules.iter().for_each(|it| it.rules.iter().for_each(|&rule| bounds[rule] = estimate.time(&it.steps)));
+    }
     let mut rules: Vec<_> = program.rules.iter().zip(&profile.rules).zip(bounds).filter(|it| it.0.1.runs > 0).collect();
     rules.sort_by_key(|((_, measured), _)| std::cmp::Reverse(measured.time));
     let _ = writeln!(text, "{:>8} {:>7} {:>13} {:>15} {:>19}  rule", "seconds", "runs", "work", "firings", "bound");

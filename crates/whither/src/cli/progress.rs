@@ -6,7 +6,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use whither_engine::Engine;
 use whither_syntax::Sources;
 
-use super::{grouped, memory};
+use super::{grouped, limits};
 
 const INTERVAL: Duration = Duration::from_millis(100);
 
@@ -24,32 +24,26 @@ impl<'a> Progress<'a> {
             .unwrap_or_else(|_| ProgressStyle::default_spinner());
         Self { bar: ProgressBar::new_spinner().with_style(style), sources, shown, last: Instant::now() }
     }
-
-    pub(super) fn update(&mut self, engine: &Engine) {
-        if self.last.elapsed() < INTERVAL {
-            return;
-        }
-        self.last = Instant::now();
-        let program = engine.program();
-        let size = |(name, noun): &(&str, &str)| format!("{} {noun}", grouped(crate::java::size(engine, name)));
-        let mut parts: Vec<String> = self.shown.iter().map(size).collect();
-        if let Some(rule) = engine.profile().current_rule.map(|rule| &program.rules[rule]) {
-            let (name, size) = (&program.relations[rule.head.relation].name, grouped(engine.size(rule.head.relation)));
-            memory::set_activity(format!(
-                ", when `{name}` had {size} tuples and the rule at {} had just run",
-                self.sources.place(rule.span)
-            ));
-            if parts.is_empty() {
-                parts.push(format!("{name}: {size} tuples"));
-            }
-        }
-        self.bar.set_message(parts.join(", "));
-    }
 }
 
 impl whither_engine::Host for Progress<'_> {
     fn progress(&mut self, engine: &Engine) -> Result<(), whither_engine::Error> {
-        self.update(engine);
+        if self.last.elapsed() < INTERVAL && limits::exceeded().is_none() {
+            return Ok(());
+        }
+        self.last = Instant::now();
+        let program = engine.program();
+        let Some(rule) = engine.profile().current_rule.map(|rule| &program.rules[rule]) else { return Ok(()) };
+        let (name, size) = (&program.relations[rule.head.relation].name, grouped(engine.size(rule.head.relation)));
+        if let Some(limit) = limits::exceeded() {
+            let place = self.sources.place(rule.span);
+            return Err(whither_engine::Error::Host(
+                format!("{limit}, in the rule at {place}, with {size} tuples in `{name}`").into(),
+            ));
+        }
+        let show = |(name, noun): &(&str, &str)| format!("{} {noun}", grouped(crate::java::size(engine, name)));
+        let parts: Vec<String> = self.shown.iter().map(show).collect();
+        self.bar.set_message(if parts.is_empty() { format!("{name}: {size} tuples") } else { parts.join(", ") });
         Ok(())
     }
 }

@@ -57,7 +57,7 @@ pub(crate) struct Supplier<'a> {
     targets: Vec<Option<(RelationId, Vec<Repr>)>>,
     /// Where all facts are written too.
     pub(crate) copy: Option<FactFiles>,
-    progress: &'a mut dyn FnMut(&Engine),
+    progress: &'a mut dyn Host,
 }
 
 impl<'a> Supplier<'a> {
@@ -67,7 +67,7 @@ impl<'a> Supplier<'a> {
         main: Option<&str>,
         engine: &mut Engine,
         copy: Option<FactFiles>,
-        progress: &'a mut dyn FnMut(&Engine),
+        progress: &'a mut dyn Host,
     ) -> Result<Self> {
         let target = |relation: &Relation| {
             let id = engine.program().find(relation.name()).filter(|&id| engine.needs(id))?;
@@ -135,7 +135,6 @@ impl Host for Supplier<'_> {
     }
 
     fn progress(&mut self, engine: &Engine) -> Result<(), Error> {
-        (self.progress)(engine);
-        Ok(())
+        self.progress.progress(engine)
     }
 }
