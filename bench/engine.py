@@ -19,7 +19,8 @@ from measure import header, required, row, run, whither
 def digest(lines: Iterable[bytes]) -> tuple[int, int]:
     """The number of lines, and a hash that does not depend on their order."""
     count = total = 0
-    for count, line in enumerate(lines, 1):
+    for line in lines:
+        count += 1
         total += int.from_bytes(hashlib.blake2b(line, digest_size=16).digest())
     return count, total
 
@@ -53,7 +54,9 @@ def main() -> int:
             expected = of_file(path)
             agreements.append(expected == of_file(work / "ours" / path.name) == stored(work, path.stem))
             row(path.stem, f"{expected[0]:,}", "yes" if agreements[-1] else "NO")
-    print(f"\nSoufflé: {theirs.seconds:.0f} s and {theirs.mebibytes:.0f} MiB, after {compiling.seconds:.0f} s of compiling")
+    print(
+        f"\nSoufflé: {theirs.seconds:.0f} s and {theirs.mebibytes:.0f} MiB, after {compiling.seconds:.0f} s of compiling"
+    )
     print(f"Whither: {ours.seconds:.1f} s and {ours.mebibytes:.0f} MiB")
     return int(not agreements or not all(agreements))
 

@@ -29,8 +29,8 @@ class Run:
     output: str
 
 
-def run(command: Sequence[str | Path], directory: Path) -> Run:
-    """The wall time, peak memory and output of a process. It must succeed."""
+def run(command: Sequence[str | Path], directory: Path, unless: str | None = None) -> Run:
+    """The wall time, peak memory and output of a process. It must succeed, `unless` it says this."""
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=directory, stdout=log, stderr=log)
@@ -39,7 +39,7 @@ def run(command: Sequence[str | Path], directory: Path) -> Run:
         process.returncode = os.waitstatus_to_exitcode(status)
         log.seek(0)
         output = log.read().decode(errors="replace")
-    if process.returncode != 0:
+    if process.returncode != 0 and not (unless and unless in output):
         sys.exit(f"{command[0]} ended with status {process.returncode}:\n{output[-2000:]}")
     return Run(seconds, usage.ru_maxrss / 1024, output)
 

@@ -111,6 +111,11 @@ impl Relation {
         self.directives(kind).next().is_some()
     }
 
+    /// Whether its rules are put in the place of its atoms.
+    pub(crate) fn is_unfolded(&self) -> bool {
+        self.kind == RelationKind::Inline && self.split.is_empty()
+    }
+
     /// The representation of each column.
     pub fn reprs(&self) -> Vec<Repr> {
         self.columns.iter().map(|column| column.1).collect()

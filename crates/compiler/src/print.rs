@@ -12,6 +12,8 @@ pub(crate) struct Printer<'a> {
     pub(crate) rule: &'a Rule,
     /// For each unnamed variable, the literal that is printed in its place.
     folded: Vec<Option<&'a Literal>>,
+    /// How many times each variable occurs. Unification can make a wildcard occur again.
+    uses: Vec<usize>,
 }
 
 impl<'a> Printer<'a> {
@@ -36,7 +38,9 @@ impl<'a> Printer<'a> {
                 folded[value].get_or_insert(literal);
             }
         });
-        Self { program, rule, folded }
+        let mut uses = vec![0; folded.len()];
+        rule.clone().visit_variables(&mut |variable| uses[*variable] += 1);
+        Self { program, rule, folded, uses }
     }
 
     pub(crate) fn variable(&self, variable: Var) -> String {
@@ -48,7 +52,7 @@ impl<'a> Printer<'a> {
         match self.folded[variable] {
             // Unification can make a term part of itself.
             Some(literal) if depth < self.folded.len() => self.value(literal, depth + 1),
-            _ if name.is_empty() => format!("_{variable}"),
+            _ if name.is_empty() || name == "_" && self.uses[variable] > 1 => format!("_{variable}"),
             _ if name != "_" && self.rule.variables[..variable].iter().any(|other| other.name == *name) => {
                 format!("{name}_{variable}")
             }

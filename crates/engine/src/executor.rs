@@ -1,9 +1,12 @@
 //! Runs one version of a rule: plans it, compiles it, and joins and merges in waves.
 //!
 //! A plan is chosen when the rule first has work, from the sizes of the relations then, and again
-//! whenever one of them or the rule's work has grown fourfold. Estimates are pessimistic, so an index is
-//! bought only as the work that is really done comes near its price. A wave is a range of the outermost loop. Threads share
-//! it while relations stand still, and then its output is merged, which bounds the memory it takes.
+//! whenever one of them or the rule's work has grown fourfold. A wave is a range of the outermost
+//! loop. Threads share it while relations stand still, and then its output is merged, which bounds
+//! the memory it takes.
+//!
+//! Estimates are pessimistic, so a plan buys an index only as the work that is really done comes near
+//! its price, and a large one is not built until a lookup is reached. That wave is then done again.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
@@ -11,10 +14,11 @@ use std::time::Instant;
 use rayon::prelude::*;
 use whither_compiler::ir::{self, Function, Literal, Operator, Program, Rule};
 use whither_compiler::plan::{self, Access, Delta, Plan};
-use whither_store::Repr;
+use whither_store::{KeyMap, Repr};
 
 use crate::jit::Compiled;
 use crate::jit::runtime::Context;
+use crate::relation::Index;
 use crate::worker::Worker;
 use crate::{Engine, Error, Host};
 
@@ -115,11 +119,16 @@ impl Version {
         let start = Instant::now();
         engine.profile.current_rule = Some(self.rule);
         let compiled = &self.plans[self.plans.len() - 1].1;
-        let mut work = 0;
-        for (relation, access) in &compiled.views {
-            if let Access::Index(columns) = access {
-                work +=
-                    engine.relations[*relation].update_index(columns, &engine.shared.sets, &mut engine.workers[0].ops);
+        let (mut work, mut stand_ins) = (0, Vec::new());
+        for (view, (relation, access)) in compiled.views.iter().enumerate() {
+            let (relation, Access::Index(columns)) = (&mut engine.relations[*relation], access) else { continue };
+            if relation.tuples >= engine.shared.options.lazy_tuples
+                && relation.index(columns).is_none()
+                && !self.is_serial
+            {
+                stand_ins.push((view, Index::empty(columns, KeyMap::new(columns.len()))));
+            } else {
+                work += relation.update_index(columns, &engine.shared.sets, &mut engine.workers[0].ops);
             }
         }
         let shared = &mut engine.shared;
@@ -137,7 +146,16 @@ impl Version {
             let size = (engine.shared.options.wave_work / self.work_per_turn).max(1) as usize;
             let wave = done..turns.min(done + size);
             engine.shared.values.settle();
-            let spent = self.join(engine, cursor, wave.clone())?;
+            let spent = self.join(engine, cursor, wave.clone(), &stand_ins);
+            if stand_ins.iter().any(|it| it.1.was_missed()) {
+                for (view, index) in stand_ins.extract_if(.., |it| it.1.was_missed()) {
+                    let relation = &mut engine.relations[compiled.views[view].0];
+                    work += relation.update_index(&index.columns, &engine.shared.sets, &mut engine.workers[0].ops);
+                }
+                engine.workers.iter_mut().for_each(Worker::discard);
+                continue;
+            }
+            let spent = spent?;
             self.work_per_turn = (spent / wave.len() as u64).max(self.work_per_turn / 4).max(1);
             (done, work, self.work) = (wave.end, work + spent, self.work + spent);
 
@@ -157,10 +175,16 @@ impl Version {
         Ok((work, changed))
     }
 
-    fn join(&self, engine: &mut Engine, cursor: u64, wave: std::ops::Range<usize>) -> Result<u64, Error> {
+    fn join(
+        &self,
+        engine: &mut Engine,
+        cursor: u64,
+        wave: std::ops::Range<usize>,
+        stand_ins: &[(usize, Index)],
+    ) -> Result<u64, Error> {
         let Engine { shared, relations, workers, jit, .. } = engine;
         let rule = &shared.program.rules[self.rule];
-        let bound = self.plans[self.plans.len() - 1].1.bind(jit, relations, cursor);
+        let bound = self.plans[self.plans.len() - 1].1.bind(jit, relations, cursor, stand_ins);
         let is_shared =
             !self.is_serial && wave.len() > 1 && wave.len() as u64 * self.work_per_turn >= shared.options.parallel_work;
         let threads = if is_shared { workers.len() } else { 1 };
@@ -187,9 +211,11 @@ impl Version {
     fn plan(&mut self, engine: &mut Engine) -> Result<(), Error> {
         let Engine { shared, relations, jit, profile, .. } = engine;
         let size = |relation: usize| relations[relation].tuples.max(SMALL);
-        let has_grown = self.planned_for.iter().any(|&(relation, then)| size(relation) > GROWTH * then);
+        // Planning and compiling cost more than a rule that has next to nothing to do.
+        let growth = if self.work - self.planned_work < NOTABLE_WORK / 4 { GROWTH.pow(3) } else { GROWTH };
+        let has_grown = self.planned_for.iter().any(|&(relation, then)| size(relation) > growth * then);
         let has_grown = has_grown || self.work > GROWTH * self.planned_work.max(NOTABLE_WORK);
-        if !self.plans.is_empty() && !has_grown && self.changes <= GROWTH * self.planned_changes {
+        if !self.plans.is_empty() && !has_grown && self.changes <= growth * self.planned_changes {
             return Ok(());
         }
         let start = Instant::now();

@@ -73,11 +73,20 @@ pub struct Options {
     pub wave_work: u64,
     /// How many bytes of new sets there must be before unused ones are freed.
     pub collect_bytes: usize,
+    /// From how many tuples on a relation gets an index only once something is looked up in it.
+    pub lazy_tuples: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { keep_all: false, profile: false, parallel_work: 8_000, wave_work: 1 << 20, collect_bytes: 48 << 20 }
+        Self {
+            keep_all: false,
+            profile: false,
+            parallel_work: 8_000,
+            wave_work: 1 << 20,
+            collect_bytes: 48 << 20,
+            lazy_tuples: 50_000,
+        }
     }
 }
 

@@ -29,6 +29,13 @@ pub(crate) struct Worker {
 }
 
 impl Worker {
+    /// Drops all that the running wave has done.
+    pub(crate) fn discard(&mut self) {
+        self.forget();
+        (self.output, self.fault) = (Output::default(), None);
+        self.results.clear();
+    }
+
     /// Drops what it remembers of the running plan.
     pub(crate) fn forget(&mut self) {
         self.filters.clear();

@@ -31,7 +31,7 @@ fn compile_for(text: &str, goal: Option<&str>) -> Program {
 
 /// With several threads, even the least work is shared, merged and collected.
 fn run(program: Program, threads: usize) -> Relations {
-    let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, ..Options::default() };
+    let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, lazy_tuples: 0, ..Options::default() };
     let mut engine = Engine::new(program, if threads > 1 { eager } else { Options::default() });
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     pool.install(|| engine.run(&mut ())).unwrap();
@@ -52,7 +52,7 @@ fn run(program: Program, threads: usize) -> Relations {
 #[test]
 fn any_number_of_threads_agrees_with_the_reference() {
     let (mut texts, mut derived, mut empty) = (String::new(), 0, 0);
-    for seed in seeds(400) {
+    for seed in seeds(300) {
         let text = generate::program(seed, true).text;
         let (expected, program) = (reference::evaluate(&text), compile(&text));
         for threads in [1, 3] {

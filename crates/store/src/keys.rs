@@ -174,7 +174,9 @@ impl KeyMap {
         };
         match group {
             Group::Many(entries) => _ = entries.insert_unique(hash(&entry), entry, hash),
-            Group::Few(entries) if let Some(free) = entries.iter_mut().find(|it| it.1 == Self::ABSENT) => *free = entry,
+            Group::Few(entries) if let Some(free) = entries.iter().position(|it| it.1 == Self::ABSENT) => {
+                entries[free] = entry
+            }
             Group::Few(entries) => {
                 let mut table = HashTable::with_capacity(7);
                 entries.iter().chain([&entry]).for_each(|entry| _ = table.insert_unique(hash(entry), *entry, hash));

@@ -4,7 +4,8 @@ pub mod generate;
 pub mod java;
 pub mod reference;
 
-/// The seeds of a property test: `count` of them, or as many as `WHITHER_SEEDS` says.
+/// The seeds of a property test: `count` of them, or the range in `WHITHER_SEEDS`, such as `0..5000`.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..std::env::var("WHITHER_SEEDS").map_or(count, |text| text.parse().expect("WHITHER_SEEDS is a number"))
+    let parse = |text: String| text.split_once("..").and_then(|(from, to)| Some(from.parse().ok()?..to.parse().ok()?));
+    std::env::var("WHITHER_SEEDS").map_or(0..count, |text| parse(text).expect("WHITHER_SEEDS is a range"))
 }

@@ -103,6 +103,25 @@ fn programs_get_what_they_expect_on_every_jdk() {
     }
 }
 
+/// Every feature of Java works from the same rules under each flavour and representation.
+#[test]
+fn programs_get_what_they_expect_with_contexts() {
+    let (desk, home) = (Desk::new(), java::home());
+    compile(&desk, &home);
+    let analyze = |options: &str| {
+        desk.run(&format!("analyze classes --main All -a {options}").split(' ').collect::<Vec<_>>());
+        BTreeSet::from_iter(desk.answer(&["query", "out", "relation", "CallEdge"]))
+    };
+    let (insensitive, executed) = (analyze("ci"), executed(&desk, &home).unwrap_or_default());
+    for options in ["1-call --contexts transformer", "1-obj", "2-type+H --selective"] {
+        let edges = analyze(options);
+        assert!(edges.is_subset(&insensitive) && edges.len() < insensitive.len(), "{options}");
+        assert_eq!(failures(&desk).join("\n"), "", "{options}");
+        let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
+        assert!(executed.is_subset(&reachable), "{options}");
+    }
+}
+
 /// The exported rules on the exported facts, with nothing on demand, give what `analyze` gives, and
 /// so does any number of threads.
 #[test]
@@ -113,8 +132,11 @@ fn exported_rules_and_facts_give_the_same_results() {
         desk.run(&["analyze", "classes", "--main", "All", "-j", threads, "-o", output]);
     }
     desk.run(&["facts", "classes", "--main", "All", "--reachable", "-o", "facts"]);
-    let rules =
-        desk.run(&["rules", "ci"]).0.replace(".output VarPointsTo, FieldPointsTo,", ".printsize VarPointsTo\n.output");
+    let rules = desk
+        .run(&["rules", "ci"])
+        .0
+        .replace(".output VarPointsTo", ".printsize VarPointsTo")
+        .replace(".output FieldPointsTo", "");
     desk.write("ci.dl", rules);
     let sizes = desk.run(&["run", "ci.dl", "-F", "facts", "-D", "plain"]).0;
     let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();

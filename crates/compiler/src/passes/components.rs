@@ -13,6 +13,9 @@ type Binding = FxHashMap<String, Applied>;
 /// The items in which a component's name is looked up, innermost last.
 type Scope<'a> = Vec<&'a [Item]>;
 
+/// A component, its binding, and the relations whose rules are overridden in it.
+type Member<'a> = (&'a Component, Binding, FxHashSet<&'a str>);
+
 struct Expander<'e> {
     errors: &'e mut Vec<Diagnostic>,
     copied: usize,
@@ -97,15 +100,14 @@ impl Expander<'_> {
         Ok((component, scope.clone(), inner))
     }
 
-    /// `component` and all that it inherits from, bases first, each with its binding and the
-    /// relations whose rules are overridden in it.
+    /// `component` and all that it inherits from, bases first.
     fn lineage<'a>(
         &mut self,
         component: &'a Component,
         scope: &Scope<'a>,
         binding: &Binding,
         heirs: &mut Vec<&'a Component>,
-    ) -> Result<Vec<(&'a Component, Binding, FxHashSet<&'a str>)>, Diagnostic> {
+    ) -> Result<Vec<Member<'a>>, Diagnostic> {
         let name = &component.head.name;
         if heirs.iter().any(|&heir| std::ptr::eq(heir, component)) {
             return Err(Diagnostic::error(name.span, format!("component `{}` inherits from itself", name.text)));

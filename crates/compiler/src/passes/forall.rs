@@ -16,7 +16,7 @@ use whither_store::{Notation, Repr, TermType, Variant};
 use whither_syntax::Diagnostic;
 
 use crate::binding::{bound_by, variables_of};
-use crate::ir::{self, Atom, Forall, Literal, Nested, Program, RelationId, RelationKind, Rule, Var};
+use crate::ir::{self, Atom, Forall, Literal, Nested, Program, RelationId, Rule, Var};
 
 pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
     let open = open_relations(program);
@@ -42,7 +42,7 @@ pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
 /// Marks the inline relations that may leave a column without a value.
 fn open_relations(program: &Program) -> Vec<bool> {
     let mut open = vec![false; program.relations.len()];
-    let inline = program.rules.iter().filter(|rule| program.relations[rule.head.relation].kind == RelationKind::Inline);
+    let inline = program.rules.iter().filter(|rule| program.relations[rule.head.relation].is_unfolded());
     while let Some(rule) = inline.clone().find(|rule| !open[rule.head.relation] && !stands_alone(rule, &open)) {
         open[rule.head.relation] = true;
     }

@@ -91,8 +91,7 @@ impl Inliner {
     /// Takes the rules of inline relations out of `program`.
     fn define(program: &mut Program) -> Result<Self, Diagnostic> {
         let is_split = |relation: usize| !program.relations[relation].split.is_empty();
-        let is_inline =
-            |relation: usize| program.relations[relation].kind == RelationKind::Inline && !is_split(relation);
+        let is_inline = |relation: usize| program.relations[relation].is_unfolded();
         let mut graph = DiGraph::<(), (), usize>::default();
         program.relations.iter().for_each(|_| _ = graph.add_node(()));
         let mut own: FxHashMap<usize, Vec<Rule>> = FxHashMap::default();

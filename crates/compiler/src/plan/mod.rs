@@ -40,6 +40,8 @@ pub struct Statistics {
     /// For some or all key columns, one over the chance that two rows agree in it. Where a few values
     /// have most rows, this is far below their number, and it tells how many rows a lookup finds.
     pub selectivity: Vec<f64>,
+    /// The columns of each index that it has.
+    pub indexes: Vec<Vec<usize>>,
 }
 
 /// Asks for the part of a rule's work that is due to changes in one atom.

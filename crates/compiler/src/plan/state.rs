@@ -16,6 +16,8 @@ const SET_OPERATION: f64 = 5.0;
 const EMIT: f64 = 8.0;
 /// The fraction of attempts that are taken to pass a test.
 const PASS: f64 = 0.7;
+/// The least fraction of lookups that are taken to find something.
+const RARELY: f64 = 0.2;
 /// Sets that are smaller than this on average hardly make a loop.
 const SINGLE: f64 = 1.5;
 /// How many terms are taken to share the value of a field.
@@ -177,7 +179,12 @@ impl State {
             self.begin_loop(None);
         }
         self.finish_literal(body, position);
+        // A lookup misses when the relation has few of the values that the variable can have.
+        let mut found = PASS;
         for (&variable, &distinct) in atom.arguments.iter().zip(&size.distinct) {
+            if self.has_value(variable) && self.spreads[variable].is_finite() {
+                found = found.min((distinct / f64::from(self.spreads[variable])).max(RARELY));
+            }
             self.spreads[variable] = self.spreads[variable].min(distinct as f32);
         }
         let width = atom.arguments.len().saturating_sub(1);
@@ -197,10 +204,12 @@ impl State {
         if matches!(access, Access::Index(_))
             && !body.program.relations[atom.relation].indexes.iter().any(|it| it.0 == matched)
         {
-            let price = entries * INDEX_ENTRY * body.index_price * if is_inverted { 2.0 } else { 1.0 };
+            // One that exists still has to be kept up.
+            let rate = if size.indexes.contains(&matched) { 0.5 } else { body.index_price };
+            let price = entries * INDEX_ENTRY * rate * if is_inverted { 2.0 } else { 1.0 };
             (self.cost, self.indexing) = (self.cost + price, self.indexing + price);
         }
-        let mut fanout = if matched.is_empty() { visited } else { visited * PASS };
+        let mut fanout = if matched.is_empty() { visited } else { visited * found };
         let mut each = 1.0;
         for column in (0..width).filter(|column| !matched.contains(column)) {
             match self.bindings[atom.arguments[column]] {
@@ -212,7 +221,7 @@ impl State {
         let mut key = self.slots(&atom.arguments, width);
         matched.iter().filter(|&&column| column < width).for_each(|&column| key[column] = Slot::Ignore);
         // However selective the tests look, some row is taken to pass.
-        fanout = fanout.max(visited.min(PASS));
+        fanout = fanout.max(visited.min(found));
 
         let len = size.tuples / size.rows;
         let share = (len / size.distinct.last().unwrap_or(&1.0)).min(PASS);

@@ -19,7 +19,7 @@ use whither_compiler::ir::{RelationId, Rule};
 use whither_compiler::plan::{Access, Plan};
 
 use self::runtime::{Call, Context, View};
-use crate::relation::Relation;
+use crate::relation::{Index, Relation};
 use crate::{Error, Shared};
 
 pub(crate) const POINTER: Type = types::I64;
@@ -58,10 +58,21 @@ pub(crate) struct Bound<'a> {
 unsafe impl Sync for Bound<'_> {}
 
 impl Compiled {
-    /// The indexes must exist. Changes are read from `cursor` on.
-    pub(crate) fn bind<'a>(&'a self, _owner: &'a Jit, relations: &'a [Relation], cursor: u64) -> Bound<'a> {
-        let views: Vec<View> =
-            self.views.iter().map(|(relation, access)| View::new(&relations[*relation], access, cursor)).collect();
+    /// Each view's index must exist or have one of `stand_ins`, by the view's number. Changes are read from `cursor` on.
+    pub(crate) fn bind<'a>(
+        &'a self,
+        _owner: &'a Jit,
+        relations: &'a [Relation],
+        cursor: u64,
+        stand_ins: &'a [(usize, Index)],
+    ) -> Bound<'a> {
+        let stand_in = |view: usize| stand_ins.iter().find(|it| it.0 == view).map(|it| &it.1);
+        let views: Vec<View> = self
+            .views
+            .iter()
+            .enumerate()
+            .map(|(view, (relation, access))| View::new(&relations[*relation], access, cursor, stand_in(view)))
+            .collect();
         Bound { compiled: self, len: self.driver.map_or(1, |driver| views[driver].len), views }
     }
 }

@@ -39,7 +39,7 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub(super) fn new(relation: &Relation, access: &Access, cursor: u64) -> Self {
+    pub(super) fn new(relation: &Relation, access: &Access, cursor: u64, stand_in: Option<&Index>) -> Self {
         let (keys, sets) = (relation.table.keys(), relation.table.sets());
         let changes = if *access == Access::Changes { relation.log.since(cursor) } else { &[] };
         Self {
@@ -50,7 +50,7 @@ impl View {
             direct_len: keys.direct().len(),
             map: keys,
             index: match access {
-                Access::Index(columns) => relation.index(columns).expect("the index was updated"),
+                Access::Index(columns) => relation.index(columns).or(stand_in).expect("the index was updated"),
                 _ => std::ptr::null(),
             },
             changes: changes.as_ptr(),

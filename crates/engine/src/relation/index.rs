@@ -1,5 +1,7 @@
 //! Secondary indexes, built when a plan first asks and brought up to date before each use.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use smallvec::SmallVec;
 use whither_store::{KeyMap, Set, SetOps, Sets};
 
@@ -11,6 +13,8 @@ pub(crate) struct Index {
     keys: KeyMap,
     rows: Vec<SmallVec<[u32; 4]>>,
     progress: Progress,
+    /// Whether anything was looked up while it had no keys.
+    was_missed: AtomicBool,
 }
 
 #[derive(Clone, Copy)]
@@ -29,7 +33,28 @@ impl Index {
 
     #[inline]
     pub(crate) fn rows(&self, key: &[u32]) -> &[u32] {
-        self.keys.find(key).map_or(&[], |id| &self.rows[id as usize])
+        let Some(id) = self.keys.find(key) else {
+            if self.rows.is_empty() {
+                self.was_missed.store(true, Relaxed);
+            }
+            return &[];
+        };
+        &self.rows[id as usize]
+    }
+
+    /// An index without entries. Alone, it stands in for one that may never be needed.
+    pub(crate) fn empty(columns: &[usize], keys: KeyMap) -> Self {
+        Self {
+            columns: columns.to_vec(),
+            keys,
+            rows: Vec::new(),
+            progress: Progress::Rows(0),
+            was_missed: AtomicBool::new(false),
+        }
+    }
+
+    pub(crate) fn was_missed(&self) -> bool {
+        self.was_missed.load(Relaxed)
     }
 
     /// Its place in the relation's log, if it reads the log.
@@ -55,7 +80,7 @@ impl Relation {
     pub(crate) fn update_index(&mut self, columns: &[usize], sets: &Sets, ops: &mut SetOps) -> u64 {
         let position = self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
             let keys = self.key_map(columns);
-            self.indexes.push(Index { columns: columns.to_vec(), keys, rows: Vec::new(), progress: Progress::Rows(0) });
+            self.indexes.push(Index::empty(columns, keys));
             self.indexes.len() - 1
         });
         let (index, table) = (&mut self.indexes[position], &self.table);

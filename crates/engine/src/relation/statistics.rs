@@ -58,7 +58,7 @@ impl Relation {
         distinct[width] = distinct[width].max(largest.into());
         let selectivity =
             (0..width).map(|column| self.selectivity(column).unwrap_or(f64::INFINITY).min(distinct[column]).max(1.0));
-        self.measured = Statistics { rows, tuples, selectivity: selectivity.collect(), distinct };
+        self.measured = Statistics { rows, tuples, selectivity: selectivity.collect(), distinct, indexes: Vec::new() };
     }
 
     /// From the pairs of a sample of rows that agree in a key column, if there are enough to tell.
@@ -77,6 +77,9 @@ impl Relation {
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        self.measured.clone()
+        Statistics {
+            indexes: self.indexes.iter().map(|index| index.columns.clone()).collect(),
+            ..self.measured.clone()
+        }
     }
 }

@@ -17,7 +17,7 @@ impl Generator {
                 3 => body.push(format!("({} ; {})", self.test(level), self.test(level))),
                 4 => body.push(self.negation(level)),
                 5 | 6 => body.push(self.assignment()),
-                7 | 8 if !head.is_inline => last.push(self.aggregate(level, Some(&mut witnesses))),
+                7 | 8 if !head.is_inline => last.push(self.aggregate(level, last.is_empty(), Some(&mut witnesses))),
                 9 | 10 if self.additions && !head.is_inline => last.push(self.forall(level)),
                 _ => body.push(self.atom(level - 1)),
             }
@@ -101,16 +101,17 @@ impl Generator {
         format!("{} = {value}", self.fresh(ty))
     }
 
-    /// Only an aggregate at the top of a rule has `witnesses`, which only the head may use.
-    fn aggregate(&mut self, level: usize, witnesses: Option<&mut Vec<(String, Type)>>) -> String {
+    /// Only an aggregate at the top of a rule has `witnesses`, which only the head may use. Soufflé
+    /// refuses some pairs of aggregates that both negate.
+    fn aggregate(&mut self, level: usize, may_negate: bool, witnesses: Option<&mut Vec<(String, Type)>>) -> String {
         let outer = self.bound.len();
         let relations = [self.relation(level - 1, false), self.relation(level - 1, false)];
         let mut body: Vec<String> = relations[..self.pick(&[1, 1, 2])].iter().map(|it| self.atom_of(it)).collect();
         let of_atoms = self.bound.len();
         match self.rng.u8(..6) {
-            0 => body.push(self.negation(level)),
+            0 if may_negate => body.push(self.negation(level)),
             // An inner `min` or `max` would give the outer aggregate a solution for each that attains it.
-            1 if witnesses.is_some() => body.push(self.aggregate(level, None)),
+            1 if witnesses.is_some() => body.push(self.aggregate(level, may_negate, None)),
             _ => {}
         }
         let mut own = self.bound.split_off(outer);

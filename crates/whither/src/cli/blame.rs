@@ -17,7 +17,14 @@ fn commonest(engine: &Engine, relation: &str) -> Vec<(u64, String)> {
     let mut counts: FxHashMap<(Repr, u32), u64> = FxHashMap::default();
     for part in crate::java::parts(engine, relation) {
         let Some(&(_, repr)) = engine.program().relations[part].columns.first() else { continue };
-        engine.table(part).for_each(engine.sets(), |tuple| {
+        let table = engine.table(part);
+        if table.arity() > 1 {
+            for (row, &set) in (0..).zip(table.sets()) {
+                *counts.entry((repr, table.keys().key(row)[0])).or_default() += u64::from(engine.sets().len(set));
+            }
+            continue;
+        }
+        table.for_each(engine.sets(), |tuple| {
             let first = match repr {
                 Repr::Term(ty) => {
                     let fields = &engine.program().schema.terms[ty as usize].variants[0].fields;
@@ -40,10 +47,14 @@ fn commonest(engine: &Engine, relation: &str) -> Vec<(u64, String)> {
 
 pub(super) fn explain(engine: &Engine, analysis: &str, variant: &Variant) -> String {
     let mut text = String::new();
-    for (relation, title) in [("Reach", "methods"), ("Exists", "objects")] {
+    for (relation, title) in [
+        ("Reach", "methods with the most contexts"),
+        ("Exists", "objects with the most contexts"),
+        ("Edge", "calls with the most edges"),
+    ] {
         let commonest = commonest(engine, relation);
         if !commonest.is_empty() {
-            let _ = writeln!(text, "the {title} with the most contexts so far:");
+            let _ = writeln!(text, "the {title} so far:");
         }
         commonest.iter().for_each(|(count, name)| _ = writeln!(text, "{:>12}  {name}", grouped(*count)));
     }

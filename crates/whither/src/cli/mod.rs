@@ -48,7 +48,7 @@ enum Command {
         variant: Variant,
     },
     /// Run a Datalog program
-    Run(run::Arguments),
+    Run(Box<run::Arguments>),
     /// Print what each rule of a Datalog program can cost, without running it
     Cost(cost::Arguments),
 }

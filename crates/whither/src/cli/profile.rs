@@ -36,7 +36,7 @@ impl Reports {
                 rows: 1e3f64.powi(distinct.len() as i32 - 1).min(1e4),
                 tuples: 2e4,
                 distinct,
-                selectivity: Vec::new(),
+                ..Statistics::default()
             }
         };
         let mut stratum_of = vec![0; program.relations.len()];

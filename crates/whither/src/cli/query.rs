@@ -37,7 +37,13 @@ enum Question {
     /// The methods that may call a method
     Callers { method: String },
     /// Where the objects that a variable may hold are allocated
-    PointsTo { method: String, var: String },
+    PointsTo {
+        method: String,
+        var: String,
+        /// Show the contexts in which each object is made and held
+        #[arg(long)]
+        contexts: bool,
+    },
     /// Whether two variables may hold the same object
     Alias { method: String, var: String, other: String },
     /// Every tuple of a stored relation
@@ -52,7 +58,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Question::Reachable => store.reachable()?,
         Question::Callees { method } => store.callees(method)?,
         Question::Callers { method } => store.callers(method)?,
-        Question::PointsTo { method, var } => store.points_to(method, var)?,
+        Question::PointsTo { method, var, contexts: true } => store.points_to_with_contexts(method, var)?,
+        Question::PointsTo { method, var, .. } => store.points_to(method, var)?,
         Question::Alias { method, var, other } => {
             let answer = if store.may_alias(method, var, other)? { "may" } else { "no" };
             let quote = if arguments.format == Format::Json { "\"" } else { "" };

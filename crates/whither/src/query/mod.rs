@@ -1,5 +1,6 @@
 //! Answers questions from stored results, reading only the relations that each needs.
 
+mod contexts;
 mod methods;
 mod relation;
 
@@ -48,9 +49,9 @@ impl<'a> Store<'a> {
         self.named(graph.rows(&[]).filter(|&row| graph.last(row).contains(&callee)).flat_map(|row| graph.key(row)))
     }
 
-    /// The objects of all SSA versions of a variable.
-    fn objects(&self, method: &methods::Method, variable: &str) -> Result<BTreeSet<u32>> {
-        let (names, points_to) = (self.relation("VariableName")?, self.relation("VarPointsTo")?);
+    /// The SSA versions of a variable.
+    fn versions(&self, method: &methods::Method, variable: &str) -> Result<Vec<u32>> {
+        let names = self.relation("VariableName")?;
         let texts = self.texts(&names, 1)?;
         let known: Vec<(String, u32)> =
             names.select(&[method.id]).map(|tuple| (texts.get(tuple[1]), tuple[2])).collect();
@@ -62,14 +63,23 @@ impl<'a> Store<'a> {
             let list = if names.is_empty() { " none".to_owned() } else { format!(":{}", indented(names)) };
             bail!("{} has no reference variable `{variable}`; it has{list}{advice}", method.name);
         }
-        let versions = known.into_iter().filter(|(name, _)| name == variable);
-        Ok(versions.flat_map(|(_, version)| points_to.rows(&[version])).flat_map(|row| points_to.last(row)).collect())
+        Ok(known.into_iter().filter(|(name, _)| name == variable).map(|(_, version)| version).collect())
     }
 
-    pub(crate) fn points_to(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
+    fn objects(&self, method: &methods::Method, variable: &str) -> Result<BTreeSet<u32>> {
+        let (versions, points_to) = (self.versions(method, variable)?, self.relation("VarPointsTo")?);
+        Ok(versions
+            .into_iter()
+            .flat_map(|version| points_to.rows(&[version]))
+            .flat_map(|row| points_to.last(row))
+            .collect())
+    }
+
+    /// A function that says where an object is allocated.
+    fn describer(&self) -> Result<impl Fn(u32) -> Line> {
         let (types, sites) = (self.relation("HeapType")?, self.relation("HeapSite")?);
         let (names, type_names, files) = (self.texts(&types, 0)?, self.texts(&types, 1)?, self.texts(&sites, 1)?);
-        let describe = |object: u32| {
+        Ok(move |object: u32| {
             let (name, ty) =
                 (names.get(object), types.select(&[object]).next().map(|it| type_names.get(it[1])).unwrap_or_default());
             let Some(site) = sites.select(&[object]).next() else {
@@ -78,8 +88,12 @@ impl<'a> Store<'a> {
             let (file, line) = (files.get(site[1]), Some(site[2]).filter(|&line| line != 0));
             let text = format!("{ty} at {file}{}", line.map(|line| format!(":{line}")).unwrap_or_default());
             (text, json!({"object": name, "type": ty, "file": file, "line": line}))
-        };
-        let mut lines: Vec<Line> = self.objects(&self.method(method)?, variable)?.into_iter().map(describe).collect();
+        })
+    }
+
+    pub(crate) fn points_to(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
+        let mut lines: Vec<Line> =
+            self.objects(&self.method(method)?, variable)?.into_iter().map(self.describer()?).collect();
         lines.sort_by_cached_key(|(text, json)| (text.clone(), json["object"].to_string()));
         Ok(lines)
     }
