@@ -18,7 +18,7 @@ use whither_store::{KeyMap, Repr};
 
 use crate::jit::Compiled;
 use crate::jit::runtime::Context;
-use crate::relation::Index;
+use crate::relation::{Index, News};
 use crate::worker::Worker;
 use crate::{Engine, Error, Host};
 
@@ -136,7 +136,15 @@ impl Version {
         for &field in &compiled.fields {
             work += shared.holders.update(field, &shared.values, &shared.sets, &mut engine.workers[0].ops);
         }
-        let turns = match compiled.driver.map(|driver| &compiled.views[driver]) {
+        let driver = compiled.driver.map(|driver| &compiled.views[driver]);
+        let column = driver.and_then(|it| if let Access::Batches(column) = it.1 { Some(column) } else { None });
+        let source = &engine.relations[driver.map_or(0, |driver| driver.0)];
+        let news = source.news(cursor, column, &shared.sets, &mut engine.workers[0].ops);
+        let turns = match driver {
+            Some((_, Access::Batches(_))) => {
+                work += self.cursor - cursor;
+                news.batches.sets().len()
+            }
             Some((_, Access::Changes)) => (self.cursor - cursor) as usize,
             Some((relation, _)) => engine.relations[*relation].table.sets().len(),
             None => 1,
@@ -145,8 +153,7 @@ impl Version {
         while done < turns {
             let size = (engine.shared.options.wave_work / self.work_per_turn).max(1) as usize;
             let wave = done..turns.min(done + size);
-            engine.shared.values.settle();
-            let spent = self.join(engine, cursor, wave.clone(), &stand_ins);
+            let spent = self.join(engine, &news, wave.clone(), &stand_ins);
             if stand_ins.iter().any(|it| it.1.was_missed()) {
                 for (view, index) in stand_ins.extract_if(.., |it| it.1.was_missed()) {
                     let relation = &mut engine.relations[compiled.views[view].0];
@@ -164,7 +171,8 @@ impl Version {
             relations[rule.head.relation].gather(workers);
             changed |=
                 relations[rule.head.relation].merge(rule.removes, &shared.sets, workers, shared.options.parallel_work);
-            engine.collect_sets();
+            shared.values.settle();
+            engine.collect_sets(news.batches.sets());
             host.progress(engine)?;
         }
         engine.workers.iter_mut().for_each(Worker::forget);
@@ -178,13 +186,13 @@ impl Version {
     fn join(
         &self,
         engine: &mut Engine,
-        cursor: u64,
+        news: &News,
         wave: std::ops::Range<usize>,
         stand_ins: &[(usize, Index)],
     ) -> Result<u64, Error> {
         let Engine { shared, relations, workers, jit, .. } = engine;
         let rule = &shared.program.rules[self.rule];
-        let bound = self.plans[self.plans.len() - 1].1.bind(jit, relations, cursor, stand_ins);
+        let bound = self.plans[self.plans.len() - 1].1.bind(jit, relations, news, stand_ins);
         let is_shared =
             !self.is_serial && wave.len() > 1 && wave.len() as u64 * self.work_per_turn >= shared.options.parallel_work;
         let threads = if is_shared { workers.len() } else { 1 };

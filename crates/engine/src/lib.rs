@@ -19,7 +19,7 @@ mod worker;
 use std::sync::atomic::AtomicU32;
 
 use whither_compiler::ir::{DirectiveKind, Program, RelationId};
-use whither_store::{Sets, Table, Values};
+use whither_store::{Set, Sets, Table, Values};
 
 pub use self::foreign::Libraries;
 pub use self::functions::{Functor, STACK_BYTES, Value};
@@ -227,14 +227,15 @@ impl Engine {
         Ok(())
     }
 
-    /// Frees unused sets once there are enough new ones to pay for looking.
-    fn collect_sets(&mut self) {
+    /// Frees unused sets once there are enough new ones to pay for looking. The caller uses `kept`.
+    fn collect_sets(&mut self, kept: &[Set]) {
         if self.shared.sets.bytes() < self.collect_at {
             return;
         }
         let start = std::time::Instant::now();
         self.workers.iter_mut().for_each(Worker::forget);
-        self.shared.sets.collect(self.relations.iter().flat_map(Relation::roots).chain(self.shared.holders.roots()));
+        let roots = self.relations.iter().flat_map(Relation::roots).chain(self.shared.holders.roots());
+        self.shared.sets.collect(roots.chain(kept.iter().copied()));
         let (live, rows) =
             (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());
         self.collect_at = live + self.shared.options.collect_bytes.max(live / 2 + 8 * rows);

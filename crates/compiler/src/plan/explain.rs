@@ -116,6 +116,7 @@ impl Writer<'_> {
         let atom = self.atom(relation, arguments, last);
         match access {
             Access::Changes => self.open(&format!("for each change to {atom}")),
+            Access::Batches(_) => self.open(&format!("for each batch of changes to {atom}")),
             Access::Scan => self.open(&format!("for {atom}")),
             Access::Find => self.line(&format!("find {atom}")),
             Access::Index(columns) => {

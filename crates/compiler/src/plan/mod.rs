@@ -18,6 +18,7 @@
 //! does one intersection and one union for each cast, however many objects there are.
 //! [`plan`] searches for the order that is cheapest at the relations' current sizes.
 
+mod batch;
 mod explain;
 mod gather;
 mod repeats;
@@ -87,6 +88,8 @@ pub enum Slot {
 pub enum Access {
     /// Loops over the rows that changed.
     Changes,
+    /// Loops over the keys of the rows that changed, with this column as a set. It is the step's last.
+    Batches(usize),
     /// Loops over all rows.
     Scan,
     /// Looks up the row of the atom's key.

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::batch::{self, Batching};
 use super::state::{Binding, State};
 use super::{Access, Delta, Last, Plan, Statistics, Step, gather, repeats};
 use crate::binding::variables_of;
@@ -30,6 +31,7 @@ pub(super) struct Body<'a> {
     sizes: Vec<Option<Statistics>>,
     /// The positions of the atoms in the order that a `.plan` asks for.
     order: Option<Vec<usize>>,
+    batching: Option<Batching>,
 }
 
 /// Plans `rule`: all of it, or the part that is due to the changes of one atom. `version` counts
@@ -63,17 +65,23 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
         );
         start.settle(&body);
     }
-    let best = body.search(start);
-    let emits_set = rule.head.arguments.last().is_some_and(|&last| best.is_set(last));
-    let (single, work) = (best.single.clone(), best.work());
-    let mut steps = best.into_steps();
-    place_fresh(&mut steps);
-    if counts {
-        return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set, work };
+    let plan = body.search(start).into_plan(rule);
+    delta.filter(|_| !counts && body.order.is_none()).and_then(|delta| body.batched(delta, &plan)).unwrap_or(plan)
+}
+
+impl State {
+    fn into_plan(self, rule: &Rule) -> Plan {
+        let emits_set = rule.head.arguments.last().is_some_and(|&last| self.is_set(last));
+        let (single, work) = (self.single.clone(), self.work());
+        let mut steps = self.into_steps();
+        place_fresh(&mut steps);
+        if rule.counts() {
+            return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set, work };
+        }
+        let mut plan = Plan { steps: repeats::insert(steps, rule, &single), emits_set, cut: None, work };
+        gather::apply(&mut plan, rule, &single);
+        Plan { cut: repeats::cut(&plan.steps, rule), ..plan }
     }
-    let mut plan = Plan { steps: repeats::insert(steps, rule, &single), emits_set, cut: None, work };
-    gather::apply(&mut plan, rule, &single);
-    Plan { cut: repeats::cut(&plan.steps, rule), ..plan }
 }
 
 impl<'a> Body<'a> {
@@ -109,7 +117,22 @@ impl<'a> Body<'a> {
             index_price: 1.0,
             enumerates: false,
             order: None,
+            batching: None,
         }
+    }
+
+    /// A plan that takes the changes in batches, if there is one that does better than `ordinary`.
+    fn batched(&mut self, Delta { position, changes, .. }: Delta, ordinary: &Plan) -> Option<Plan> {
+        let batching = batch::find(self.rule, position, &ordinary.steps, &self.sizes)?;
+        self.batching = Some(batching);
+        let (atom, size) = (self.literals[position].atom()?, self.sizes[position].as_ref()?);
+        let mut start = State::new(self, &[]);
+        start.settle(self);
+        start.read_batches(atom, batching.column, changes.max(size.rows), size);
+        start.settle(self);
+        let plan = self.search(start).into_plan(self.rule);
+        let gathers = |step: &Step| matches!(step, Step::Gather { inputs, .. } if inputs[0] == batching.variable);
+        plan.steps.iter().any(gathers).then_some(plan)
     }
 
     /// Asks for every solution, and not only those that differ in the outputs.
@@ -183,18 +206,20 @@ impl<'a> Body<'a> {
                 }
                 continue;
             };
-            if required.is_some_and(|&required| required != position) {
+            let is_early = self.batching.is_some_and(|it| it.position == position && !state.done[it.partner]);
+            if is_early || required.is_some_and(|&required| required != position) {
                 continue;
             }
             let (key, last) = atom.arguments.split_at(atom.arguments.len().saturating_sub(1));
             let last = last.first().copied().filter(|_| matches!(literal, Literal::Atom(_)));
             let key_has_sets = key.iter().any(|&variable| state.is_set(variable));
-            let last_is_bound = last.is_some_and(|variable| state.bindings[variable] != Binding::Free);
+            let may_invert = last.is_some_and(|variable| state.bindings[variable] != Binding::Free)
+                && self.batching.is_none_or(|it| it.partner != position);
             for (expand_key, invert) in [(false, false), (true, false), (false, true), (true, true)] {
                 let columns: Vec<usize> = (0..key.len())
                     .filter(|&it| state.has_value(key[it]) || expand_key && state.is_set(key[it]))
                     .collect();
-                if expand_key && !key_has_sets || invert && (!last_is_bound || columns.len() == key.len()) {
+                if expand_key && !key_has_sets || invert && (!may_invert || columns.len() == key.len()) {
                     continue;
                 }
                 let accesses = match columns.len() {

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::search::Body;
-use super::{Access, Last, Outcome, Slot, Statistics, Step};
+use super::{Access, Last, Outcome, Slot, Statistics, Step, batch};
 use crate::binding::needs;
 use crate::ir::{Atom, Comparison, Literal, Nested, Var};
 
@@ -191,7 +191,7 @@ impl State {
         let matched: Vec<usize> = match &access {
             Access::Index(columns) => columns.clone(),
             Access::Find => (0..width).collect(),
-            Access::Scan | Access::Changes => Vec::new(),
+            Access::Scan | Access::Changes | Access::Batches(_) => Vec::new(),
         };
         let is_inverted = matched.contains(&width);
         let entries = if is_inverted { size.tuples } else { size.rows };
@@ -272,6 +272,21 @@ impl State {
         {
             self.expand(variable);
         }
+    }
+
+    /// Starts with the keys of the `changes` of an atom, which is still to be read.
+    pub(super) fn read_batches(&mut self, atom: &Atom, column: usize, changes: f64, size: &Statistics) {
+        let columns = batch::columns(atom.arguments.len(), column);
+        let arguments: Vec<Var> = columns.iter().map(|&it| atom.arguments[it]).collect();
+        let (variable, width) = (atom.arguments[column], columns.len() - 1);
+        let groups = columns[..width].iter().map(|&it| size.distinct[it]).product::<f64>();
+        let len = (size.rows / groups).clamp(SINGLE, HOLDERS);
+        columns.iter().for_each(|&it| self.spreads[atom.arguments[it]] = size.distinct[it] as f32);
+        self.begin_loop(None);
+        let (key, access) = (self.slots(&arguments, width), Access::Batches(column));
+        self.bindings[variable] = Binding::Set(len);
+        let step = Step::Read { relation: atom.relation, arguments, access, key, last: Last::Bind(variable) };
+        self.push(step, changes, changes / len);
     }
 
     /// Evaluates every literal that needs no loop. What only the head needs waits for the end, so

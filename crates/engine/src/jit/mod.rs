@@ -19,7 +19,7 @@ use whither_compiler::ir::{RelationId, Rule};
 use whither_compiler::plan::{Access, Plan};
 
 use self::runtime::{Call, Context, View};
-use crate::relation::{Index, Relation};
+use crate::relation::{Index, News, Relation};
 use crate::{Error, Shared};
 
 pub(crate) const POINTER: Type = types::I64;
@@ -58,12 +58,12 @@ pub(crate) struct Bound<'a> {
 unsafe impl Sync for Bound<'_> {}
 
 impl Compiled {
-    /// Each view's index must exist or have one of `stand_ins`, by the view's number. Changes are read from `cursor` on.
+    /// Each view's index must exist or have one of `stand_ins`, by the view's number.
     pub(crate) fn bind<'a>(
         &'a self,
         _owner: &'a Jit,
         relations: &'a [Relation],
-        cursor: u64,
+        news: &'a News,
         stand_ins: &'a [(usize, Index)],
     ) -> Bound<'a> {
         let stand_in = |view: usize| stand_ins.iter().find(|it| it.0 == view).map(|it| &it.1);
@@ -71,7 +71,7 @@ impl Compiled {
             .views
             .iter()
             .enumerate()
-            .map(|(view, (relation, access))| View::new(&relations[*relation], access, cursor, stand_in(view)))
+            .map(|(view, (relation, access))| View::new(&relations[*relation], access, news, stand_in(view)))
             .collect();
         Bound { compiled: self, len: self.driver.map_or(1, |driver| views[driver].len), views }
     }

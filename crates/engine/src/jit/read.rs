@@ -19,7 +19,7 @@ impl Emitter<'_, '_> {
         let view = self.view(relation, access);
         let row = match access {
             Access::Changes => self.changed_row(view),
-            Access::Scan => self.driver_loop(view),
+            Access::Scan | Access::Batches(_) => self.driver_loop(view),
             Access::Find => {
                 let row = self.find(view, &arguments[..key.len()]);
                 let found = self.builder.ins().icmp_imm_u(IntCC::NotEqual, row, i64::from(KeyMap::ABSENT));

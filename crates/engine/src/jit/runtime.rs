@@ -9,7 +9,7 @@ use whither_compiler::ir::{Comparison, Function};
 use whither_compiler::plan::Access;
 use whither_store::{KeyMap, Repr, Set, SetOps, Table};
 
-use crate::relation::{Change, Index, Relation};
+use crate::relation::{Change, Index, News, Relation};
 use crate::worker::Worker;
 use crate::{Shared, functions, operators};
 
@@ -39,9 +39,10 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub(super) fn new(relation: &Relation, access: &Access, cursor: u64, stand_in: Option<&Index>) -> Self {
-        let (keys, sets) = (relation.table.keys(), relation.table.sets());
-        let changes = if *access == Access::Changes { relation.log.since(cursor) } else { &[] };
+    pub(super) fn new(relation: &Relation, access: &Access, news: &News, stand_in: Option<&Index>) -> Self {
+        let table = if matches!(access, Access::Batches(_)) { &news.batches } else { &relation.table };
+        let (keys, sets) = (table.keys(), table.sets());
+        let changes = if *access == Access::Changes { relation.log.since(news.cursor) } else { &[] };
         Self {
             keys: keys.keys().as_ptr(),
             sets: sets.as_ptr(),

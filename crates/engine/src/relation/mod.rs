@@ -4,6 +4,7 @@ mod constraints;
 mod index;
 mod log;
 mod merge;
+mod news;
 mod statistics;
 
 use whither_compiler::ir::{self, Layout};
@@ -13,6 +14,7 @@ use whither_store::{KeyMap, Set, Sets, Table};
 use self::constraints::Constraint;
 pub(crate) use self::index::Index;
 pub(crate) use self::log::{Change, Log};
+pub(crate) use self::news::News;
 
 pub(crate) struct Relation {
     pub(crate) table: Table,

@@ -1,0 +1,52 @@
+//! Follows changes a batch at a time, where following each would need an index of tuples.
+//!
+//! In `pt(to, h) :- load(to, f, b), field(b, f, h).` a change to `field` must find the rows of `load`
+//! whose sets contain `b`. If those sets are large, an index for that is huge, and each change visits
+//! much of it. Instead the changed rows are grouped by `f`, which makes `b` a set again:
+//!
+//! ```text
+//! for each batch of changes to field(f, {b})
+//!   for load(to, f, & {b}) by f
+//!     gather {h}, once for each (b, f)
+//! ```
+
+use super::{Access, Last, Statistics, Step};
+use crate::ir::{Literal, Rule, Var};
+
+/// How many elements the sets must have on average.
+const LARGE: f64 = 4.0;
+
+/// A way to batch the changes of an atom.
+#[derive(Clone, Copy)]
+pub(super) struct Batching {
+    /// The position of the changed atom, and the column of its key that becomes a set.
+    pub(super) position: usize,
+    pub(super) column: usize,
+    pub(super) variable: Var,
+    /// The position of the atom that ends in the variable, and is read first.
+    pub(super) partner: usize,
+}
+
+/// Looks in the ordinary plan for a search of large sets for a part of the changed row's key.
+pub(super) fn find(rule: &Rule, position: usize, steps: &[Step], sizes: &[Option<Statistics>]) -> Option<Batching> {
+    let changed = &rule.body[position].atom()?.arguments;
+    steps.iter().find_map(|step| {
+        let Step::Read { relation, arguments, access: Access::Index(_) | Access::Scan, last, .. } = step else {
+            return None;
+        };
+        let &Last::Contains(variable) = last else { return None };
+        let is_read =
+            |it: &Literal| matches!(it, Literal::Atom(it) if (it.relation, &it.arguments) == (*relation, arguments));
+        let partner = rule.body.iter().position(is_read).filter(|&partner| partner != position)?;
+        let column = changed[..changed.len().checked_sub(1)?].iter().position(|&it| it == variable)?;
+        let is_once = |arguments: &[Var]| arguments.iter().filter(|&&it| it == variable).count() == 1;
+        let is_large = sizes[partner].as_ref().is_some_and(|size| size.tuples >= LARGE * size.rows);
+        (is_large && is_once(changed) && is_once(arguments) && !rule.head.arguments.contains(&variable))
+            .then_some(Batching { position, column, variable, partner })
+    })
+}
+
+/// The columns of a batch: the rest of the key, and then the one that is a set.
+pub(super) fn columns(arity: usize, column: usize) -> Vec<usize> {
+    (0..arity - 1).filter(|&it| it != column).chain([column]).collect()
+}

@@ -1,0 +1,35 @@
+//! The changes of a relation that one run of a rule follows.
+
+use whither_store::{KeyMap, Set, SetOps, Sets, Table};
+
+use super::Relation;
+
+pub(crate) struct News {
+    /// Where they start in the log.
+    pub(crate) cursor: u64,
+    /// Their keys, for a plan that takes them in batches.
+    pub(crate) batches: Table,
+}
+
+impl Relation {
+    /// The changes from `cursor` on. With a `column`, also their keys as a table that ends in that one.
+    pub(crate) fn news(&self, cursor: u64, column: Option<usize>, sets: &Sets, ops: &mut SetOps) -> News {
+        let Some(column) = column else { return News { cursor, batches: Table::new(0) } };
+        let mut batches = Table::with_keys(KeyMap::with_layout(self.table.keys().width() - 1, false));
+        let (mut rest, mut entries) = (Vec::new(), Vec::new());
+        for change in self.log.rows_since(cursor) {
+            rest.clear();
+            rest.extend_from_slice(self.table.keys().key(change.row));
+            let value = rest.remove(column);
+            entries.push((batches.row(&rest), value));
+        }
+        entries.sort_unstable();
+        let mut parts: Vec<Set> = Vec::new();
+        for group in entries.chunk_by(|a, b| a.0 == b.0) {
+            parts.clear();
+            parts.extend(group.iter().map(|entry| sets.single(entry.1)));
+            batches.sets_mut()[group[0].0 as usize] = ops.union_all(sets, &mut parts);
+        }
+        News { cursor, batches }
+    }
+}
