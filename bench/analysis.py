@@ -5,22 +5,16 @@ TAIE_CLASSPATH is the class path of a built Tai-e. Without it only Whither is me
 
 import argparse
 import json
-import os
 import re
 import tempfile
 from pathlib import Path
 
-from corpus import CORPUS, PROGRAMS, Program
+from corpus import CORPUS, PROGRAMS
 from measure import Run, header, median, row, run, whither
+from taie import is_available, taie
 
 # Tai-e's `2-type` has a heap context unless it is told otherwise.
 TAIE_NAMES = {"ci": "ci", "1-call": "1-call", "1-obj": "1-obj", "2-type+H": "2-type", "2-obj+H": "2-obj"}
-
-
-def taie(program: Program, options: list[str], work: Path) -> Run:
-    java = Path(os.environ["JAVA_HOME"], "bin", "java") if "JAVA_HOME" in os.environ else "java"
-    command = [java, "-Xmx16g", "-cp", os.environ["TAIE_CLASSPATH"], "pascal.taie.Main"]
-    return run([*command, "-cp", os.pathsep.join(program.jars), "-m", program.main, *options], work)
 
 
 def logged(pattern: str, log: str) -> str:
@@ -68,7 +62,7 @@ def main() -> None:
     arguments = parser.parse_args()
     peers = {"Tai-e": ""} if arguments.reflection != "off" else {}
     peers |= {"Tai-e, no reflection": ";reflection-inference:null"} if arguments.reflection != "on" else {}
-    peers = peers if "TAIE_CLASSPATH" in os.environ else {}
+    peers = peers if is_available() else {}
     if arguments.precision:
         header("program", "analysis", "tool", "may-fail casts", "polymorphic calls")
     else:

@@ -1,6 +1,8 @@
 """The benchmark's programs, as Debian 12 packages install them."""
 
 import os
+import re
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +16,21 @@ class Program:
     @property
     def jars(self) -> list[str]:
         return [str(Path(os.environ.get("CORPUS_JARS", "/usr/share/java"), f"{it}.jar")) for it in self.names.split()]
+
+    @property
+    def closure(self) -> list[Path]:
+        """The jars with those that their manifests name, which the JVM and Whither read too."""
+        jars = [Path(jar).resolve() for jar in self.jars]
+        for jar in jars:
+            manifest = zipfile.Path(jar, "META-INF/MANIFEST.MF")
+            text = manifest.read_text().replace("\n ", "") if manifest.exists() else ""
+            named = [(jar.parent / it).resolve() for it in " ".join(re.findall("(?m)^Class-Path: (.*)", text)).split()]
+            jars.extend(it for it in named if it.is_file() and it not in jars)
+        return jars
+
+    @property
+    def path(self) -> str:
+        return os.pathsep.join(map(str, self.closure))
 
 
 CORPUS = {

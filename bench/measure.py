@@ -1,6 +1,7 @@
 """What the benchmarks share: finding programs, and timing whole processes."""
 
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -22,6 +23,12 @@ def whither() -> str:
     return str(path) if path.is_file() else sys.exit(f"{path} is missing: run `cargo build --release`, or set WHITHER")
 
 
+def java(tool: str = "java") -> str:
+    """A tool of the JDK that Whither uses too."""
+    found = shutil.which(tool, path=Path(os.environ["JAVA_HOME"], "bin") if "JAVA_HOME" in os.environ else None)
+    return found or sys.exit(f"found no `{tool}`: set JAVA_HOME")
+
+
 @dataclass
 class Run:
     seconds: float
@@ -39,7 +46,7 @@ def run(command: Sequence[str | Path], directory: Path, unless: str | None = Non
         process.returncode = os.waitstatus_to_exitcode(status)
         log.seek(0)
         output = log.read().decode(errors="replace")
-    if process.returncode != 0 and not (unless and unless in output):
+    if process.returncode != 0 and (unless is None or unless not in output):
         sys.exit(f"{command[0]} ended with status {process.returncode}:\n{output[-2000:]}")
     return Run(seconds, usage.ru_maxrss / 1024, output)
 

@@ -8,11 +8,14 @@ pub mod classfile;
 mod classpath;
 mod entry;
 mod facts;
+mod log;
 mod resolve;
 pub mod ssa;
 
 pub use classpath::{ClassPath, Jdk};
+pub use entry::Start;
 pub use facts::{Cell, Extractor, Facts, Relation};
+pub use log::Logged;
 
 /// Bad input, described for the user with its file and place.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -57,10 +57,8 @@ impl ClassPath {
         let mut pending: Vec<&str> = Vec::new();
         let mut next = Some(id);
         while let Some((id, class)) = next.and_then(|id| Some((id, self.class(id)?))) {
+            // Only a damaged JDK has a cycle here.
             if !seen.insert(id) {
-                self.fail(
-                    self.error(class, format!("class {} is its own superclass", descriptor::java_name(&class.name))),
-                );
                 break;
             }
             ancestors.classes.push(id);
@@ -109,6 +107,13 @@ impl ClassPath {
         let Some(ancestors) = self.ancestors(name) else { return vec![name.to_owned(), OBJECT.to_owned()] };
         let found = self.superclasses(name).chain(self.superinterfaces(name)).map(|class| &class.name);
         found.chain(&ancestors.missing).map(ToString::to_string).collect()
+    }
+
+    /// The missing classes among a class and all that it inherits from.
+    pub(crate) fn missing_for<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        let ancestors = self.ancestors(name);
+        let inherited = ancestors.into_iter().flat_map(|ancestors| &ancestors.missing).map(|name| &**name);
+        inherited.chain(ancestors.is_none().then_some(name))
     }
 
     pub(crate) fn is_subclass(&self, name: &str, ancestor: &str) -> bool {

@@ -20,8 +20,11 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files![
     "analysis.dl",
     "facts.dl",
+    "generated.dl",
     "parameters.dl",
     "results.dl",
+    "runtime.dl",
+    "unresolved.dl",
     "contexts/everywhere.dl",
     "contexts/explicit.dl",
     "contexts/selective.dl",
@@ -38,9 +41,39 @@ const FILES: &[(&str, &str)] = files![
     "java/initializers.dl",
     "java/lambdas.dl",
     "java/natives.dl",
+    "java/references.dl",
+    "java/shutdown.dl",
     "java/startup.dl",
     "java/strings.dl",
     "java/threads.dl",
+    "java/wrappers.dl",
+    "runtime/actions.dl",
+    "runtime/annotations.dl",
+    "runtime/arrays.dl",
+    "runtime/atomics.dl",
+    "runtime/beans.dl",
+    "runtime/bundles.dl",
+    "runtime/casts.dl",
+    "runtime/classes.dl",
+    "runtime/dynamic.dl",
+    "runtime/entries.dl",
+    "runtime/getters.dl",
+    "runtime/handles.dl",
+    "runtime/junit.dl",
+    "runtime/library.dl",
+    "runtime/log.dl",
+    "runtime/members.dl",
+    "runtime/names.dl",
+    "runtime/objects.dl",
+    "runtime/properties.dl",
+    "runtime/proxies.dl",
+    "runtime/records.dl",
+    "runtime/reflection.dl",
+    "runtime/serialization.dl",
+    "runtime/services.dl",
+    "runtime/servlets.dl",
+    "runtime/sites.dl",
+    "runtime/spring.dl",
 ];
 
 /// The name and text of the built-in file at `path`.
@@ -102,7 +135,7 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
     let start = |depth: usize| vec!["\"start\""; depth].join(", ");
     let is_transformer = variant.contexts == Contexts::Transformer && methods > 0;
     let mut text = format!("MethodStart($[{}]).\nHeapStart($[{}]).\n", start(methods), start(heap));
-    text += if variant.selective { "" } else { "Reached(m) :- Live(m).\n" };
+
     let files = [
         "contexts/strings",
         "analysis",
@@ -111,6 +144,8 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
         if variant.selective { "contexts/selective" } else { "contexts/everywhere" },
     ];
     text.extend(files.map(|file| format!("#include \"{file}.dl\"\n")));
+    // With `--selective` the first pass has these.
+    text += if variant.selective { "" } else { "#include \"runtime.dl\"\nReached(m) :- Live(m).\n" };
     let mut input = Input::default();
     input.add_text(&format!("{PREFIX}{name}"), &text);
     match file(&format!("flavours/{flavour}.dl")) {

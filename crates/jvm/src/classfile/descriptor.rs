@@ -84,12 +84,42 @@ pub(crate) fn push_member(name: &str, descriptor: &str, out: &mut String) {
     push_type(parts.as_ref().map_or(descriptor, |parts| parts.1), out);
     out.extend([" ", name]);
     if let Some((parameters, _)) = parts {
-        out.push('(');
-        for (index, parameter) in parameters.into_iter().enumerate() {
-            out.push_str(if index > 0 { "," } else { "" });
-            push_type(parameter, out);
-        }
-        out.push(')');
+        push_parameters(&parameters, out);
+    }
+}
+
+/// Appends `(int,java.lang.String)`.
+pub(crate) fn push_parameters(parameters: &[impl AsRef<str>], out: &mut String) {
+    out.push('(');
+    for (index, parameter) in parameters.iter().enumerate() {
+        out.push_str(if index > 0 { "," } else { "" });
+        push_type(parameter.as_ref(), out);
+    }
+    out.push(')');
+}
+
+/// The descriptor of each primitive type, and the class of its boxes.
+pub(crate) const BOXES: [(&str, &str); 8] = [
+    ("Z", "java/lang/Boolean"),
+    ("B", "java/lang/Byte"),
+    ("C", "java/lang/Character"),
+    ("S", "java/lang/Short"),
+    ("I", "java/lang/Integer"),
+    ("J", "java/lang/Long"),
+    ("F", "java/lang/Float"),
+    ("D", "java/lang/Double"),
+];
+
+/// The name that a class constant has for the class or array that Java calls `name`.
+pub(crate) fn from_java(name: &str) -> String {
+    let element = name.trim_end_matches("[]");
+    let (dimensions, class) = ("[".repeat((name.len() - element.len()) / 2), element.replace('.', "/"));
+    if dimensions.is_empty() {
+        return class;
+    }
+    match BOXES.iter().find(|(primitive, _)| java_name(&format!("[{primitive}")) == format!("{element}[]")) {
+        Some((primitive, _)) => dimensions + primitive,
+        None => format!("{dimensions}L{class};"),
     }
 }
 

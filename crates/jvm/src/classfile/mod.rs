@@ -3,9 +3,11 @@
 
 mod code;
 pub(crate) mod descriptor;
+mod metadata;
 mod pool;
 mod reader;
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -19,6 +21,9 @@ pub(crate) use self::reader::Reader;
 
 /// The major version of Java 25, the newest whose instructions are known.
 pub(crate) const NEWEST_VERSION: u16 = 69;
+/// How many times the size of a class file the names of its members and interfaces may have. Constants are
+/// shared, so a small file can stand for gigabytes of them.
+const MAX_EXPANSION: usize = 32;
 pub(crate) const OBJECT: &str = "java/lang/Object";
 
 /// The bytes of a class file.
@@ -35,6 +40,12 @@ impl std::ops::Deref for Bytes {
             Self::Owned(bytes) => bytes,
             Self::Mapped(file, range) => &file[range.clone()],
         }
+    }
+}
+
+impl AsRef<[u8]> for Bytes {
+    fn as_ref(&self) -> &[u8] {
+        self
     }
 }
 
@@ -69,9 +80,11 @@ pub struct Class {
     /// Sorted by name and descriptor, as are the methods.
     pub(crate) fields: Vec<Declaration>,
     pub(crate) methods: Vec<Declaration>,
-    pub(crate) source_file: Option<Box<str>>,
+    source_file: Option<Box<str>>,
     /// The offset of each bootstrap method.
     bootstraps: Vec<usize>,
+    /// The offset of its attributes.
+    attributes: usize,
     offsets: Vec<u32>,
     bytes: Bytes,
 }
@@ -102,8 +115,15 @@ impl Class {
         let pool = Pool { bytes: &bytes, offsets: &offsets };
         let (flags, name) = (Flags(reader.u16()?), pool.class(reader.u16()?)?.into());
         let superclass = Some(reader.u16()?).filter(|&index| index != 0).map(|index| pool.class(index)).transpose()?;
-        let interfaces = reader.list(|reader| Ok(pool.class(reader.u16()?)?.into()))?;
-        let (fields, methods) = (declarations(&mut reader, pool)?, declarations(&mut reader, pool)?);
+        let mut room = MAX_EXPANSION * bytes.len();
+        let mut keep = |text: Cow<'_, str>| {
+            let too_long = || format!("the names in it expand to more than {MAX_EXPANSION} times its size");
+            room = room.checked_sub(text.len()).ok_or_else(too_long)?;
+            Ok(text.into())
+        };
+        let interfaces = reader.list(|reader| keep(pool.class(reader.u16()?)?))?;
+        let fields = declarations(&mut reader, pool, &mut keep)?;
+        let (methods, own_attributes) = (declarations(&mut reader, pool, &mut keep)?, reader.at);
         methods.iter().try_for_each(|method| descriptor::method(&method.descriptor).map(drop))?;
         let (mut source_file, mut bootstraps) = (None, Vec::new());
         attributes(&mut reader, pool, |name, mut value| {
@@ -130,6 +150,7 @@ impl Class {
             methods,
             source_file,
             bootstraps,
+            attributes: own_attributes,
             offsets,
             bytes,
         })
@@ -162,6 +183,17 @@ impl Class {
         self.name.rsplit_once('/').map_or("", |parts| parts.0)
     }
 
+    /// Its superclass and its own interfaces.
+    pub(crate) fn parents(&self) -> impl Iterator<Item = &str> {
+        self.superclass.iter().chain(&self.interfaces).map(|name| &**name)
+    }
+
+    /// The file that it was compiled from, or else its own.
+    pub(crate) fn file(&self) -> Cow<'_, str> {
+        let own = || format!("{}.class", self.name.rsplit('/').next().unwrap_or(&self.name)).into();
+        self.source_file.as_deref().map_or_else(own, Cow::Borrowed)
+    }
+
     pub(crate) fn method(&self, name: &str, descriptor: &str) -> Option<&Declaration> {
         find(&self.methods, name, descriptor)
     }
@@ -183,8 +215,12 @@ impl Class {
 
     /// The value of the member's attribute called `wanted`.
     pub(crate) fn attribute(&self, member: &Declaration, wanted: &[u8]) -> Result<Option<Reader<'_>>, Malformed> {
+        self.attribute_at(member.attributes, wanted)
+    }
+
+    fn attribute_at(&self, offset: usize, wanted: &[u8]) -> Result<Option<Reader<'_>>, Malformed> {
         let mut found = None;
-        attributes(&mut Reader::new(&self.bytes, member.attributes), self.pool(), |name, value| {
+        attributes(&mut Reader::new(&self.bytes, offset), self.pool(), |name, value| {
             if name == wanted {
                 found = Some(value);
             }
@@ -201,10 +237,14 @@ fn find<'a>(members: &'a [Declaration], name: &str, descriptor: &str) -> Option<
         .map(|index| &members[index])
 }
 
-fn declarations<'a>(reader: &mut Reader<'a>, pool: Pool<'a>) -> Result<Vec<Declaration>, Malformed> {
+fn declarations<'a>(
+    reader: &mut Reader<'a>,
+    pool: Pool<'a>,
+    mut keep: impl FnMut(Cow<'a, str>) -> Result<Box<str>, Malformed>,
+) -> Result<Vec<Declaration>, Malformed> {
     let mut members = reader.list(|reader| {
         let (flags, name, descriptor) =
-            (Flags(reader.u16()?), pool.text(reader.u16()?)?.into(), pool.text(reader.u16()?)?.into());
+            (Flags(reader.u16()?), keep(pool.text(reader.u16()?)?)?, keep(pool.text(reader.u16()?)?)?);
         let member = Declaration { flags, name, descriptor, attributes: reader.at, signature: OnceLock::new() };
         attributes(reader, pool, |_, _| Ok(())).map(|()| member)
     })?;

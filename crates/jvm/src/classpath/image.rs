@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use whither_store::MappedFile;
 
-use super::{MAX_CLASS_BYTES, archive};
+use super::{MAX_FILE_BYTES, archive};
 use crate::Error;
 use crate::classfile::Bytes;
 
@@ -70,7 +70,7 @@ impl Image {
         for index in 0..count {
             let found = self.attributes(attributes + word(&self.file, offsets + 4 * index)?)?;
             let (parent, base) = (self.string(found[PARENT])?, self.string(found[BASE])?);
-            if self.string(found[EXTENSION])? != "class" || parent.is_empty() || parent.starts_with("META-INF") {
+            if self.string(found[EXTENSION])? != "class" || parent.starts_with("META-INF") {
                 continue;
             }
             let is_compressed = found[COMPRESSED_SIZE] != 0;
@@ -78,7 +78,7 @@ impl Image {
             let range = start..start.checked_add(found[if is_compressed { COMPRESSED_SIZE } else { SIZE }])?;
             self.file.get(range.clone())?;
             classes.push((
-                [parent, "/", base].concat(),
+                [parent, if parent.is_empty() { "" } else { "/" }, base].concat(),
                 Place { range, size: found[SIZE] as u64, is_compressed, module: found[MODULE] },
             ));
         }
@@ -113,7 +113,7 @@ impl Image {
             .filter(|_| word(bytes, 0) == Some(COMPRESSED_MAGIC as usize))
             .and_then(|name| self.string(name));
         match (method, bytes.get(COMPRESSED_HEADER_BYTES..)) {
-            _ if place.size > MAX_CLASS_BYTES => Err(super::too_large()),
+            _ if place.size > MAX_FILE_BYTES => Err(super::too_large()),
             (Some("zip"), Some(data)) => archive::inflate(flate2::bufread::ZlibDecoder::new(data), place.size)
                 .map(Bytes::Owned)
                 .map_err(|cause| cause.to_string()),

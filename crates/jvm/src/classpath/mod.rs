@@ -4,15 +4,18 @@
 //! always reported and the layout of directories does not matter.
 
 mod archive;
+mod hierarchy;
 mod image;
+mod inputs;
 mod jdk;
+mod manifest;
+mod resources;
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry as Slot;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use self::archive::Archive;
@@ -20,15 +23,21 @@ use self::image::Image;
 pub use self::jdk::Jdk;
 use self::jdk::Library;
 use crate::Error;
-use crate::classfile::{Bytes, Class, Flags, NEWEST_VERSION, descriptor};
+use crate::classfile::{Bytes, Class, NEWEST_VERSION};
 use crate::resolve::Ancestors;
 
-const MAX_CLASS_BYTES: u64 = 64 << 20;
+/// The largest class or resource.
+const MAX_FILE_BYTES: u64 = 64 << 20;
 
 fn too_large() -> String {
-    format!("this class is larger than the limit of {} MiB", MAX_CLASS_BYTES >> 20)
+    format!("this file is larger than the limit of {} MiB", MAX_FILE_BYTES >> 20)
 }
 
+pub(crate) fn corrupt(cause: String) -> String {
+    format!("this class file is corrupt: {cause}")
+}
+
+#[derive(Clone)]
 enum Location {
     File(PathBuf),
     /// An index into the archives, and the entry's name.
@@ -36,10 +45,31 @@ enum Location {
     Image(image::Place),
 }
 
+impl Location {
+    /// The size of a file, or 0 in an image.
+    fn size(&self) -> u64 {
+        match self {
+            Self::File(path) => path.metadata().map_or(0, |file| file.len()),
+            Self::Archive(_, _, place) => place.size(),
+            Self::Image(_) => 0,
+        }
+    }
+}
+
+/// Where a class is from. All but the JDK's belong to the application.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Source {
+    Jdk,
+    /// What the user named.
+    Input,
+    /// A jar that an input names in its manifest, or holds.
+    Dependency,
+}
+
 /// A class that exists, loaded or not.
 pub(crate) struct Entry {
     location: Location,
-    pub(crate) is_application: bool,
+    source: Source,
     class: OnceLock<Option<Box<Class>>>,
     pub(crate) ancestors: OnceLock<Box<Ancestors>>,
 }
@@ -51,8 +81,11 @@ pub struct ClassPath {
     names: FxHashMap<String, usize>,
     archives: Vec<Archive>,
     image: Option<Image>,
-    /// The `Main-Class` of the first input that has one.
+    /// The main class of the first input whose manifest names one.
     pub(crate) manifest_main: Option<String>,
+    /// Whether an input has the layout of a war.
+    pub(crate) is_web_application: bool,
+    pub(crate) resources: resources::Resources,
     warnings: Vec<String>,
     missing: Mutex<BTreeSet<String>>,
     /// The first fault that was found while loading on demand.
@@ -64,14 +97,14 @@ impl ClassPath {
     pub fn open(inputs: &[PathBuf], jdk: &Jdk) -> Result<Self, Error> {
         let mut path = Self::default();
         path.add_jdk(jdk)?;
-        for input in inputs {
-            path.add_input(input)?;
-        }
         let Some(object) = path.get(crate::classfile::OBJECT) else {
             path.check()?;
             return Err(Error::at(jdk.home().display(), "this JDK has no java.lang.Object"));
         };
-        path.warnings.extend(too_new(jdk.home(), object));
+        let (release, warning) = (object.version.saturating_sub(44), too_new(jdk.home().display(), object));
+        path.warnings.extend(warning);
+        inputs::add(&mut path, inputs, release)?;
+        path.check_hierarchy()?;
         Ok(path)
     }
 
@@ -81,121 +114,72 @@ impl ClassPath {
                 let (image, classes) = Image::open(path)?;
                 self.image = Some(image);
                 self.names.reserve(classes.len());
-                classes.into_iter().for_each(|(name, place)| _ = self.add(name, Location::Image(place), None));
+                classes.into_iter().try_for_each(|(name, place)| self.add_jdk_class(name, Location::Image(place)))
             }
-            Library::Archives(paths) => {
-                for path in paths {
-                    let prefix =
-                        if path.extension().is_some_and(|extension| extension == "jmod") { "classes/" } else { "" };
-                    let (archive, files) = Archive::open(path)?;
-                    self.archives.push(archive);
-                    for (file, place) in files {
-                        if let Some(name) = file
-                            .strip_prefix(prefix)
-                            .and_then(|name| name.strip_suffix(".class"))
-                            .filter(|name| name.contains('/'))
-                        {
-                            self.add(name.to_owned(), Location::Archive(self.archives.len() - 1, file, place), None);
-                        }
-                    }
-                }
+            Library::Archives(paths) => paths.iter().try_for_each(|path| self.add_jdk_archive(path)),
+        }
+    }
+
+    fn add_jdk_archive(&mut self, path: &Path) -> Result<(), Error> {
+        let prefix = if path.extension().is_some_and(|extension| extension == "jmod") { "classes/" } else { "" };
+        let (archive, files) = Archive::open(path)?;
+        self.archives.push(archive);
+        for (file, place) in files {
+            let location = Location::Archive(self.archives.len() - 1, file.clone(), place);
+            match file.strip_prefix(prefix).and_then(|name| name.strip_suffix(".class")) {
+                Some(name) => self.add_jdk_class(name.to_owned(), location)?,
+                None if resources::service(&file).is_some() => self.resources.add(&file, &self.read(&location)?),
+                None => {}
             }
         }
         Ok(())
     }
 
-    /// Returns whether the name was free. A class that is given belongs to the application.
-    fn add(&mut self, name: String, location: Location, class: Option<Class>) -> bool {
+    fn add_jdk_class(&mut self, name: String, location: Location) -> Result<(), Error> {
+        if name == "module-info" {
+            return self.add_module(&self.load(&location)?, &location);
+        }
+        self.add(name, location, Source::Jdk, None);
+        Ok(())
+    }
+
+    fn add_module(&mut self, info: &Class, location: &Location) -> Result<(), Error> {
+        let provided = info.provides().map_err(|cause| Error::at(self.describe(location), corrupt(cause)))?;
+        self.resources.services.extend(provided);
+        Ok(())
+    }
+
+    /// Returns whether the name was free.
+    fn add(&mut self, name: String, location: Location, source: Source, class: Option<Class>) -> bool {
         let Slot::Vacant(slot) = self.names.entry(name) else { return false };
         slot.insert(self.entries.len());
-        let is_application = class.is_some();
         let class = class.map_or_else(OnceLock::new, |class| Some(Box::new(class)).into());
-        self.entries.push(Entry { location, is_application, class, ancestors: OnceLock::new() });
+        self.entries.push(Entry { location, source, class, ancestors: OnceLock::new() });
         true
-    }
-
-    fn add_input(&mut self, input: &Path) -> Result<(), Error> {
-        let locations = self.list(input)?;
-        if locations.is_empty() {
-            self.warnings.push(format!("{}: there are no classes in it", input.display()));
-        }
-        let classes: Vec<_> = locations.par_iter().map(|location| self.load(location)).collect();
-        let (mut hidden, mut newest) = (Vec::new(), None);
-        for (location, class) in locations.into_iter().zip(classes) {
-            let class = class?;
-            newest = newest.or_else(|| too_new(input, &class));
-            let name = class.name.to_string();
-            if !class.flags.has(Flags::MODULE) && !self.add(name.clone(), location, Some(class)) {
-                hidden.push(name);
-            }
-        }
-        self.warnings.extend(newest);
-        if let Some(first) = hidden.first() {
-            let (count, first) = (hidden.len(), descriptor::java_name(first));
-            self.warnings.push(format!(
-                "{}: ignoring {count} of its classes, such as {first}, which the JDK or an earlier input has too",
-                input.display()
-            ));
-        }
-        Ok(())
-    }
-
-    /// The class files of an input.
-    fn list(&mut self, input: &Path) -> Result<Vec<Location>, Error> {
-        // Versioned classes repeat the others, and `._` files are what macOS keeps beside files.
-        let is_class = |name: &str| {
-            name.ends_with(".class")
-                && !name.contains("META-INF/versions/")
-                && !name.contains("/._")
-                && !name.starts_with("._")
-        };
-        if input.is_dir() {
-            let mut locations = Vec::new();
-            for entry in walkdir::WalkDir::new(input).follow_links(true).sort_by_file_name() {
-                match entry {
-                    Ok(entry) if entry.file_type().is_file() && is_class(&entry.path().to_string_lossy()) => {
-                        locations.push(Location::File(entry.into_path()))
-                    }
-                    Err(cause) if cause.loop_ancestor().is_none() => return Err(Error::at(input.display(), cause)),
-                    _ => {}
-                }
-            }
-            return Ok(locations);
-        }
-        if input.extension().is_some_and(|extension| extension == "class") {
-            return Ok(vec![Location::File(input.to_owned())]);
-        }
-        let (archive, files) = Archive::open(input)?;
-        if let Some((name, place)) = files.iter().find(|file| file.0.eq_ignore_ascii_case("META-INF/MANIFEST.MF")) {
-            let manifest =
-                archive.read(*place).map_err(|cause| Error::at(format!("{}!/{name}", input.display()), cause))?;
-            self.manifest_main = self.manifest_main.take().or_else(|| crate::entry::manifest_main(&manifest));
-        }
-        self.archives.push(archive);
-        let classes = files.into_iter().filter(|file| is_class(&file.0));
-        Ok(classes.map(|(name, place)| Location::Archive(self.archives.len() - 1, name, place)).collect())
     }
 
     fn describe(&self, location: &Location) -> String {
         match location {
             Location::File(path) => path.display().to_string(),
-            Location::Archive(archive, name, _) => format!("{}!/{name}", self.archives[*archive].path.display()),
+            Location::Archive(archive, name, _) => format!("{}!/{name}", self.archives[*archive].name),
             Location::Image(_) => self.image.iter().map(|image| image.path.display().to_string()).collect(),
         }
     }
 
-    fn load(&self, location: &Location) -> Result<Class, Error> {
+    fn read(&self, location: &Location) -> Result<Bytes, Error> {
         let bytes = match location {
-            Location::File(path) if path.metadata().is_ok_and(|file| file.len() > MAX_CLASS_BYTES) => Err(too_large()),
+            _ if location.size() > MAX_FILE_BYTES => Err(too_large()),
             Location::File(path) => {
                 std::fs::read(path).map(Bytes::Owned).map_err(|cause| format!("cannot read this file: {cause}"))
             }
             Location::Archive(archive, _, place) => self.archives[*archive].read(*place).map(Bytes::Owned),
             Location::Image(place) => self.image.as_ref().expect("the place is in the image").read(place),
         };
-        let class =
-            bytes.and_then(|bytes| Class::parse(bytes).map_err(|cause| format!("this class file is corrupt: {cause}")));
-        class.map_err(|cause| Error::at(self.describe(location), cause))
+        bytes.map_err(|cause| Error::at(self.describe(location), cause))
+    }
+
+    fn load(&self, location: &Location) -> Result<Class, Error> {
+        Class::parse(self.read(location)?).map_err(|cause| Error::at(self.describe(location), corrupt(cause)))
     }
 
     pub(crate) fn entry(&self, id: usize) -> &Entry {
@@ -243,9 +227,23 @@ impl ClassPath {
         Error::at(place.unwrap_or_else(|| class.name.to_string()), cause)
     }
 
-    /// The classes that have been loaded, with whether each is the application's.
-    pub(crate) fn loaded(&self) -> impl Iterator<Item = (&Class, bool)> {
-        self.entries.iter().filter_map(|entry| Some((entry.class.get()?.as_deref()?, entry.is_application)))
+    /// The classes that have been loaded, and where each is from.
+    pub(crate) fn loaded(&self) -> impl Iterator<Item = (&Class, Source)> {
+        self.entries.iter().filter_map(|entry| Some((entry.class.get()?.as_deref()?, entry.source)))
+    }
+
+    /// The classes of the inputs and of the jars that they bring along.
+    pub fn application(&self) -> impl Iterator<Item = &Class> {
+        self.loaded().filter(|(_, source)| *source != Source::Jdk).map(|(class, _)| class)
+    }
+
+    pub(crate) fn is_application(&self, name: &str) -> bool {
+        self.names.get(name).is_some_and(|&id| self.entries[id].source != Source::Jdk)
+    }
+
+    /// The class called `name`, which nothing needs to exist.
+    pub(crate) fn find(&self, name: &str) -> Option<&Class> {
+        self.class(*self.names.get(name)?)
     }
 
     /// The names of the classes of a module of the JDK's run-time image.
@@ -265,12 +263,11 @@ impl ClassPath {
     }
 }
 
-fn too_new(place: &Path, class: &Class) -> Option<String> {
+fn too_new(place: impl std::fmt::Display, class: &Class) -> Option<String> {
     let (version, newest) = (class.version.checked_sub(44)?, NEWEST_VERSION - 44);
     (version > newest).then(|| {
         format!(
-            "{}: its classes are for Java {version}, and Java {newest} is the newest that is known; trying anyway",
-            place.display()
+            "{place}: its classes are for Java {version}, and Java {newest} is the newest that is known; trying anyway"
         )
     })
 }

@@ -2,12 +2,17 @@
 
 use std::fmt::Write;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::varargs::Definitions;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
 use crate::classfile::{Class, Constant, Declaration, Flags, Malformed, Member, OBJECT, descriptor};
 use crate::ssa::{self, Block, Body, Kind, Name, Operation, Statement, Value};
+
+/// How much text the facts of one method may have. Names are repeated in them, so a small method with
+/// absurd names could stand for gigabytes.
+const MAX_TEXT: usize = 128 << 20;
 
 /// Where a body comes from.
 #[derive(Clone, Copy)]
@@ -19,6 +24,7 @@ pub(super) struct Origin<'a> {
     /// The method's position in its class.
     pub(super) index: usize,
     pub(super) is_application: bool,
+    pub(super) is_forwarder: bool,
 }
 
 pub(super) struct Writer<'a> {
@@ -29,6 +35,11 @@ pub(super) struct Writer<'a> {
     variables: Vec<Option<Cell>>,
     /// The scope of each list of handlers.
     scopes: FxHashMap<&'a [Handler<'a>], Cell>,
+    pub(super) definitions: Option<Definitions<'a>>,
+    /// The arguments of bootstrap methods that are dynamic constants and have their facts.
+    pub(super) nested_constants: FxHashSet<(u16, usize)>,
+    /// How much text the facts had before this method.
+    text_before: usize,
 }
 
 type Handler<'a> = (Option<std::borrow::Cow<'a, str>>, usize);
@@ -40,8 +51,8 @@ pub(super) fn extract(
     facts: &mut Facts,
 ) -> Result<(), Malformed> {
     let index = class.methods.element_offset(method).unwrap_or(0);
-    let is_application = path.id(&class.name).is_some_and(|id| path.entry(id).is_application);
-    let origin = Origin { path, class, signature: class.signature(method), index, is_application };
+    let is_application = path.is_application(&class.name);
+    let origin = Origin { path, class, signature: class.signature(method), index, is_application, is_forwarder: false };
     let is_native = method.flags.has(Flags::NATIVE);
     let body = if is_native { native_body(method)? } else { ssa::convert(class, method)?.unwrap_or_default() };
     let mut writer = Writer::new(origin, &body, facts);
@@ -66,7 +77,32 @@ fn native_body(method: &Declaration) -> Result<Body<'static>, Malformed> {
 impl<'a> Writer<'a> {
     pub(super) fn new(origin: Origin<'a>, body: &'a Body<'a>, facts: &'a mut Facts) -> Self {
         let method = facts.symbol(origin.signature);
-        Self { origin, body, facts, method, variables: vec![None; body.values.len()], scopes: FxHashMap::default() }
+        let file = facts.symbol(&origin.class.file());
+        facts.add(Relation::SourceFile, [method, file]);
+        if origin.is_application {
+            facts.add(Relation::ApplicationCode, [method]);
+        }
+        Self {
+            origin,
+            body,
+            text_before: facts.text.len(),
+            facts,
+            method,
+            variables: vec![None; body.values.len()],
+            scopes: FxHashMap::default(),
+            definitions: None,
+            nested_constants: FxHashSet::default(),
+        }
+    }
+
+    /// Fails unless there is room for `count` more names of parts of the method.
+    pub(super) fn spend(&self, count: usize) -> Result<(), Malformed> {
+        let size = self.facts.text.len() - self.text_before + count * self.origin.signature.len();
+        if size > MAX_TEXT {
+            Err(format!("its facts would be larger than the limit of {} MiB", MAX_TEXT >> 20))
+        } else {
+            Ok(())
+        }
     }
 
     /// The symbol of a part of this method.
@@ -117,6 +153,7 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn statements(mut self) -> Result<(), Malformed> {
+        self.spend(self.body.values.len())?;
         let outermost = self.scope(&[]);
         self.facts.add(Relation::MethodScope, [self.method, outermost]);
         let mut number = 0;
@@ -126,6 +163,8 @@ impl<'a> Writer<'a> {
             for (position, statement) in block.statements.iter().enumerate() {
                 let handlers = if position + 1 == block.statements.len() { &block.handlers[..] } else { &[] };
                 self.statement(statement, number, handlers)?;
+                self.missing(statement);
+                self.spend(0)?;
                 number += 1;
             }
         }
@@ -194,7 +233,12 @@ impl<'a> Writer<'a> {
             }
             (Operation::Cast(class), Some(to), Some(from), _) => {
                 let class = self.facts.type_name(class);
-                self.facts.add(Relation::Cast, [to, from, class]);
+                self.facts
+                    .add(if self.origin.is_forwarder { Relation::Adapt } else { Relation::Cast }, [to, from, class]);
+            }
+            (Operation::Invoke(..) | Operation::InvokeDynamic(_) | Operation::Constant(Constant::Dynamic(_)), ..) => {
+                let scope = self.scope(handlers);
+                self.call(statement, number, scope)?;
             }
             (Operation::Constant(constant), Some(to), ..) => self.constant(constant, to),
             (Operation::New(class), Some(to), ..) => {
@@ -225,16 +269,37 @@ impl<'a> Writer<'a> {
                 let scope = self.scope(handlers);
                 self.facts.add(Relation::Throw, [thrown, scope]);
             }
-            (Operation::Invoke(..) | Operation::InvokeDynamic(_), ..) => {
-                let scope = self.scope(handlers);
-                self.call(statement, number, scope)?;
-            }
             _ => {}
         }
         Ok(())
     }
 
-    fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
+    /// Notes where a missing class is needed.
+    fn missing(&mut self, statement: &Statement<'_>) {
+        let (Operation::New(class)
+        | Operation::Invoke(_, Member { class, .. })
+        | Operation::Load(Member { class, .. })
+        | Operation::Store(Member { class, .. })
+        | Operation::StaticLoad(Member { class, .. })
+        | Operation::StaticStore(Member { class, .. })) = &statement.operation
+        else {
+            return;
+        };
+        if self.origin.is_application
+            && !class.starts_with('[')
+            && !super::lambda::is_lambda_class(class, self.origin.path)
+        {
+            for name in self.origin.path.missing_for(class) {
+                let name = self.facts.type_name(name);
+                self.facts.add(Relation::Misses, [self.method, Cell::Number(statement.line), name]);
+            }
+        }
+    }
+
+    pub(super) fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
+        if let Constant::String(text) = constant {
+            objects::literal(self.origin.path, text, to, self.facts);
+        }
         if let Some(object) = objects::constant(self.origin.path, constant, self.origin.is_application, self.facts) {
             self.facts.add(Relation::Alloc, [self.method, to, object]);
         }
@@ -243,11 +308,7 @@ impl<'a> Writer<'a> {
     /// The name and site of what `statement` allocates. Copies of a subroutine share it.
     pub(super) fn site(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
         let object = self.local(format_args!("new {}@{}", descriptor::java_name(class), statement.offset));
-        let Class { source_file, name, .. } = self.origin.class;
-        let file = self.facts.symbol_with(|out| match source_file {
-            Some(file) => out.push_str(file),
-            None => out.extend([name.rsplit('/').next().unwrap_or(name), ".class"]),
-        });
+        let file = self.facts.symbol(&self.origin.class.file());
         self.facts.add(Relation::HeapSite, [object, file, Cell::Number(statement.line)]);
         object
     }

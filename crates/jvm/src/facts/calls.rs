@@ -1,8 +1,8 @@
 //! The facts of calls.
 
 use super::body::Writer;
-use super::{Cell, Relation, objects};
-use crate::classfile::{Dynamic, Flags, Malformed, Member, descriptor};
+use super::{Cell, Relation};
+use crate::classfile::{Constant, Flags, Malformed, Member, descriptor};
 use crate::ssa::{Invocation, Operation, Statement};
 
 impl Writer<'_> {
@@ -14,13 +14,18 @@ impl Writer<'_> {
         match &statement.operation {
             Operation::Invoke(invocation, method) => {
                 self.target(site, *invocation, method);
+                self.varargs(site, method, statement);
                 if *invocation != Invocation::Static
                     && let Some(receiver) = arguments.split_off_first().and_then(|&value| self.variable(value))
                 {
                     self.facts.add(Relation::Receiver, [site, receiver]);
                 }
             }
-            Operation::InvokeDynamic(dynamic) => self.dynamic(site, dynamic, statement)?,
+            Operation::InvokeDynamic(dynamic) => self.dynamic(site, dynamic, statement, scope)?,
+            Operation::Constant(Constant::Dynamic(dynamic)) => {
+                self.facts.add(Relation::DynamicConstant, [site]);
+                self.bootstrap(site, dynamic, statement.line, scope)?;
+            }
             _ => {}
         }
         for (position, &value) in (0..).zip(arguments) {
@@ -40,6 +45,13 @@ impl Writer<'_> {
             Invocation::Special => path.select_special(self.origin.class, class, name, descriptor),
             _ => path.resolve_method(class, name, descriptor),
         };
+        let cells = [site, self.facts.type_name(resolved.map_or(class, |it| &it.class.name)), self.facts.symbol(name)];
+        self.facts.add(Relation::CallName, cells);
+        let result = descriptor.rsplit_once(')').map_or("", |parts| parts.1);
+        if self.origin.is_application && invocation == Invocation::Virtual && descriptor::is_reference(result) {
+            let result = self.facts.type_name(descriptor::class_name(result));
+            self.facts.add(Relation::ExpectedType, [site, result]);
+        }
         let (relation, target) = match (invocation, resolved) {
             (Invocation::Static, Some(found)) => {
                 self.initializes(&found.class.name);
@@ -59,30 +71,5 @@ impl Writer<'_> {
             (_, None) => return,
         };
         self.facts.add(relation, [site, target]);
-    }
-
-    fn dynamic(&mut self, site: Cell, dynamic: &Dynamic<'_>, statement: &Statement<'_>) -> Result<(), Malformed> {
-        let (bootstrap, arguments) = self.origin.class.bootstrap(dynamic.bootstrap)?;
-        match (&*bootstrap.class, statement.result.and_then(|value| self.variable(value))) {
-            ("java/lang/invoke/LambdaMetafactory", Some(result)) => {
-                self.lambda(dynamic, &arguments, statement, result)?
-            }
-            ("java/lang/invoke/StringConcatFactory", Some(result)) => {
-                self.allocate(objects::STRING, statement, result);
-                for (&value, ty) in statement.operands.iter().zip(descriptor::method(&dynamic.descriptor)?.0) {
-                    if let Some(operand) =
-                        self.variable(value).filter(|_| descriptor::class_name(ty) != objects::STRING)
-                    {
-                        self.facts.add(Relation::Concatenates, [site, operand]);
-                    }
-                }
-            }
-            _ => {
-                let bootstrap =
-                    self.facts.symbol(&descriptor::signature(&bootstrap.class, &bootstrap.name, &bootstrap.descriptor));
-                self.facts.add(Relation::DynamicCall, [site, bootstrap]);
-            }
-        }
-        Ok(())
     }
 }

@@ -5,6 +5,7 @@
 //! implementation. Every kind of method reference is then an ordinary call.
 
 use super::body::{Origin, Writer};
+use super::objects::{INVOKE_SPECIAL, INVOKE_STATIC, NEW_INVOKE_SPECIAL};
 use super::{Cell, Relation, types};
 use crate::ClassPath;
 use crate::classfile::{Constant, Dynamic, Malformed, Member, OBJECT, descriptor};
@@ -16,22 +17,6 @@ const INFIX: &str = "$$Lambda$";
 const SERIALIZABLE: i32 = 1;
 const MARKERS: i32 = 2;
 const BRIDGES: i32 = 4;
-
-/// The kinds of method handle that name methods.
-const INVOKE_STATIC: u8 = 6;
-const INVOKE_SPECIAL: u8 = 7;
-const NEW_INVOKE_SPECIAL: u8 = 8;
-
-const BOXES: [(&str, &str); 8] = [
-    ("Z", "Boolean"),
-    ("B", "Byte"),
-    ("C", "Character"),
-    ("S", "Short"),
-    ("I", "Integer"),
-    ("J", "Long"),
-    ("F", "Float"),
-    ("D", "Double"),
-];
 
 pub(super) fn is_lambda_class(name: &str, path: &ClassPath) -> bool {
     name.contains(INFIX) && !path.has(name)
@@ -73,7 +58,7 @@ impl<'a> Builder<'a> {
     /// Converts `value` from the type `from` to the type `to`.
     fn convert(&mut self, value: Value, from: &str, to: &str) -> Option<Value> {
         let boxed = |primitive: &str| {
-            BOXES.iter().find(|entry| entry.0 == primitive).map(|entry| format!("java/lang/{}", entry.1))
+            descriptor::BOXES.iter().find(|entry| entry.0 == primitive).map(|entry| entry.1.to_owned())
         };
         let method = |class: String, name: String, descriptor: String| Member {
             class: class.into(),
@@ -240,7 +225,8 @@ impl Writer<'_> {
             descriptor::push_member(&site.name, erased, selector);
             types::dispatch(this, [(selector.as_str(), signature.as_str())].into_iter(), self.facts);
             let body = lambda.forwarder(erased, statement.line).ok_or_else(malformed)?;
-            let forwarder = Writer::new(Origin { signature: &signature, ..self.origin }, &body, self.facts);
+            let forwarder =
+                Writer::new(Origin { signature: &signature, is_forwarder: true, ..self.origin }, &body, self.facts);
             forwarder.facts.add(Relation::Forwarder, [forwarder.method]);
             forwarder.statements()?;
         }

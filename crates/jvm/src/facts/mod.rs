@@ -5,18 +5,22 @@
 
 mod body;
 mod calls;
+mod dynamic;
 mod flow;
 mod lambda;
+mod members;
 mod objects;
 mod schema;
+mod start;
 mod types;
+mod varargs;
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 pub use self::schema::Relation;
 use crate::classfile::{Class, Declaration, descriptor};
-use crate::{ClassPath, Error};
+use crate::{ClassPath, Error, Start};
 
 /// One value of a fact.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +34,7 @@ pub enum Cell {
 /// A batch of facts. No text in it has a tab or a line break.
 pub struct Facts {
     /// A bit for each relation that is kept.
-    wanted: u64,
+    wanted: u128,
     text: String,
     ends: Vec<usize>,
     relations: Vec<Relation>,
@@ -38,10 +42,12 @@ pub struct Facts {
     /// The types that have objects in these facts, and the classes that they initialise.
     instantiated: Vec<String>,
     initialized: Vec<String>,
+    /// The classes whose ancestry is wanted.
+    mentioned: Vec<String>,
 }
 
 impl Facts {
-    fn new(wanted: u64) -> Self {
+    fn new(wanted: u128) -> Self {
         Self {
             wanted,
             text: String::new(),
@@ -50,6 +56,7 @@ impl Facts {
             cells: Vec::new(),
             instantiated: Vec::new(),
             initialized: Vec::new(),
+            mentioned: Vec::new(),
         }
     }
 
@@ -101,9 +108,10 @@ impl Facts {
 /// A source of facts about one program.
 pub struct Extractor<'a> {
     path: &'a ClassPath,
-    wanted: u64,
+    wanted: u128,
     instantiated: FxHashSet<String>,
     initialized: FxHashSet<String>,
+    mentioned: FxHashSet<String>,
     /// The classes that [`Self::remaining`] has done.
     extracted: FxHashSet<&'a str>,
 }
@@ -123,26 +131,31 @@ impl<'a> Extractor<'a> {
             wanted,
             instantiated: FxHashSet::default(),
             initialized: FxHashSet::default(),
+            mentioned: FxHashSet::default(),
             extracted: FxHashSet::default(),
         }
     }
 
-    /// The facts that are known before any method is reached. `main` names the main class, or
-    /// leaves it to be found.
-    pub fn start(&mut self, main: Option<&str>) -> Result<Vec<Facts>, Error> {
+    /// The facts that are known before any method is reached.
+    pub fn start(&mut self, start: &Start) -> Result<Vec<Facts>, Error> {
         let mut facts = Facts::new(self.wanted);
-        let (class, method) = self.path.main_method(main)?;
-        let cells = [facts.type_name(&class.name), facts.symbol(method.signature())];
-        facts.add(Relation::Main, cells);
-        facts.initialized.extend([&class.name, "java/lang/System"].map(str::to_owned));
-        for (class, _) in self.path.loaded().filter(|(_, is_application)| *is_application) {
-            for method in &class.methods {
-                let method = facts.symbol(class.signature(method));
-                facts.add(Relation::Application, [method]);
-            }
-        }
-        objects::made_by_jvm(self.path, &mut facts);
+        start::extract(self.path, start, &mut facts)?;
         self.complete(vec![facts])
+    }
+
+    /// The facts that reflection needs of these classes and arrays, which are named as in Java.
+    pub fn classes(&mut self, names: &[&str]) -> Result<Vec<Facts>, Error> {
+        let batches = self.inspect(&names.iter().map(|name| descriptor::from_java(name)).collect::<Vec<_>>());
+        self.complete(batches)
+    }
+
+    fn inspect(&self, names: &[impl AsRef<str> + Sync]) -> Vec<Facts> {
+        let batches = names.par_chunks(BATCH / 4).map(|names| {
+            let mut facts = Facts::new(self.wanted);
+            names.iter().for_each(|name| members::extract(self.path, name.as_ref(), &mut facts));
+            facts
+        });
+        batches.collect()
     }
 
     /// The facts of the methods with these signatures. One that does not exist has none.
@@ -150,7 +163,7 @@ impl<'a> Extractor<'a> {
         let path = self.path;
         let find = |signature: &&str| {
             let name = signature.strip_prefix('<')?.split_once(": ")?.0.replace('.', "/");
-            let class = path.has(&name).then(|| path.get(&name))??;
+            let class = path.find(&name)?;
             let mut candidates = class.methods.iter().filter(|method| signature.contains(&*method.name));
             Some((class, candidates.find(|method| class.signature(method) == *signature)?))
         };
@@ -158,7 +171,7 @@ impl<'a> Extractor<'a> {
         self.extract(&methods)
     }
 
-    /// The facts of all methods of some of the classes that the inputs refer to, directly or not.
+    /// The facts of some of the classes that the inputs refer to, directly or not.
     /// It returns nothing once there are no more.
     pub fn remaining(&mut self) -> Result<Vec<Facts>, Error> {
         let mut classes: Vec<&Class> =
@@ -167,7 +180,13 @@ impl<'a> Extractor<'a> {
         self.extracted.extend(classes.iter().map(|class| &*class.name));
         let methods: Vec<_> =
             classes.iter().flat_map(|&class| class.methods.iter().map(move |method| (class, method))).collect();
-        if classes.is_empty() { Ok(Vec::new()) } else { self.extract(&methods) }
+        if classes.is_empty() {
+            return Ok(Vec::new());
+        }
+        let members = self.inspect(&classes.iter().map(|class| &*class.name).collect::<Vec<_>>());
+        let mut batches = self.complete(members)?;
+        batches.extend(self.extract(&methods)?);
+        Ok(batches)
     }
 
     fn extract(&mut self, methods: &[(&Class, &Declaration)]) -> Result<Vec<Facts>, Error> {
@@ -195,6 +214,12 @@ impl<'a> Extractor<'a> {
                     .drain(..)
                     .filter(|name| !self.instantiated.contains(name) && self.instantiated.insert(name.clone())),
             );
+            while let Some(name) = facts.mentioned.pop() {
+                if !self.mentioned.contains(&name) {
+                    facts.mentioned.extend(types::parents(self.path, &name, &mut rest));
+                    self.mentioned.insert(name);
+                }
+            }
             while let Some(name) = facts.initialized.pop() {
                 if !self.initialized.contains(&name) {
                     facts.initialized.extend(types::initialization(self.path, &name, &mut rest));

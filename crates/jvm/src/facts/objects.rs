@@ -9,9 +9,14 @@ use std::fmt::Write;
 
 use super::{Cell, Facts, Relation};
 use crate::ClassPath;
-use crate::classfile::{Constant, descriptor};
+use crate::classfile::{Constant, Member, descriptor};
 
 pub(super) const STRING: &str = "java/lang/String";
+
+/// Kinds of method handle (JVMS §5.4.3.5).
+pub(super) const INVOKE_STATIC: u8 = 6;
+pub(super) const INVOKE_SPECIAL: u8 = 7;
+pub(super) const NEW_INVOKE_SPECIAL: u8 = 8;
 
 /// What the JVM makes without any `new`, by role.
 const MADE_BY_JVM: [(&str, &str); 14] = [
@@ -91,13 +96,54 @@ pub(super) fn constant(
     facts: &mut Facts,
 ) -> Option<Cell> {
     Some(match constant {
-        Constant::String(text) if is_application => described(STRING, format_args!("constant \"{text}\""), facts),
+        Constant::String(text) if is_application => {
+            let cells = [described(STRING, format_args!("constant \"{text}\""), facts), facts.symbol(text)];
+            facts.add(Relation::StringConstant, cells);
+            cells[0]
+        }
         Constant::String(_) => stand_in(path, STRING, facts),
         Constant::Class(name) => {
-            described("java/lang/Class", format_args!("constant {}", descriptor::java_name(name)), facts)
+            let object = described("java/lang/Class", format_args!("constant {}", descriptor::java_name(name)), facts);
+            let class = facts.type_name(name);
+            facts.add(Relation::ClassConstant, [object, class]);
+            object
         }
         Constant::MethodType(_) => stand_in(path, "java/lang/invoke/MethodType", facts),
-        Constant::MethodHandle(..) => stand_in(path, "java/lang/invoke/DirectMethodHandle", facts),
+        Constant::MethodHandle(kind, member) => handle(*kind, member, facts),
         Constant::Integer(_) | Constant::Primitive(_) | Constant::Dynamic(_) => return None,
     })
+}
+
+pub(super) fn handle(kind: u8, Member { class, name, descriptor }: &Member<'_>, facts: &mut Facts) -> Cell {
+    let kind = match kind {
+        1 | 2 => "getter",
+        3 | 4 => "setter",
+        INVOKE_SPECIAL => "special",
+        _ => "method",
+    };
+    let signature = descriptor::signature(class, name, descriptor);
+    let object = described("java/lang/invoke/MethodHandle", format_args!("constant {kind} {signature}"), facts);
+    let parameters = facts.symbol_with(|out| match descriptor::method(descriptor) {
+        Ok((parameters, _)) => descriptor::push_parameters(&parameters, out),
+        Err(_) => out.push_str("field"),
+    });
+    let cells = [object, facts.symbol(kind), facts.type_name(class), facts.symbol(name), parameters];
+    facts.add(Relation::HandleConstant, cells);
+    object
+}
+
+/// The facts of a string literal that is loaded into `variable`.
+pub(super) fn literal(path: &ClassPath, text: &str, variable: Cell, facts: &mut Facts) {
+    let symbol = facts.symbol(text);
+    facts.add(Relation::StringLiteral, [variable, symbol]);
+    if text.contains([' ', '/']) {
+        return;
+    }
+    let name = text.replace('.', "/");
+    let element = name.trim_start_matches('[');
+    if path.has(if element == name { element } else { descriptor::class_name(element) }) {
+        let class = facts.type_name(&name);
+        facts.add(Relation::NamesClass, [symbol, class]);
+        facts.mentioned.push(name);
+    }
 }

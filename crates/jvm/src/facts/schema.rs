@@ -27,13 +27,20 @@ macro_rules! relations {
 }
 
 relations! {
-    Main 2, Application 1, JvmObject 2,
-    DeclaringClass 2, This 2, Formal 3, Return 2, VariableName 3, Forwarder 1, Native 1, NativeResult 2, NativeException 2,
-    Alloc 3, Move 2, Phi 2, Cast 3, Load 3, Store 3, StaticLoad 3, StaticStore 2, ArrayLoad 2, ArrayStore 2,
+    Main 2, InstanceMain 2, Entry 2, StartsFrom 1, Application 1, JvmObject 2,
+    ApplicationClass 1, InputClass 1, ClassAnnotation 2, MethodAnnotation 3, FieldAnnotation 3,
+    Provides 2, Property 2, Logged 5, LoggedClass 2,
+    DeclaringClass 2, SourceFile 2, This 2, Formal 3, Return 2, VariableName 3, Forwarder 1, ApplicationCode 1,
+    Native 1, NativeResult 2, NativeException 2,
+    Alloc 3, Move 2, Phi 2, Cast 3, Adapt 3, Load 3, Store 3, StaticLoad 3, StaticStore 2, ArrayLoad 2, ArrayStore 2,
     CallSite 3, StaticCall 2, SpecialCall 2, VirtualCall 2, DynamicCall 2, Receiver 2, Actual 3, Result 2, Concatenates 2,
+    CallName 3, ExpectedType 2, Spread 2, ParameterList 2, Bootstrap 3, BootstrapArgument 2, DynamicConstant 1,
+    StringLiteral 2, StringConstant 2, ClassConstant 2, HandleConstant 5, NamesClass 2,
     MethodScope 2, CallScope 2, Throw 2, Catch 5,
     Initializes 2, InitializesFirst 2, Initializer 2,
     HeapType 2, HeapSite 3, HeapElement 2, StandIn 1, Shared 1,
-    Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1,
+    Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1, Misses 3, Extends 2,
+    ClassKind 2, PublicClass 1, MethodOf 4, MethodKind 3, MethodSelector 2, MethodAccess 2, ParameterType 3, ResultType 2,
+    FieldOf 4, FieldAccess 3,
     MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
 }

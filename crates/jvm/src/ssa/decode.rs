@@ -7,6 +7,8 @@ use crate::classfile::{Malformed, Reader};
 /// The opcodes that are named elsewhere. A range of related ones is given by its ends.
 pub(super) mod op {
     pub const ACONST_NULL: u8 = 1;
+    pub const BIPUSH: u8 = 16;
+    pub const SIPUSH: u8 = 17;
     pub const LDC: u8 = 18;
     pub const ILOAD: u8 = 21;
     pub const ALOAD: u8 = 25;
@@ -62,7 +64,7 @@ pub(super) struct Instruction {
     /// The offset of the next instruction.
     pub(super) end: u32,
     pub(super) opcode: u8,
-    /// A local slot, a constant or a primitive array type.
+    /// A local slot, a constant, a small integer or a primitive array type.
     pub(super) operand: u16,
     pub(super) dimensions: u8,
     /// The offsets that it may jump to.
@@ -98,8 +100,10 @@ fn instruction(reader: &mut Reader<'_>) -> Result<Instruction, Malformed> {
     let far = |reader: &mut Reader<'_>| reader.u32().map(|distance| offset.wrapping_add(distance));
     let mut unused = 0;
     match opcode {
-        // `bipush` and `sipush`
-        16 | 17 => unused = usize::from(opcode - 15),
+        // `iconst_m1` to `iconst_5`
+        2..=8 => (opcode, operand) = (op::SIPUSH, u16::from(opcode).wrapping_sub(3)),
+        op::BIPUSH => operand = i16::from(reader.u8()?.cast_signed()).cast_unsigned(),
+        op::SIPUSH => operand = reader.u16()?,
         op::LDC | op::ILOAD..=op::ALOAD | op::ISTORE..=op::ASTORE | op::RET | op::NEWARRAY => {
             operand = reader.u8()?.into()
         }

@@ -30,7 +30,6 @@ pub(super) struct Interpreter<'a, 'c> {
 fn effect(opcode: u8) -> &'static str {
     let numeric = |first: u8, forms: [&'static str; 4]| forms[usize::from(opcode - first) % 4];
     match opcode {
-        2..=8 | 16 | 17 => "()I",
         9 | 10 => "()J",
         11..=13 => "()F",
         14 | 15 => "()D",
@@ -198,6 +197,7 @@ impl<'a, 'c> Interpreter<'a, 'c> {
         self.offset = offset;
         match opcode {
             op::ACONST_NULL => self.produce(Operation::Null, [], Some(Reference)),
+            op::BIPUSH | op::SIPUSH => self.constant(Constant::Integer(operand.cast_signed().into())),
             op::LDC => self.constant(pool.constant(operand)?),
             op::ILOAD..=op::ALOAD => self.load(slot, form(op::ILOAD)).map(|value| self.push(value))?,
             op::ISTORE..=op::ASTORE => {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 use serde_json::{Value, json};
 use whither_engine::{Engine, Options};
-use whither_jvm::ClassPath;
+use whither_jvm::{ClassPath, Start};
 use whither_store::Staging;
 
 use super::profile::Reports;
@@ -43,12 +43,12 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
     let (program, subject) = rayon::join(|| input.compile(&Default::default()), || arguments.subject.open());
-    let (program, (jdk, path)) = (program?, subject?);
+    let (program, (jdk, path, roots)) = (program?, subject?);
     program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
-    let job = Job { path: &path, main: arguments.subject.main.as_deref(), input: &input, output: &arguments.output };
+    let job = Job { path: &path, start: &roots, input: &input, output: &arguments.output };
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
     let outcome = job.solve(&mut engine, extra_facts, None);
     let was_stopped = outcome.is_err() && super::limits::exceeded().is_some();
@@ -63,9 +63,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     outcome?;
 
     let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
-    let main = sample(&engine, "Main", 1).pop().unwrap_or_default();
+    let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(&engine, name, 1).pop()?.pop());
     let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
-    let about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main[1], "jdk": jdk.home().to_string_lossy()});
+    let about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
     let summary = results::store(&arguments.output, &engine, about, start)?;
     report(&summary, &engine, &arguments.output);
     // The process is about to end, which frees everything faster.
@@ -76,7 +76,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 /// An analysis of a program.
 pub(super) struct Job<'a> {
     pub(super) path: &'a ClassPath,
-    pub(super) main: Option<&'a str>,
+    pub(super) start: &'a Start,
     pub(super) input: &'a Input,
     pub(super) output: &'a Path,
 }
@@ -92,7 +92,7 @@ impl Job<'_> {
         let mut progress =
             Progress::new(&self.input.sources, &[("Reached", "methods"), ("PointsTo", "points-to facts")]);
         let is_copying = copy.is_some();
-        let mut supplier = Supplier::start(self.path, self.main, engine, copy, &mut progress)?;
+        let mut supplier = Supplier::start(self.path, self.start, engine, copy, &mut progress)?;
         if !is_copying {
             // Find out now, and not after the analysis, if the results cannot be written.
             Staging::default().prepare(self.output)?;
@@ -102,6 +102,17 @@ impl Job<'_> {
             .into_iter()
             .try_for_each(|relation| crate::io::read(engine, relation, extra_facts))?;
         engine.run(&mut supplier)?;
+        if crate::java::size(engine, "Reached") == 0 {
+            match self.start.is_library {
+                true => {
+                    anyhow::bail!("the inputs have no public class with a method to start from; use --entry METHOD")
+                }
+                false => anyhow::bail!(
+                    "found no single main class, and no servlet, controller or test; {}",
+                    self.path.advice("")
+                ),
+            }
+        }
         Ok(supplier.copy)
     }
 
@@ -131,7 +142,6 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
             "warning: missing classes: {}, such as {examples}; calls into them are not followed",
             count("missing_classes")
         );
-        eprintln!("  list them with: whither query {output} relation MissingClass");
     }
     eprintln!(
         "{} reachable methods ({} in the application), {} call edges and {} points-to facts, in {:.1} s",
@@ -141,5 +151,14 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
         count("var_points_to"),
         summary["seconds"].as_f64().unwrap_or(0.0),
     );
-    eprintln!("next: whither query {output} callees {}", shell_word(summary["main"].as_str().unwrap_or_default()));
+    eprintln!(
+        "not followed: {} reflective calls, {} native methods and {} missing classes; see: whither query {output} unresolved",
+        count("unresolved_reflective_calls"),
+        count("unmodelled_natives"),
+        count("missing_classes"),
+    );
+    match summary["main"].as_str() {
+        Some(main) => eprintln!("next: whither query {output} callees {}", shell_word(main)),
+        None => eprintln!("next: whither query {output} relation Root"),
+    }
 }

@@ -25,20 +25,20 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let ((_, path), main) = (arguments.subject.open()?, arguments.subject.main.as_deref());
+    let (_, path, start) = arguments.subject.open()?;
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
     let mut files = Some(FactFiles::create(&arguments.output)?);
     if arguments.reachable {
         let mut input = crate::rules::analysis("ci", &Default::default())?;
         let mut engine = Job::engine(&mut input)?;
-        files = Job { path: &path, main, input: &input, output: &arguments.output }.solve(
+        files = Job { path: &path, start: &start, input: &input, output: &arguments.output }.solve(
             &mut engine,
             Path::new(""),
             files,
         )?;
     } else if let Some(files) = &mut files {
         let mut extractor = Extractor::new(&path, |_| true);
-        let mut batches = extractor.start(main)?;
+        let mut batches = extractor.start(&start)?;
         while !batches.is_empty() {
             let (written, next) = rayon::join(|| files.write(&batches), || extractor.remaining());
             batches = written.and(next.map_err(Into::into))?;

@@ -46,6 +46,8 @@ enum Question {
     },
     /// Whether two variables may hold the same object
     Alias { method: String, var: String, other: String },
+    /// What the analysis could not follow: reflective calls, native methods and missing classes
+    Unresolved,
     /// Every tuple of a stored relation
     Relation { name: String },
 }
@@ -56,6 +58,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut printer = Printer { out: io::BufWriter::new(io::stdout().lock()), format: arguments.format, lines: 0 };
     let lines = match &arguments.question {
         Question::Reachable => store.reachable()?,
+        Question::Unresolved => store.unresolved()?,
         Question::Callees { method } => store.callees(method)?,
         Question::Callers { method } => store.callers(method)?,
         Question::PointsTo { method, var, contexts: true } => store.points_to_with_contexts(method, var)?,

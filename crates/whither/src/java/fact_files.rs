@@ -10,7 +10,11 @@ use whither_jvm::{Cell, Facts, Relation};
 use whither_store::Staging;
 
 /// The relations in which several methods may state the same fact.
-const REPEATING: [Relation; 6] = [
+const REPEATING: [Relation; 10] = [
+    Relation::StringConstant,
+    Relation::ClassConstant,
+    Relation::HandleConstant,
+    Relation::NamesClass,
     Relation::Shared,
     Relation::HeapType,
     Relation::HeapElement,

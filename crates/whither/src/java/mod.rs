@@ -1,40 +1,18 @@
 //! Connects the Java front end to the engine.
 
 pub(crate) mod fact_files;
+pub(crate) mod naming;
 pub(crate) mod results;
-
-use std::path::PathBuf;
+mod subject;
 
 use anyhow::Result;
 use whither_compiler::ir::{DirectiveKind, RelationId};
 use whither_engine::{Engine, Error, Host};
-use whither_jvm::{Cell, ClassPath, Extractor, Facts, Jdk, Relation};
+use whither_jvm::{Cell, ClassPath, Extractor, Facts, Relation, Start};
 use whither_store::Repr;
 
 use self::fact_files::FactFiles;
-
-/// The Java program to analyse.
-#[derive(clap::Args)]
-pub(crate) struct Subject {
-    /// Jars, wars, jmods, class files and directories of class files
-    #[arg(required = true, value_name = "INPUT")]
-    pub(crate) inputs: Vec<PathBuf>,
-    /// The main class [default: the manifest's, or the only class that has a main method]
-    #[arg(long, value_name = "CLASS")]
-    pub(crate) main: Option<String>,
-    /// The JDK to analyse against [default: JAVA_HOME, or that of java on PATH]
-    #[arg(long, value_name = "HOME")]
-    jdk: Option<PathBuf>,
-}
-
-impl Subject {
-    /// Finds the JDK and reads the inputs.
-    pub(crate) fn open(&self) -> Result<(Jdk, ClassPath)> {
-        let jdk = Jdk::find(self.jdk.as_deref())?;
-        let path = ClassPath::open(&self.inputs, &jdk)?;
-        Ok((jdk, path))
-    }
-}
+pub(crate) use self::subject::Subject;
 
 /// The relation called `name`, and the parts that hold its tuples if it is split.
 pub(crate) fn parts(engine: &Engine, name: &str) -> Vec<RelationId> {
@@ -64,7 +42,7 @@ impl<'a> Supplier<'a> {
     /// Gives `engine` the facts of the start.
     pub(crate) fn start(
         path: &'a ClassPath,
-        main: Option<&str>,
+        start: &Start,
         engine: &mut Engine,
         copy: Option<FactFiles>,
         progress: &'a mut dyn Host,
@@ -76,7 +54,7 @@ impl<'a> Supplier<'a> {
         let targets: Vec<_> = Relation::ALL.iter().map(target).collect();
         let extractor = Extractor::new(path, |relation| copy.is_some() || targets[relation as usize].is_some());
         let mut supplier = Self { extractor, targets, copy, progress };
-        let batches = supplier.extractor.start(main)?;
+        let batches = supplier.extractor.start(start)?;
         supplier.deliver(&batches, engine)?;
         Ok(supplier)
     }
@@ -118,15 +96,15 @@ impl<'a> Supplier<'a> {
 
 impl Host for Supplier<'_> {
     fn supply(&mut self, driver: RelationId, tuples: &[u32], engine: &mut Engine) -> Result<(), Error> {
-        // Only the relation that drives the front end's facts holds methods.
-        let drives_facts =
-            self.targets.iter().flatten().any(|target| engine.program().relations[target.0].driver == Some(driver));
-        let (true, [Repr::Symbol(domain)]) = (drives_facts, &engine.program().relations[driver].reprs()[..]) else {
-            return Ok(());
+        let relation = &engine.program().relations[driver];
+        let (extract, domain): (fn(&mut _, &[&str]) -> _, _) = match (&*relation.name, &relation.reprs()[..]) {
+            ("Reached", &[Repr::Symbol(domain)]) => (Extractor::methods, domain),
+            ("Inspected", &[Repr::Symbol(domain)]) => (Extractor::classes, domain),
+            _ => return Ok(()),
         };
         let batches = {
-            let symbols = engine.values().symbols(*domain);
-            self.extractor.methods(&tuples.iter().map(|&method| symbols.text(method)).collect::<Vec<_>>())
+            let symbols = engine.values().symbols(domain);
+            extract(&mut self.extractor, &tuples.iter().map(|&name| symbols.text(name)).collect::<Vec<_>>())
         };
         batches
             .map_err(Into::into)

@@ -15,7 +15,7 @@ const RELATIONS_FILE: &str = "relations.bin";
 const SUMMARY_FILE: &str = "summary.json";
 
 /// Each count of the summary, and the relation that it is the size of.
-const COUNTS: [(&str, &str); 8] = [
+const COUNTS: [(&str, &str); 10] = [
     ("reachable_methods", "Reachable"),
     ("reachable_application_methods", "ReachableApplication"),
     ("call_edges", "CallEdge"),
@@ -23,6 +23,8 @@ const COUNTS: [(&str, &str); 8] = [
     ("context_sensitive_facts", "PointsTo"),
     ("poly_calls", "PolymorphicCall"),
     ("may_fail_casts", "MayFailCast"),
+    ("unresolved_reflective_calls", "UnresolvedCall"),
+    ("unmodelled_natives", "UnmodelledNative"),
     ("missing_classes", "MissingClass"),
 ];
 

@@ -3,6 +3,7 @@
 mod contexts;
 mod methods;
 mod relation;
+mod unresolved;
 
 use std::collections::BTreeSet;
 
@@ -119,6 +120,6 @@ impl<'a> Store<'a> {
     }
 }
 
-fn indented<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
+pub(crate) fn indented<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
     lines.into_iter().map(|line| format!("\n  {line}")).collect()
 }

@@ -1,0 +1,91 @@
+//! Files that name classes for code to load: lists of service providers, and properties.
+
+/// Names are written with slashes, and need not be those of classes that exist.
+#[derive(Default)]
+pub(crate) struct Resources {
+    /// Services and their providers.
+    pub(crate) services: Vec<[String; 2]>,
+    /// Keys, and the words of their values.
+    pub(crate) properties: Vec<(String, Vec<String>)>,
+}
+
+/// The service whose providers the file lists.
+pub(super) fn service(file: &str) -> Option<&str> {
+    file.rsplit_once("META-INF/services/").map(|parts| parts.1).filter(|name| is_name(name))
+}
+
+pub(super) fn is_resource(file: &str) -> bool {
+    service(file).is_some() || file.ends_with(".properties") || file.ends_with("META-INF/spring.factories")
+}
+
+/// The text of a file, with `\n` between its lines. What is not Unicode is Latin-1, as properties once were.
+pub(super) fn lines(bytes: &[u8]) -> String {
+    let latin = || bytes.iter().map(|&byte| char::from(byte)).collect();
+    // No JVM unpacks such a file, and it could be a bomb.
+    let is_gzip = bytes.starts_with(&[0x1f, 0x8b]);
+    let text: String =
+        (!is_gzip).then(|| whither_store::text::decode(bytes.to_vec()).ok()).flatten().unwrap_or_else(latin);
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
+fn is_name(word: &str) -> bool {
+    word.len() < 1024
+        && word.starts_with(|c: char| !c.is_ascii_digit())
+        && word.chars().all(|c| c.is_alphanumeric() || "._$".contains(c))
+}
+
+impl Resources {
+    pub(super) fn add(&mut self, file: &str, bytes: &[u8]) {
+        let (text, slashed) = (lines(bytes), |name: &str| name.replace('.', "/"));
+        if let Some(service) = service(file) {
+            let providers = text.lines().filter_map(|line| line.split('#').next()).map(str::trim);
+            let providers = providers.filter(|name| is_name(name));
+            return self.services.extend(providers.map(|provider| [service, provider].map(slashed)));
+        }
+        for (key, value) in properties(&text) {
+            // A sentence names no class.
+            let words: Vec<&str> = value.split([',', ';']).map(str::trim).filter(|word| is_name(word)).collect();
+            if !words.is_empty() && !key.contains(char::is_control) {
+                self.properties.push((key, words.into_iter().map(slashed).collect()));
+            }
+        }
+    }
+}
+
+/// The keys and values of a text in the format of `java.util.Properties.load`.
+fn properties(text: &str) -> Vec<(String, String)> {
+    let (mut pairs, mut lines) = (Vec::new(), text.lines().map(str::trim_start));
+    while let Some(first) = lines.find(|line| !line.is_empty() && !line.starts_with(['#', '!'])) {
+        let (mut parts, mut part, mut chars) = ([String::new(), String::new()], 0, first.chars());
+        let mut has_separator = false;
+        while let Some(c) = chars.next() {
+            match c {
+                '\\' => match chars.next() {
+                    None => chars = lines.next().unwrap_or_default().chars(),
+                    Some('u') => {
+                        let code = u32::from_str_radix(&chars.by_ref().take(4).collect::<String>(), 16);
+                        parts[part].extend(code.ok().and_then(char::from_u32));
+                    }
+                    Some('t' | 'n' | 'r' | 'f') => parts[part].push(' '),
+                    Some(other) => parts[part].push(other),
+                },
+                '=' | ':' if !has_separator && parts[1].is_empty() => (part, has_separator) = (1, true),
+                ' ' | '\t' | '\x0c' if parts[1].is_empty() => part = 1,
+                _ => parts[part].push(c),
+            }
+        }
+        pairs.push(parts.into());
+    }
+    pairs
+}
+
+#[cfg(test)]
+mod tests {
+    /// The cases are of the kinds that the documentation of `Properties.load` describes.
+    #[test]
+    fn properties_have_separators_escapes_comments_and_continuations() {
+        let text = "# a=b \\\n a = x.A\nb:x.\\u0042\n\n! c\nc\\:d x.C, \\\n   x.D\ne\nf==g";
+        let expected = [("a", "x.A"), ("b", "x.B"), ("c:d", "x.C, x.D"), ("e", ""), ("f", "=g")];
+        assert_eq!(super::properties(text), expected.map(|(key, value)| (key.to_owned(), value.to_owned())));
+    }
+}

@@ -1,0 +1,70 @@
+//! What reflection can see of a class.
+
+use super::{Cell, Facts, Relation};
+use crate::ClassPath;
+use crate::classfile::{Class, Declaration, Flags, descriptor};
+use crate::resolve::Found;
+
+/// A class that is asked about may get objects and be initialised, so those facts come too.
+pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
+    let (this, class) = (facts.type_name(name), path.find(name));
+    let kind = match class {
+        _ if name.starts_with('[') => "array",
+        None => "missing",
+        Some(class) if class.is_interface() => "interface",
+        Some(class) if class.flags.has(Flags::ABSTRACT) => "abstract",
+        Some(_) => "concrete",
+    };
+    let kind = facts.symbol(kind);
+    facts.add(Relation::ClassKind, [this, kind]);
+    if class.is_some() || name.starts_with('[') {
+        facts.instantiated.push(name.to_owned());
+    }
+    let Some(class) = class else { return };
+    facts.initialized.push(name.to_owned());
+    facts.mentioned.push(name.to_owned());
+    if class.flags.has(Flags::PUBLIC) {
+        facts.add(Relation::PublicClass, [this]);
+    }
+    class.methods.iter().filter(|it| &*it.name != "<clinit>").for_each(|member| method(this, class, member, facts));
+    for member in &class.fields {
+        let (name, field) = (facts.symbol(&member.name), facts.symbol(class.signature(member)));
+        let ty = facts.symbol_with(|out| descriptor::push_type(&member.descriptor, out));
+        facts.add(Relation::FieldOf, [this, name, field, ty]);
+        let kind = if member.flags.has(Flags::STATIC) { "static" } else { "instance" };
+        let cells = [field, facts.symbol(kind), facts.symbol(access(member))];
+        facts.add(Relation::FieldAccess, cells);
+    }
+}
+
+fn access(member: &Declaration) -> &'static str {
+    let levels = [(Flags::PUBLIC, "public"), (Flags::PROTECTED, "protected"), (Flags::PRIVATE, "private")];
+    levels.iter().find(|level| member.flags.has(level.0)).map_or("package", |level| level.1)
+}
+
+fn method(this: Cell, class: &Class, member: &Declaration, facts: &mut Facts) {
+    let Ok((parameters, result)) = descriptor::method(&member.descriptor) else { return };
+    let (name, method) = (facts.symbol(&member.name), facts.symbol(class.signature(member)));
+    let list = facts.symbol_with(|out| descriptor::push_parameters(&parameters, out));
+    facts.add(Relation::MethodOf, [this, name, list, method]);
+    let kind = match () {
+        () if member.flags.has(Flags::STATIC) => "static",
+        () if member.flags.has(Flags::PRIVATE) || &*member.name == "<init>" => "special",
+        () => "virtual",
+    };
+    if kind == "virtual" {
+        let selector = facts.symbol(Found { class, member }.selector());
+        facts.add(Relation::MethodSelector, [method, selector]);
+    }
+    let (kind, access) = (facts.symbol(kind), facts.symbol(access(member)));
+    facts.add(Relation::MethodKind, [method, kind, Cell::Number(parameters.len() as u32)]);
+    facts.add(Relation::MethodAccess, [method, access]);
+    for (position, parameter) in (0..).zip(parameters) {
+        let ty = facts.symbol_with(|out| descriptor::push_type(parameter, out));
+        facts.add(Relation::ParameterType, [method, Cell::Number(position), ty]);
+    }
+    if result != "V" {
+        let ty = facts.symbol_with(|out| descriptor::push_type(result, out));
+        facts.add(Relation::ResultType, [method, ty]);
+    }
+}

@@ -1,0 +1,87 @@
+//! The facts that are known before any method is reached.
+
+use super::{Cell, Facts, Relation, objects};
+use crate::classfile::{Class, Flags, Malformed, descriptor};
+use crate::classpath::{Source, corrupt};
+use crate::{ClassPath, Error, Start};
+
+pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Result<(), Error> {
+    if let Some((class, main)) = path.main_method(start)? {
+        let cells = [facts.type_name(&class.name), facts.symbol(main.signature())];
+        facts.add(if main.member.flags.has(Flags::STATIC) { Relation::Main } else { Relation::InstanceMain }, cells);
+        facts.initialized.push(class.name.to_string());
+    }
+    for signature in &start.entries {
+        let cells = [facts.symbol(class_of(signature)), facts.symbol(signature)];
+        facts.add(Relation::Entry, cells);
+    }
+    for (kind, _) in
+        [("library", start.is_library), ("containers", path.starts_containers(start))].iter().filter(|it| it.1)
+    {
+        let kind = facts.symbol(kind);
+        facts.add(Relation::StartsFrom, [kind]);
+    }
+    for (class, source) in path.loaded().filter(|(_, source)| *source != Source::Jdk) {
+        application_class(class, source, facts).map_err(|cause| path.error(class, corrupt(cause)))?;
+    }
+    facts.initialized.push("java/lang/System".to_owned());
+    objects::made_by_jvm(path, facts);
+    configuration(path, start, facts);
+    Ok(())
+}
+
+/// The class of a signature. A type is its own.
+fn class_of(target: &str) -> &str {
+    target.strip_prefix('<').and_then(|rest| rest.split_once(':')).map_or(target, |parts| parts.0)
+}
+
+fn application_class(class: &Class, source: Source, facts: &mut Facts) -> Result<(), Malformed> {
+    let this = facts.type_name(&class.name);
+    facts.add(Relation::ApplicationClass, [this]);
+    facts.mentioned.push(class.name.to_string());
+    if source == Source::Input {
+        facts.add(Relation::InputClass, [this]);
+    }
+    for annotation in class.annotations(None)? {
+        let annotation = facts.type_name(descriptor::class_name(&annotation));
+        facts.add(Relation::ClassAnnotation, [this, annotation]);
+    }
+    for method in &class.methods {
+        let method = facts.symbol(class.signature(method));
+        facts.add(Relation::Application, [method]);
+    }
+    for (members, relation) in
+        [(&class.methods, Relation::MethodAnnotation), (&class.fields, Relation::FieldAnnotation)]
+    {
+        for member in members {
+            for annotation in class.annotations(Some(member))? {
+                let annotation = facts.type_name(descriptor::class_name(&annotation));
+                let member = facts.symbol(class.signature(member));
+                facts.add(relation, [this, member, annotation]);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// What files say that code will load.
+fn configuration(path: &ClassPath, start: &Start, facts: &mut Facts) {
+    for [service, provider] in path.resources.services.iter().filter(|pair| path.has(&pair[1])) {
+        let cells = [facts.type_name(service), facts.type_name(provider)];
+        facts.add(Relation::Provides, cells);
+    }
+    for (key, words) in &path.resources.properties {
+        let mut symbol = None;
+        for class in words.iter().filter(|word| path.has(word)) {
+            let cells = [*symbol.get_or_insert_with(|| facts.symbol(key)), facts.type_name(class)];
+            facts.add(Relation::Property, cells);
+        }
+    }
+    for call in &start.log {
+        let [kind, target, class, method, owner] =
+            [&call.kind, &call.target, &call.class, &call.method, class_of(&call.target)]
+                .map(|text| facts.symbol(text));
+        facts.add(Relation::Logged, [class, method, Cell::Number(call.line), kind, target]);
+        facts.add(Relation::LoggedClass, [target, owner]);
+    }
+}

@@ -1,0 +1,49 @@
+//! The program to analyse, as the command line gives it.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use whither_jvm::{ClassPath, Jdk, Logged, Start};
+
+use super::naming;
+
+/// The Java program to analyse.
+#[derive(clap::Args)]
+pub(crate) struct Subject {
+    /// Jars, wars, jmods, class files and directories of class files
+    #[arg(required = true, value_name = "INPUT")]
+    pub(crate) inputs: Vec<PathBuf>,
+    /// The main class [default: the manifest's, or the only class that has a main method]
+    #[arg(long, value_name = "CLASS")]
+    main: Option<String>,
+    /// Start from this method, with stand-ins for its receiver and arguments; may be repeated
+    #[arg(long, value_name = "METHOD")]
+    entry: Vec<String>,
+    /// Start from every public and protected method of the inputs' public classes
+    #[arg(long)]
+    library: bool,
+    /// Follow the reflective calls in this TamiFlex log too
+    #[arg(long, value_name = "FILE")]
+    reflection_log: Option<PathBuf>,
+    /// The JDK to analyse against [default: JAVA_HOME, or that of java on PATH]
+    #[arg(long, value_name = "HOME")]
+    jdk: Option<PathBuf>,
+}
+
+impl Subject {
+    /// Finds the JDK, reads the inputs, and says where they start.
+    pub(crate) fn open(&self) -> Result<(Jdk, ClassPath, Start)> {
+        let log = self.reflection_log.as_deref().map(Logged::read).transpose()?.unwrap_or_default();
+        let jdk = Jdk::find(self.jdk.as_deref())?;
+        let path = ClassPath::open(&self.inputs, &jdk)?;
+        let methods = |visit: &mut dyn FnMut((), &str)| {
+            for class in path.application() {
+                class.methods().iter().for_each(|method| visit((), class.signature(method)));
+            }
+        };
+        let find = |asked: &String| naming::find(asked, "not a method of the application", methods).map(|it| it.1);
+        let entries = self.entry.iter().map(find).collect::<Result<_>>().context("--entry")?;
+        let start = Start { main: self.main.clone(), entries, is_library: self.library, log };
+        Ok((jdk, path, start))
+    }
+}
