@@ -19,20 +19,16 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "analysis.dl",
-    "facts.dl",
-    "generated.dl",
-    "parameters.dl",
-    "results.dl",
-    "runtime.dl",
-    "unresolved.dl",
     "contexts/everywhere.dl",
     "contexts/explicit.dl",
     "contexts/selective.dl",
     "contexts/strings.dl",
     "contexts/transformer.dl",
+    "facts.dl",
     "flavours/call.dl",
     "flavours/obj.dl",
     "flavours/type.dl",
+    "generated.dl",
     "java/arrays.dl",
     "java/calls.dl",
     "java/copying.dl",
@@ -47,6 +43,9 @@ const FILES: &[(&str, &str)] = files![
     "java/strings.dl",
     "java/threads.dl",
     "java/wrappers.dl",
+    "parameters.dl",
+    "results.dl",
+    "runtime.dl",
     "runtime/actions.dl",
     "runtime/annotations.dl",
     "runtime/arrays.dl",
@@ -74,6 +73,8 @@ const FILES: &[(&str, &str)] = files![
     "runtime/servlets.dl",
     "runtime/sites.dl",
     "runtime/spring.dl",
+    "runtime/tracing.dl",
+    "unresolved.dl",
 ];
 
 /// The name and text of the built-in file at `path`.

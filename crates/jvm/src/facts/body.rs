@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::tables::Tables;
 use super::varargs::Definitions;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
@@ -38,6 +39,9 @@ pub(super) struct Writer<'a> {
     pub(super) definitions: Option<Definitions<'a>>,
     /// The arguments of bootstrap methods that are dynamic constants and have their facts.
     pub(super) nested_constants: FxHashSet<(u16, usize)>,
+    tables: Tables<'a>,
+    /// The values that are cast.
+    pub(super) cast: FxHashSet<Value>,
     /// How much text the facts had before this method.
     text_before: usize,
 }
@@ -91,6 +95,12 @@ impl<'a> Writer<'a> {
             variables: vec![None; body.values.len()],
             scopes: FxHashMap::default(),
             definitions: None,
+            tables: Tables::of(body),
+            cast: body
+                .statements()
+                .filter(|it| matches!(it.operation, Operation::Cast(_)))
+                .map(|it| it.operands[0])
+                .collect(),
             nested_constants: FxHashSet::default(),
         }
     }
@@ -298,7 +308,11 @@ impl<'a> Writer<'a> {
 
     pub(super) fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
         if let Constant::String(text) = constant {
-            objects::literal(self.origin.path, text, to, self.facts);
+            let is_class_name = objects::literal(self.origin.path, text, to, self.facts);
+            if self.tables.has_strings && self.origin.is_application && !is_class_name {
+                let object = objects::table_string(self.facts);
+                return self.facts.add(Relation::Alloc, [self.method, to, object]);
+            }
         }
         if let Some(object) = objects::constant(self.origin.path, constant, self.origin.is_application, self.facts) {
             self.facts.add(Relation::Alloc, [self.method, to, object]);
@@ -317,7 +331,13 @@ impl<'a> Writer<'a> {
         if !self.origin.is_application && objects::is_merged(self.origin.path, class) {
             return objects::stand_in(self.origin.path, class, self.facts);
         }
+        if let Some(&Some(first)) = self.tables.rows.get(class) {
+            return first;
+        }
         let object = self.site(class, statement);
+        if let Some(first) = self.tables.rows.get_mut(class) {
+            *first = Some(object);
+        }
         objects::typed(object, class, self.facts);
         object
     }

@@ -15,6 +15,10 @@ impl Writer<'_> {
             Operation::Invoke(invocation, method) => {
                 self.target(site, *invocation, method);
                 self.varargs(site, method, statement);
+                let is_untyped = self.origin.is_application && method.descriptor.ends_with(")Ljava/lang/Object;");
+                if is_untyped && statement.result.is_none_or(|result| !self.cast.contains(&result)) {
+                    self.facts.add(Relation::Uncast, [site]);
+                }
                 if *invocation != Invocation::Static
                     && let Some(receiver) = arguments.split_off_first().and_then(|&value| self.variable(value))
                 {

@@ -12,6 +12,7 @@ mod members;
 mod objects;
 mod schema;
 mod start;
+mod tables;
 mod types;
 mod varargs;
 

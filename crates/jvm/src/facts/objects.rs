@@ -88,6 +88,13 @@ pub(super) fn stand_in(path: &ClassPath, class: &str, facts: &mut Facts) -> Cell
     object
 }
 
+/// The stand-in for the application's strings in tables.
+pub(super) fn table_string(facts: &mut Facts) -> Cell {
+    let object = described(STRING, format_args!("from a table"), facts);
+    facts.add(Relation::StandIn, [object]);
+    object
+}
+
 /// The object of a constant, unless it is primitive or dynamic.
 pub(super) fn constant(
     path: &ClassPath,
@@ -132,18 +139,20 @@ pub(super) fn handle(kind: u8, Member { class, name, descriptor }: &Member<'_>, 
     object
 }
 
-/// The facts of a string literal that is loaded into `variable`.
-pub(super) fn literal(path: &ClassPath, text: &str, variable: Cell, facts: &mut Facts) {
+/// The facts of a string literal that is loaded into `variable`. Returns whether it names a class.
+pub(super) fn literal(path: &ClassPath, text: &str, variable: Cell, facts: &mut Facts) -> bool {
     let symbol = facts.symbol(text);
     facts.add(Relation::StringLiteral, [variable, symbol]);
     if text.contains([' ', '/']) {
-        return;
+        return false;
     }
     let name = text.replace('.', "/");
     let element = name.trim_start_matches('[');
-    if path.has(if element == name { element } else { descriptor::class_name(element) }) {
+    let is_class = path.has(if element == name { element } else { descriptor::class_name(element) });
+    if is_class {
         let class = facts.type_name(&name);
         facts.add(Relation::NamesClass, [symbol, class]);
         facts.mentioned.push(name);
     }
+    is_class
 }

@@ -34,7 +34,7 @@ relations! {
     Native 1, NativeResult 2, NativeException 2,
     Alloc 3, Move 2, Phi 2, Cast 3, Adapt 3, Load 3, Store 3, StaticLoad 3, StaticStore 2, ArrayLoad 2, ArrayStore 2,
     CallSite 3, StaticCall 2, SpecialCall 2, VirtualCall 2, DynamicCall 2, Receiver 2, Actual 3, Result 2, Concatenates 2,
-    CallName 3, ExpectedType 2, Spread 2, ParameterList 2, Bootstrap 3, BootstrapArgument 2, DynamicConstant 1,
+    CallName 3, ExpectedType 2, Uncast 1, Spread 2, ParameterList 2, Bootstrap 3, BootstrapArgument 2, DynamicConstant 1,
     StringLiteral 2, StringConstant 2, ClassConstant 2, HandleConstant 5, NamesClass 2,
     MethodScope 2, CallScope 2, Throw 2, Catch 5,
     Initializes 2, InitializesFirst 2, Initializer 2,
