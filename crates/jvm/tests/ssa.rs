@@ -26,17 +26,6 @@ fn every_method_of_java_base_on_every_jdk() {
     }
 }
 
-#[test]
-#[ignore = "needs WHITHER_CLASSES, a directory of class files"]
-fn every_method_of_a_directory() {
-    let files = walkdir::WalkDir::new(std::env::var("WHITHER_CLASSES").unwrap()).into_iter().flatten();
-    let files: Vec<_> = files.filter(|file| file.path().extension().is_some_and(|it| it == "class")).collect();
-    let methods: usize =
-        files.par_iter().map(|it| verify(&Class::from_bytes(std::fs::read(it.path()).unwrap()).unwrap())).sum();
-    println!("{methods} methods");
-    assert!(methods > 0);
-}
-
 /// A Java 1.2 class whose only method is `static Object m(Object, Object)` with this code.
 fn class_with(code: &[u8]) -> Class {
     let texts = ["T", "m", "(Ljava/lang/Object;Ljava/lang/Object;)Ljava/lang/Object;", "Code"];

@@ -41,7 +41,10 @@ pub fn output(command: &mut Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
-/// Compiles `sources`, with the names of their variables, into `classes`.
+/// Compiles `sources`, with the names of their variables, into `classes`, which is their class path too.
 pub fn compile(home: &Path, sources: &[PathBuf], classes: &Path) {
-    output(tool(home, "javac").args(["-g", "-nowarn", "-encoding", "UTF-8", "-d"]).arg(classes).args(sources));
+    let mut javac = tool(home, "javac");
+    output(
+        javac.args(["-g", "-nowarn", "-encoding", "UTF-8", "-d"]).arg(classes).arg("-cp").arg(classes).args(sources),
+    );
 }

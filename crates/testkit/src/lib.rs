@@ -1,5 +1,6 @@
-//! Test support: the reference evaluator, a generator of programs, and the JDK's tools.
+//! Test support: the reference evaluator, a generator of programs, class files, and the JDK's tools.
 
+pub mod bytecode;
 pub mod generate;
 pub mod java;
 pub mod reference;

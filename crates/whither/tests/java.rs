@@ -8,15 +8,16 @@
 //! //: unreachable A.run
 //! ```
 //!
-//! They are analysed together, against each JDK of the machine. The JVM runs them too, and every
-//! method of theirs that it runs must be reachable.
+//! They are analysed together, against each JDK of the machine. The JVM runs them too: every
+//! method of theirs that it runs must be reachable, and each call that `Ran.here` reports must be found.
 
 mod support;
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use support::{Desk, files, repository};
+use support::{Desk, files, qualified, repository};
+use whither_testkit::bytecode::{ClassFile, instruction};
 use whither_testkit::java;
 
 /// `<a.B$C: void m(int)>` as `C.m`.
@@ -26,21 +27,74 @@ fn short(signature: &str) -> String {
     format!("{}.{name}", class.rsplit(['<', '.', '$']).next().unwrap())
 }
 
+/// The programs that a JDK can compile.
+fn programs(home: &Path) -> Vec<PathBuf> {
+    let mut sources = files(&repository("crates/whither/tests/java"), "java");
+    if java::version(home) >= Some(21) {
+        sources.extend(files(&repository("crates/whither/tests/java/since21"), "java"));
+    }
+    sources
+}
+
 /// Compiles the programs, with a class `All` that runs each.
 fn compile(desk: &Desk, home: &Path) {
-    let mut sources = files(&repository("crates/whither/tests/java"), "java");
+    let mut sources = programs(home);
     let calls: String = sources.iter().map(|it| format!("{}.main(args);", it.file_stem().unwrap().display())).collect();
-    let all = format!("class All {{ public static void main(String[] args) throws Exception {{ {calls} }} }}");
+    let all = format!(
+        "class All {{ public static void main(String[] args) throws Throwable {{ Linked.main(args); {calls} }} }}"
+    );
     sources.push(desk.write("All.java", all));
     sources.extend(files(&repository("crates/whither/tests/java/other"), "java"));
+    desk.write("classes/Linked.class", linked());
+    for file in ["factory.properties", "META-INF/services/Resources$Greeter"] {
+        let text = std::fs::read(repository("crates/whither/tests/java/resources").join(file)).unwrap();
+        desk.write(&format!("classes/{file}"), text);
+    }
     java::compile(home, &sources, &desk.path("classes"));
 }
 
+/// A dynamic call and a dynamic constant with the bootstrap methods of `other.Linker`, as other languages have them.
+fn linked() -> Vec<u8> {
+    let mut class = ClassFile::new("Linked", "java/lang/Object");
+    let start = "(Ljava/lang/invoke/MethodHandles$Lookup;Ljava/lang/String;";
+    let link = format!("{start}Ljava/lang/invoke/MethodType;)Ljava/lang/invoke/CallSite;");
+    let link = class.reference("other/Linker", "link", &link);
+    let make = class.reference("other/Linker", "make", &format!("{start}Ljava/lang/Class;)Lother/Linker;"));
+    let constant = class.dynamic(make, &[], "_", "Lother/Linker;");
+    let call = class.dynamic(link, &[], "consume", "(Lother/Linker;)V");
+    class.main(&[instruction(0x13, constant), instruction(0xBA, call)].concat());
+    class.bytes()
+}
+
+/// What `Ran.here` prints: methods, each with its caller if that is a method of the programs.
+fn observed(desk: &Desk, home: &Path) -> BTreeSet<(String, Option<String>)> {
+    let log = java::output(java::tool(home, "java").arg("-cp").arg(desk.path("classes")).arg("All"));
+    let is_own = |method: &&str| {
+        method
+            .rsplit_once('.')
+            .is_some_and(|it| desk.path(&format!("classes/{}.class", it.0.replace('.', "/"))).exists())
+    };
+    let calls = log.lines().filter_map(|line| line.strip_prefix("ran ")?.split_once(" from "));
+    // A class is initialised at no call.
+    let caller = |callee: &str, caller| Some(caller).filter(is_own).filter(|_| !callee.ends_with("<clinit>"));
+    let calls: BTreeSet<_> = calls.map(|it| (it.0.to_owned(), caller(it.0, it.1).map(str::to_owned))).collect();
+    assert!(calls.len() > 50, "{log}");
+    calls
+}
+
+/// Those of the calls that are not in the results.
+fn missed(desk: &Desk, calls: &BTreeSet<(String, Option<String>)>) -> Vec<(String, Option<String>)> {
+    let (methods, edges) =
+        (desk.answer(&["query", "out", "reachable"]), desk.answer(&["query", "out", "relation", "CallGraph"]));
+    let edges = edges.iter().filter_map(|it| it.split_once('\t')).map(|it| (qualified(it.1), Some(qualified(it.0))));
+    calls.difference(&methods.iter().map(|it| (qualified(it), None)).chain(edges).collect()).cloned().collect()
+}
+
 /// The expectations that the results in `out` do not meet.
-fn failures(desk: &Desk) -> Vec<String> {
+fn failures(desk: &Desk, home: &Path) -> Vec<String> {
     let application: BTreeSet<String> = desk.answer(&["query", "out", "relation", "Application"]).into_iter().collect();
     let mut failures = Vec::new();
-    for path in files(&repository("crates/whither/tests/java"), "java") {
+    for path in programs(home) {
         let (text, file) = (std::fs::read_to_string(&path).unwrap(), path.file_name().unwrap().to_str().unwrap());
         let label = |site: &str| {
             let line: usize = site.split_once(&format!(" at {file}:"))?.1.parse().unwrap();
@@ -92,7 +146,8 @@ fn programs_get_what_they_expect_on_every_jdk() {
         let desk = Desk::new();
         compile(&desk, &home);
         desk.run(&["analyze", "classes", "--main", "All", "--jdk", home.to_str().unwrap()]);
-        assert_eq!(failures(&desk).join("\n"), "", "on {}", home.display());
+        assert_eq!(failures(&desk, &home).join("\n"), "", "on {}", home.display());
+        assert_eq!(missed(&desk, &observed(&desk, &home)), [], "on {}", home.display());
         if let Some(executed) = executed(&desk, &home) {
             let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
             assert!(executed.len() > 60, "the JVM ran only {executed:?}");
@@ -113,10 +168,12 @@ fn programs_get_what_they_expect_with_contexts() {
         BTreeSet::from_iter(desk.answer(&["query", "out", "relation", "CallEdge"]))
     };
     let (insensitive, executed) = (analyze("ci"), executed(&desk, &home).unwrap_or_default());
+    let calls = observed(&desk, &home);
     for options in ["1-call --contexts transformer", "1-obj", "2-type+H --selective"] {
         let edges = analyze(options);
         assert!(edges.is_subset(&insensitive) && edges.len() < insensitive.len(), "{options}");
-        assert_eq!(failures(&desk).join("\n"), "", "{options}");
+        assert_eq!(failures(&desk, &home).join("\n"), "", "{options}");
+        assert_eq!(missed(&desk, &calls), [], "{options}");
         let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
         assert!(executed.is_subset(&reachable), "{options}");
     }

@@ -94,3 +94,9 @@ pub fn assert_contains(text: &str, parts: &[&str]) {
         assert!(text.contains(part), "`{part}` is not in:\n{text}");
     }
 }
+
+/// `<a.B: void m(int)>` as `a.B.m`.
+pub fn qualified(signature: &str) -> String {
+    let (class, member) = signature.split_once(": ").unwrap();
+    format!("{}.{}", &class[1..], member.split(['(', ' ']).nth(1).unwrap())
+}
