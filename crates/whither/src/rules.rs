@@ -19,8 +19,10 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "analysis.dl",
+    "contexts/budget.dl",
     "contexts/everywhere.dl",
     "contexts/explicit.dl",
+    "contexts/plain.dl",
     "contexts/selective.dl",
     "contexts/strings.dl",
     "contexts/transformer.dl",
