@@ -59,7 +59,7 @@ def classes(program: Program, work: Path) -> tuple[set[str], set[str]]:
 
 
 def peer(program: Program, options: str, work: Path) -> list[str]:
-    log = taie(program, ["-a", f"pta=cs:ci{options}", "-a", "cg=dump-methods:true"], work, unless="")
+    log = taie(program, ["-a", f"pta=cs:ci{options}", "-a", "cg=dump-methods:true"], work, unless="OutOfMemoryError")
     dump = work / "output" / "reachable-methods.txt"
     return dump.read_text().splitlines() if dump.exists() and "time limit" not in log.output else []
 

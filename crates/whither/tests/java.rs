@@ -158,6 +158,20 @@ fn programs_get_what_they_expect_on_every_jdk() {
     }
 }
 
+/// For Java 8, `javac` reaches private members through accessors and joins strings with builders.
+#[test]
+fn programs_get_what_they_expect_as_java_8() {
+    let (desk, home) = (Desk::new(), java::home());
+    compile(&desk, &home);
+    let mut sources = files(&repository("crates/whither/tests/java"), "java");
+    sources.retain(|path| !path.ends_with("Language.java"));
+    let mut javac = java::tool(&home, "javac");
+    javac.args(["-g", "--release", "8", "-encoding", "UTF-8", "-cp", "classes", "-d", "classes"]).args(sources);
+    java::output(javac.current_dir(desk.path("")));
+    desk.run(&["analyze", "classes", "--main", "All"]);
+    assert_eq!(missed(&desk, &observed(&desk, &home)), []);
+}
+
 /// Every feature of Java works from the same rules under each flavour and representation.
 #[test]
 fn programs_get_what_they_expect_with_contexts() {
