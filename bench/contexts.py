@@ -6,15 +6,17 @@ The whole corpus takes hours. Each run is added to a log, and a run that is in t
 import argparse
 import json
 import math
+import os
 import re
 import tempfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 from corpus import CORPUS, PROGRAMS
 from measure import ROOT, header, row, run, whither
 
 ANALYSES = ["1-call", "1-call+H", "1-obj", "2-obj+H", "2-type+H"]
-LIMITS = ["--timeout", "10m", "--max-memory", "16G"]
+REPRESENTATIONS = ["explicit", "transformer"]
 SELECTIVE = "2-obj+H --selective"
 MEASURES = ["may_fail_casts", "poly_calls"]
 
@@ -22,10 +24,14 @@ MEASURES = ["may_fail_casts", "poly_calls"]
 Result = dict[str, float]
 
 
-def measure(name: str, options: str) -> Result:
+def variants(analysis: str) -> list[str]:
+    return [f"{analysis} --contexts {it}" for it in REPRESENTATIONS] if analysis in ANALYSES else [analysis]
+
+
+def measure(name: str, options: str, limits: list[str]) -> Result:
     program = PROGRAMS[name]
     with tempfile.TemporaryDirectory() as directory:
-        command = [whither(), "analyze", *program.jars, "--main", program.main, "-a", *options.split(), *LIMITS]
+        command = [whither(), "analyze", *program.jars, "--main", program.main, "-a", *options.split(), *limits]
         timed = run(command, Path(directory), unless="stopped at the")
         path = Path(directory, "out", "summary.json")
         summary = json.loads(path.read_text()) if path.exists() else {}
@@ -36,21 +42,24 @@ def measure(name: str, options: str) -> Result:
 def cells(result: Result) -> list[str]:
     cost = [f"{result['seconds']:.0f}", f"{result['mebibytes']:,.0f}"]
     if "poly_calls" not in result:
-        return ["stopped", *cost, "", "", ""]
-    counts = [f"{result[key]:,}" for key in ["call_edges", *MEASURES]]
+        return ["stopped", *cost, "-", "-"]
+    counts = [f"{result[key]:,}" for key in MEASURES]
     return [f"{result['context_sensitive_facts'] / 1e6:,.1f}", *cost, *counts]
 
 
 def report(results: dict[str, dict[str, Result]]) -> None:
-    header("program", "analysis", "million facts", "seconds", "MiB", "call edges", "may-fail casts", "poly calls")
+    """A cell with two figures has that of explicit strings, and then that of transformer strings."""
+    header("program", "analysis", "million facts", "seconds", "MiB", "may-fail casts", "poly calls")
     for name, runs in results.items():
-        for options in sorted(runs, key=lambda options: (options != "ci", options)):
-            row(name, options.replace(" --contexts", ","), *cells(runs[options]))
+        for analysis in ["ci", *ANALYSES, SELECTIVE]:
+            if any(key in runs for key in variants(analysis)):
+                sides = [cells(runs[key]) if key in runs else ["not run", *"----"] for key in variants(analysis)]
+                row(name, analysis, *map(" / ".join, zip(*sides, strict=True)))
     finished = {name: {key: it for key, it in runs.items() if "poly_calls" in it} for name, runs in results.items()}
     print()
     header("analysis", "programs", "fewer facts with transformer strings", "less time")
     for analysis in ANALYSES:
-        keys = [f"{analysis} --contexts {it}" for it in ["explicit", "transformer"]]
+        keys = variants(analysis)
         pairs = [[runs[key] for key in keys] for runs in finished.values() if all(key in runs for key in keys)]
         if pairs:
             means = [math.prod(b[it] / a[it] for a, b in pairs) for it in ["context_sensitive_facts", "seconds"]]
@@ -65,18 +74,25 @@ def report(results: dict[str, dict[str, Result]]) -> None:
 
 
 def main() -> None:
-    every = [f"{analysis} --contexts {it}" for analysis in ANALYSES for it in ["explicit", "transformer"]]
+    every = [it for analysis in ["ci", SELECTIVE, *ANALYSES] for it in variants(analysis)]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("programs", nargs="*", default=list(CORPUS), help=f"any of {', '.join(PROGRAMS)}")
     parser.add_argument("--only", default="", metavar="REGEX", help="run only the analyses that match")
     parser.add_argument("--log", type=Path, default=ROOT / "target" / "contexts.json")
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, which share the cores")
+    parser.add_argument("--memory", default="16G", help="the limit of each run")
     arguments = parser.parse_args()
+    threads = max(1, (os.cpu_count() or 1) // arguments.jobs)
+    limits = ["--timeout", "10m", "--max-memory", arguments.memory, "-j", str(threads)]
     results: dict[str, dict[str, Result]] = json.loads(arguments.log.read_text()) if arguments.log.exists() else {}
-    for name in arguments.programs:
-        for options in ["ci", SELECTIVE, *every]:
-            if options not in results.setdefault(name, {}) and re.search(arguments.only, options):
-                results[name][options] = measure(name, options)
-                arguments.log.write_text(json.dumps(results))
+    wanted = [(name, options) for name in arguments.programs for options in every if re.search(arguments.only, options)]
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        missing = [(name, options) for name, options in wanted if options not in results.setdefault(name, {})]
+        running = {pool.submit(measure, name, options, limits): (name, options) for name, options in missing}
+        for done in as_completed(running):
+            name, options = running[done]
+            results[name][options] = done.result()
+            arguments.log.write_text(json.dumps(results))
     report(results)
 
 

@@ -166,7 +166,9 @@ fn programs_get_what_they_expect_as_java_8() {
     let mut sources = files(&repository("crates/whither/tests/java"), "java");
     sources.retain(|path| !path.ends_with("Language.java"));
     let mut javac = java::tool(&home, "javac");
-    javac.args(["-g", "--release", "8", "-encoding", "UTF-8", "-cp", "classes", "-d", "classes"]).args(sources);
+    javac
+        .args(["-g", "-source", "8", "-target", "8", "-encoding", "UTF-8", "-cp", "classes", "-d", "classes"])
+        .args(sources);
     java::output(javac.current_dir(desk.path("")));
     desk.run(&["analyze", "classes", "--main", "All"]);
     assert_eq!(missed(&desk, &observed(&desk, &home)), []);

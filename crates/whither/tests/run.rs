@@ -125,7 +125,7 @@ fn a_dry_run_plans_and_touches_nothing() {
     desk.write("p.dl", format!("{PATHS}.input edge"));
     assert_contains(
         &desk.run(&["run", "p.dl", "--dry-run", "--explain"]).0,
-        &["for each change to path(y, {z})", "3 rules"],
+        &["changes to path({y})", "3 rules"],
     );
     assert!(!desk.path("path.csv").exists());
 }
