@@ -82,7 +82,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time, which share the cores")
     parser.add_argument("--memory", default="16G", help="the limit of each run")
     arguments = parser.parse_args()
-    threads = max(1, (os.cpu_count() or 1) // arguments.jobs)
+    threads = max(1, len(os.sched_getaffinity(0)) // arguments.jobs)
     limits = ["--timeout", "10m", "--max-memory", arguments.memory, "-j", str(threads)]
     results: dict[str, dict[str, Result]] = json.loads(arguments.log.read_text()) if arguments.log.exists() else {}
     wanted = [(name, options) for name in arguments.programs for options in every if re.search(arguments.only, options)]

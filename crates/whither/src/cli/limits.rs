@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 const INTERVAL: Duration = Duration::from_millis(20);
-/// How long a run has to stop by itself.
+/// How long a run has to stop by itself and say what grew, for each started 2 GiB that it must look through.
 const GRACE: Duration = Duration::from_secs(10);
 
 static EXCEEDED: OnceLock<Exceeded> = OnceLock::new();
@@ -69,7 +69,7 @@ pub(super) fn watch(memory: Option<u64>, time: Option<Duration>) {
             _ => None,
         };
         if let Some(limit) = limit.map(|limit| EXCEEDED.get_or_init(|| Exceeded(limit))).or(exceeded()) {
-            let has_had_time = asked.get_or_insert_with(Instant::now).elapsed() > GRACE;
+            let has_had_time = asked.get_or_insert_with(Instant::now).elapsed() > GRACE * (1 + (used >> 31) as u32);
             if has_had_time || used.saturating_sub(memory) > (memory / 8).max(256 << 20) {
                 eprintln!("error: {limit}");
                 std::process::exit(1);
