@@ -24,7 +24,16 @@ ARGUMENTS = {
     "rhino": ["-opt", "-1", "-version", "200", "ledger.js"],
     "checkstyle": ["-c", "/google_checks.xml", "Inventory.java"],
     "ecj": ["-1.8", "-proc:none", "-d", "classes", "Inventory.java"],
-    "h2": ["-url", "jdbc:h2:./orders", "-user", "sa", "-password", "sa", "-sql", (WORKLOADS / "orders.sql").read_text()],
+    "h2": [
+        "-url",
+        "jdbc:h2:./orders",
+        "-user",
+        "sa",
+        "-password",
+        "sa",
+        "-sql",
+        (WORKLOADS / "orders.sql").read_text(),
+    ],
     "xalan": ["-IN", "catalogue.xml", "-XSL", "catalogue.xsl", "-OUT", "catalogue.html"],
     "fop": ["-fo", "letter.fo", "-pdf", "letter.pdf"],
 }
