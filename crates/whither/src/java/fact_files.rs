@@ -51,7 +51,7 @@ impl FactFiles {
                 for &cell in cells {
                     match cell {
                         Cell::Symbol(symbol) => line.push_str(facts.text(symbol)),
-                        Cell::Number(number) => line.push_str(&number.to_string()),
+                        Cell::Number(number) => line.push_str(&number.cast_signed().to_string()),
                     }
                     line.push('\t');
                 }
