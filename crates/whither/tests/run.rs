@@ -123,7 +123,10 @@ fn a_query_computes_only_what_it_needs() {
 fn a_dry_run_plans_and_touches_nothing() {
     let desk = Desk::new();
     desk.write("p.dl", format!("{PATHS}.input edge"));
-    assert_contains(&desk.run(&["run", "p.dl", "--dry-run", "--explain"]).0, &["changes to path({y})", "3 rules"]);
+    assert_contains(
+        &desk.run(&["run", "p.dl", "--dry-run", "--explain"]).0,
+        &["for each batch of changes to path({y})", "3 rules"],
+    );
     assert!(!desk.path("path.csv").exists());
 }
 
