@@ -18,6 +18,11 @@ class Program:
         return [str(Path(os.environ.get("CORPUS_JARS", "/usr/share/java"), f"{it}.jar")) for it in self.names.split()]
 
     @property
+    def arguments(self) -> list[str]:
+        """What Whither is told about it."""
+        return [*self.jars, "--main", self.main]
+
+    @property
     def closure(self) -> list[Path]:
         """The jars with those that their manifests name, which the JVM and Whither read too."""
         jars = [Path(jar).resolve() for jar in self.jars]

@@ -1,17 +1,24 @@
 """What the benchmarks share: finding programs, and timing whole processes."""
 
 import os
+import re
 import shutil
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+CAPPED = "stopped at the cap"
+NO_MEMORY = "OutOfMemoryError|bad_alloc|memory allocation of|stopped at the memory"
+
+Command = Sequence[str | Path]
 
 
 def required(variable: str) -> str:
@@ -34,21 +41,65 @@ class Run:
     seconds: float
     mebibytes: float
     output: str
+    failure: str = ""
 
 
-def run(command: Sequence[str | Path], directory: Path, unless: str | None = None) -> Run:
-    """The wall time, peak memory and output of a process. It must succeed, `unless` it says this."""
+def attempt(command: Command, directory: Path, cap: float | None = None) -> Run:
+    """The wall time, peak memory and output of a process, which is killed after `cap` seconds.
+
+    Linux counts this script's own peak into that of a child, so whatever needs much memory belongs in another process.
+    """
     with tempfile.TemporaryFile() as log:
         start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=directory, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
+        process = subprocess.Popen(command, cwd=directory, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        timer = threading.Timer(cap or threading.TIMEOUT_MAX, os.kill, [process.pid, signal.SIGKILL])
+        timer.start()
+        try:
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            process.returncode = os.waitstatus_to_exitcode(status)
+        finally:
+            timer.cancel()
+            process.kill()
         log.seek(0)
         output = log.read().decode(errors="replace")
-    if process.returncode != 0 and (unless is None or unless not in output):
-        sys.exit(f"{command[0]} ended with status {process.returncode}:\n{output[-2000:]}")
-    return Run(seconds, usage.ru_maxrss / 1024, output)
+    if process.returncode == 0:
+        failure = ""
+    elif cap and seconds >= cap:
+        failure = CAPPED
+    elif process.returncode == -signal.SIGKILL or re.search(NO_MEMORY, output):
+        failure = "out of memory"
+    else:
+        failure = f"crashed, status {process.returncode}"
+    return Run(seconds, usage.ru_maxrss / 1024, output, failure)
+
+
+class Failed(Exception):
+    """A process that had to succeed did not."""
+
+    def __init__(self, command: Command, outcome: Run) -> None:
+        super().__init__(f"{command[0]}: {outcome.failure}\n{outcome.output[-2000:]}")
+        self.outcome = outcome
+
+
+def run(command: Command, directory: Path, unless: str | None = None) -> Run:
+    """A process that must succeed, `unless` it says this."""
+    outcome = attempt(command, directory)
+    if outcome.failure and (unless is None or unless not in outcome.output):
+        raise Failed(command, outcome)
+    return outcome
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def replace(path: Path, text: str) -> None:
+    """Writes a file so that a reader sees all of the old text or all of the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    draft.write_text(text)
+    draft.replace(path)
 
 
 def median(runs: Sequence[Run]) -> Run:

@@ -1,0 +1,1 @@
+"""The tools that Whither is compared with."""
