@@ -4,16 +4,21 @@
 //! Results are the same for any number of threads. The engine runs on the current `rayon` pool,
 //! whose threads need [`STACK_BYTES`] of stack for recursive functions.
 
-mod executor;
+mod crew;
 mod foreign;
 mod functions;
 mod holders;
+mod interpreter;
 mod jit;
 mod operators;
+mod order;
 mod profile;
 mod relation;
 mod repeats;
+mod round;
 mod stratum;
+mod supply;
+mod version;
 mod worker;
 
 use std::sync::atomic::AtomicU32;
@@ -21,10 +26,12 @@ use std::sync::atomic::AtomicU32;
 use whither_compiler::ir::{DirectiveKind, Program, RelationId};
 use whither_store::{Set, Sets, Table, Values};
 
+use self::crew::Crew;
 pub use self::foreign::Libraries;
 pub use self::functions::{Functor, STACK_BYTES, Value};
 pub use self::profile::{Profile, RuleProfile};
 use self::relation::Relation;
+pub use self::supply::Supply;
 use self::worker::Worker;
 
 /// Why evaluation stopped.
@@ -42,11 +49,11 @@ pub enum Error {
 }
 
 /// What a running program is connected to.
-pub trait Host {
+pub trait Host: Send {
     /// Supplies the facts that go with new `tuples` of `driver`, a relation that some `.input`
     /// names as its `demand`. The tuples lie end to end.
-    fn supply(&mut self, driver: RelationId, tuples: &[u32], engine: &mut Engine) -> Result<(), Error> {
-        let _ = (driver, tuples, engine);
+    fn supply(&mut self, driver: RelationId, tuples: &[u32], supply: &mut Supply<'_>) -> Result<(), Error> {
+        let _ = (driver, tuples, supply);
         Ok(())
     }
 
@@ -69,6 +76,10 @@ pub struct Options {
     pub profile: bool,
     /// The least work, in loop iterations, that is shared between threads.
     pub parallel_work: u64,
+    /// The work from which on a plan is compiled, and no longer interpreted.
+    pub compile_work: u64,
+    /// Whether tasks that are due run together, and not one by one.
+    pub rounds: bool,
     /// About how much work is done before its results are merged.
     pub wave_work: u64,
     /// How many bytes of new sets there must be before unused ones are freed.
@@ -82,7 +93,9 @@ impl Default for Options {
         Self {
             keep_all: false,
             profile: false,
-            parallel_work: 8_000,
+            parallel_work: 1_000,
+            compile_work: 20_000,
+            rounds: true,
             wave_work: 1 << 20,
             collect_bytes: 48 << 20,
             lazy_tuples: 50_000,
@@ -106,9 +119,9 @@ struct Shared {
 pub struct Engine {
     shared: Shared,
     relations: Vec<Relation>,
-    /// The relations that were given facts since these were last merged.
-    unmerged: Vec<RelationId>,
-    workers: Vec<Worker>,
+    crew: Crew,
+    /// How many tags have been given to jobs.
+    tags: u64,
     jit: jit::Jit,
     profile: Profile,
     /// Whether the order in which values get their ids can show in the results.
@@ -129,11 +142,11 @@ impl Engine {
         }
         Self {
             relations,
-            unmerged: Vec::new(),
-            workers: Vec::new(),
+            crew: Crew::default(),
+            tags: 0,
             jit: jit::Jit::default(),
             profile: Profile::new(&program),
-            order_matters: executor::order_matters(&program),
+            order_matters: order::order_matters(&program),
             collect_at: options.collect_bytes,
             shared: Shared {
                 values: Values::new(program.schema.clone()),
@@ -187,7 +200,7 @@ impl Engine {
         self.shared.functors[index] = Some(functor);
     }
 
-    /// Adds a tuple, before [`Self::run`] or from [`Host::supply`].
+    /// Adds a tuple, before [`Self::run`].
     #[inline]
     pub fn insert(&mut self, relation: RelationId, tuple: &[u32]) {
         self.inserter(relation).1(tuple);
@@ -197,15 +210,21 @@ impl Engine {
     #[inline]
     pub fn inserter(&mut self, relation: RelationId) -> (&Values, impl FnMut(&[u32])) {
         let (target, sets) = (&mut self.relations[relation], &self.shared.sets);
-        if !target.has_pending() {
-            self.unmerged.push(relation);
-        }
+
         (&self.shared.values, move |tuple: &[u32]| target.insert(tuple, sets))
+    }
+
+    /// Adds the tuples that `supply` gives, before [`Self::run`].
+    pub fn supply<R>(&mut self, supply: impl FnOnce(&mut Supply<'_>) -> R) -> R {
+        let mut facts = Supply::new(&self.shared);
+        let result = supply(&mut facts);
+        facts.into_outputs().into_iter().for_each(|(relation, output)| self.relations[relation].receive(output));
+        result
     }
 
     /// Computes the relations. It is called once.
     pub fn run(&mut self, host: &mut dyn Host) -> Result<(), Error> {
-        self.workers.resize_with(rayon::current_num_threads(), Worker::default);
+        self.crew = Crew::new(self.shared.options.parallel_work);
         let program = self.program();
         let mut last_use = vec![0; program.relations.len()];
         for (index, stratum) in program.strata.iter().enumerate() {
@@ -227,15 +246,20 @@ impl Engine {
         Ok(())
     }
 
+    fn next_tag(&mut self) -> u64 {
+        self.tags += 1;
+        self.tags
+    }
+
     /// Frees unused sets once there are enough new ones to pay for looking. The caller uses `kept`.
-    fn collect_sets(&mut self, kept: &[Set]) {
+    fn collect_sets(&mut self, kept: impl Iterator<Item = Set>) {
         if self.shared.sets.bytes() < self.collect_at {
             return;
         }
         let start = std::time::Instant::now();
-        self.workers.iter_mut().for_each(Worker::forget);
+        self.crew.workers().for_each(Worker::forget);
         let roots = self.relations.iter().flat_map(Relation::roots).chain(self.shared.holders.roots());
-        self.shared.sets.collect(roots.chain(kept.iter().copied()));
+        self.shared.sets.collect(roots.chain(kept));
         let (live, rows) =
             (self.shared.sets.bytes(), self.relations.iter().map(|it| it.table.sets().len()).sum::<usize>());
         self.collect_at = live + self.shared.options.collect_bytes.max(live / 2 + 8 * rows);

@@ -1,8 +1,8 @@
 //! Brings one stratum to its fixpoint.
 //!
-//! There are no rounds. A rule runs whole once all of its atoms have tuples; from then on each of
-//! its recursive atoms has a task, which is queued when that relation changes. So a rule whose
-//! inputs stand still costs nothing.
+//! A rule runs whole once all of its atoms have tuples; from then on each of its recursive atoms has
+//! a task, which is queued when that relation changes. So a rule whose inputs stand still costs
+//! nothing. A round is the tasks that are due, or one of them where their order can show.
 //!
 //! The queue is fair by work: a task that has just done much waits until the others have done as
 //! much. Cheap rules therefore run often and dear ones seldom, on larger deltas. Subsumption goes
@@ -10,21 +10,27 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::time::Instant;
+use std::collections::binary_heap::PeekMut;
 
 use rustc_hash::FxHashMap;
 use whither_compiler::ir::RelationId;
 use whither_store::text::Style;
 
-use crate::executor::Version;
+use crate::crew::pick;
+use crate::round::{self, Job};
+use crate::supply::Request;
+use crate::version::Version;
 use crate::{Engine, Error, Host, functions};
 
 /// The work that starting a task is worth.
-const OVERHEAD: u64 = 50;
+const OVERHEAD: u64 = 2000;
+/// A task joins a round if it is due within this much work.
+const SLACK: u64 = 1000;
 
 enum Task {
-    /// A rule's first run.
+    /// Waits until the rule can have its first run.
     Start(usize),
+    Whole(Version),
     Changes(Version),
     /// Asks the host for the facts of a relation's new tuples. Holds a cursor once it has run.
     Demand(RelationId, Option<u64>),
@@ -50,16 +56,16 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
     let mut stratum =
         Stratum { readers: relations.iter().map(|&relation| (relation, Vec::new())).collect(), ..Stratum::default() };
     for rule in rules {
-        let Engine { shared, workers, relations, .. } = engine;
+        let Engine { shared, crew, relations, .. } = engine;
         let written = &shared.program.rules[rule];
         relations[written.head.relation].shrinks |= written.removes;
         if !written.is_fact() {
             stratum.add(Task::Start(rule), written.atoms().map(|(_, atom)| atom.relation));
-        } else if let Some(tuple) = functions::evaluate(shared, &mut workers[0], written, &[]) {
+        } else if let Some(tuple) = crew.with(|worker| functions::evaluate(shared, worker, written, &[])) {
             relations[written.head.relation].insert(&tuple, &shared.sets);
         }
     }
-    if let Some(fault) = engine.workers[0].fault.take() {
+    if let Some(fault) = engine.crew.with(|worker| worker.take_fault()) {
         return Err(Error::Program(fault));
     }
     for &relation in &relations {
@@ -68,20 +74,20 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         }
     }
     (0..stratum.tasks.len()).for_each(|task| stratum.wake(task, engine));
-    stratum.merge_facts(relations.clone(), engine);
+    for &relation in &relations {
+        engine.relations[relation].merge(false, &engine.shared.sets, &engine.crew);
+    }
 
     let is_full = |engine: &Engine, relation: RelationId| {
         engine.program().relations[relation].size_limit.is_some_and(|limit| engine.size(relation) >= limit)
     };
     let limited: Vec<RelationId> =
         relations.iter().copied().filter(|&it| engine.program().relations[it].size_limit.is_some()).collect();
-    while let Some(Reverse((_, time, task))) = stratum.queue.pop() {
-        if matches!(stratum.tasks[task], Task::Changes(_)) && limited.iter().any(|&relation| is_full(engine, relation))
-        {
-            continue;
+    while let Some(mut due) = stratum.due(engine.shared.options.rounds && !engine.order_matters) {
+        if limited.iter().any(|&relation| is_full(engine, relation)) {
+            due.retain(|&task| !matches!(stratum.tasks[task], Task::Changes(_)));
         }
-        stratum.now = stratum.now.max(time);
-        stratum.run(task, engine, host)?;
+        stratum.run(&due, engine, host)?;
     }
     for relation in relations {
         engine.relations[relation].complete();
@@ -103,7 +109,7 @@ impl Stratum {
         let rule = match &self.tasks[task] {
             Task::Start(rule) | Task::Changes(Version { rule, .. }) => Some(&engine.program().rules[*rule]),
             Task::Demand(..) => None,
-            Task::Finished => return,
+            Task::Whole(_) | Task::Finished => return,
         };
         let (time, is_queued) = &mut self.schedule[task];
         if !std::mem::replace(is_queued, true) {
@@ -131,48 +137,63 @@ impl Stratum {
         let of_tasks = self.readers[&id].iter().filter_map(|&task| match &self.tasks[task] {
             Task::Changes(version) => Some(version.cursor),
             Task::Demand(_, cursor) => *cursor,
-            Task::Start(_) | Task::Finished => None,
+            Task::Start(_) | Task::Whole(_) | Task::Finished => None,
         });
         let oldest = of_tasks.chain(relation.indexes.iter().filter_map(|index| index.cursor())).min();
         relation.log.forget_before(oldest.unwrap_or(relation.log.end()));
         self.trim_at.insert(id, 64 + 4 * self.tasks.len() + relation.log.changes().len() * 3 / 2);
     }
 
-    /// Merges the facts that were given to these relations, where they belong to the stratum.
-    fn merge_facts(&mut self, relations: Vec<RelationId>, engine: &mut Engine) {
-        for relation in relations {
-            let Engine { shared, relations, workers, .. } = engine;
-            if self.readers.contains_key(&relation)
-                && relations[relation].merge(false, &shared.sets, workers, shared.options.parallel_work)
-            {
-                self.changed(relation, engine);
-            }
+    /// Takes the next task from the queue, and if `all` the others that are due too. They ascend.
+    fn due(&mut self, all: bool) -> Option<Vec<usize>> {
+        let Reverse((_, time, first)) = self.queue.pop()?;
+        self.now = self.now.max(time);
+        let mut due = vec![first];
+        while all && let Some(next) = self.queue.peek_mut().filter(|next| next.0.1 <= self.now + SLACK) {
+            due.push(PeekMut::pop(next).0.2);
         }
+        due.sort_unstable();
+        Some(due)
     }
 
-    fn run(&mut self, task: usize, engine: &mut Engine, host: &mut dyn Host) -> Result<(), Error> {
-        self.schedule[task].1 = false;
-        let (rule, (work, changed)) = match &mut self.tasks[task] {
-            &mut Task::Start(rule)
-                if engine.program().rules[rule].atoms().all(|(_, atom)| engine.size(atom.relation) > 0) =>
+    fn run(&mut self, due: &[usize], engine: &mut Engine, host: &mut dyn Host) -> Result<(), Error> {
+        for &task in due {
+            self.schedule[task].1 = false;
+            if let Task::Start(rule) = self.tasks[task]
+                && engine.program().rules[rule].atoms().all(|(_, atom)| engine.size(atom.relation) > 0)
             {
-                self.tasks[task] = Task::Finished;
                 self.follow(rule, engine);
-                (rule, Version::new(engine, rule, None).run(engine, host)?)
+                self.tasks[task] = Task::Whole(Version::new(engine, rule, None));
             }
-            Task::Changes(version) => (version.rule, version.run(engine, host)?),
-            Task::Demand(relation, cursor) => {
-                let work = demand(*relation, cursor, engine, host)?;
-                self.schedule[task].0 = self.now + OVERHEAD + work;
-                self.merge_facts(std::mem::take(&mut engine.unmerged), engine);
-                return Ok(());
+        }
+        let (mut jobs, mut running, mut requests) = (Vec::new(), Vec::new(), Vec::new());
+        for (task, &number) in pick(&mut self.tasks, due.iter().copied()).zip(due) {
+            match task {
+                Task::Whole(version) | Task::Changes(version) => {
+                    jobs.push(Job::new(version, engine));
+                    running.push(number);
+                }
+                &mut Task::Demand(driver, ref mut cursor) => {
+                    let Engine { shared, relations, crew, .. } = engine;
+                    let request = Request::new(driver, cursor, &mut relations[driver], shared, crew);
+                    self.schedule[number].0 = self.now + OVERHEAD + request.tuples.len() as u64;
+                    requests.push(request);
+                }
+                Task::Start(_) | Task::Finished => {}
             }
-            Task::Start(_) | Task::Finished => return Ok(()),
-        };
-        self.schedule[task].0 = self.now + OVERHEAD + work;
-        let written = &engine.program().rules[rule];
-        if changed && !written.removes {
-            self.changed(written.head.relation, engine);
+        }
+        let grown = round::run(engine, &mut jobs, &requests, host)?;
+        running.iter().zip(jobs).for_each(|(&task, job)| self.schedule[task].0 = self.now + OVERHEAD + job.work);
+        for task in running {
+            if matches!(self.tasks[task], Task::Whole(_)) {
+                self.tasks[task] = Task::Finished;
+            }
+        }
+        // The host may supply relations of later strata, which have no readers yet.
+        for relation in grown {
+            if self.readers.contains_key(&relation) {
+                self.changed(relation, engine);
+            }
         }
         Ok(())
     }
@@ -187,32 +208,6 @@ impl Stratum {
             self.add(Task::Changes(version), [relation].into_iter());
         }
     }
-}
-
-/// Gives the host the tuples of `id` that it has not seen. Returns the work that this is worth.
-fn demand(id: RelationId, cursor: &mut Option<u64>, engine: &mut Engine, host: &mut dyn Host) -> Result<u64, Error> {
-    let start = Instant::now();
-    let Engine { shared, relations, workers, .. } = engine;
-    let (relation, mut tuples) = (&mut relations[id], Vec::new());
-    match *cursor {
-        None => relation.table.for_each(&shared.sets, |tuple| tuples.extend_from_slice(tuple)),
-        Some(cursor) => {
-            for change in relation.log.rows_since(cursor) {
-                let new =
-                    workers[0].ops.difference(&shared.sets, relation.table.sets()[change.row as usize], change.old);
-                shared
-                    .sets
-                    .for_each(new, |last| tuples.extend(relation.table.keys().key(change.row).iter().chain([&last])));
-            }
-        }
-    }
-    *cursor = Some(relation.log.catch_up());
-    engine.unmerged.clear();
-    if !tuples.is_empty() {
-        host.supply(id, &tuples, engine)?;
-    }
-    engine.profile.supplying += start.elapsed();
-    Ok(tuples.len() as u64)
 }
 
 fn check_keys(engine: &Engine, relation: RelationId) -> Result<(), Error> {

@@ -29,10 +29,17 @@ fn compile_for(text: &str, goal: Option<&str>) -> Program {
         .unwrap_or_else(|errors| panic!("{text}\n{}", errors[0].render(&sources)))
 }
 
-/// With several threads, even the least work is shared, merged and collected.
+/// Each number of threads stands for a way to run. One thread interprets, a task at a time. With
+/// more, even the least work is shared, merged and collected: two change from interpreting to
+/// machine code on the way, and three compile everything.
 fn run(program: Program, threads: usize) -> Relations {
     let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, lazy_tuples: 0, ..Options::default() };
-    let mut engine = Engine::new(program, if threads > 1 { eager } else { Options::default() });
+    let options = match threads {
+        1 => Options { compile_work: u64::MAX, rounds: false, ..Options::default() },
+        2 => Options { compile_work: 30, ..eager },
+        _ => Options { compile_work: 0, ..eager },
+    };
+    let mut engine = Engine::new(program, options);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     pool.install(|| engine.run(&mut ())).unwrap();
     let mut relations = Relations::new();
@@ -55,7 +62,7 @@ fn any_number_of_threads_agrees_with_the_reference() {
     for seed in seeds(300) {
         let text = generate::program(seed, true).text;
         let (expected, program) = (reference::evaluate(&text), compile(&text));
-        for threads in [1, 3] {
+        for threads in 1..=3 {
             for (name, tuples) in run(program.clone(), threads) {
                 if tuples != expected[&name] {
                     let both = |text: &str| {
@@ -107,7 +114,7 @@ fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
              tree(x, y), offered(x, y) :- tree(_, x), edge(x, y).\n.output tree, offered"
         );
         let found = run(compile(&text), 1);
-        assert_eq!(found, run(compile(&text), 3));
+        assert_eq!(found, run(compile(&text), 2 + seed as usize % 2));
         let clashes =
             |a: &Vec<String>| found["tree"].iter().filter(|b| columns.iter().any(|&it| a[it] == b[it])).count();
         assert!(found["tree"].iter().all(|it| clashes(it) == 1 && (it[0] == "-1" || found["offered"].contains(it))));

@@ -11,8 +11,10 @@ use crate::{KeyMap, Schema};
 /// The symbols of one domain.
 #[derive(Default)]
 pub struct SymbolTable {
-    text: String,
-    ends: Vec<usize>,
+    /// The texts, in pieces that never move: growing one string would copy them all, time and again.
+    chunks: Vec<String>,
+    /// The chunk of each symbol, and its start and end there.
+    places: Vec<[u32; 3]>,
     /// Ids, each with its symbol's hash so that growing reads no text.
     ids: HashTable<(u32, u32)>,
 }
@@ -20,18 +22,18 @@ pub struct SymbolTable {
 impl SymbolTable {
     /// The number of symbols.
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.places.len()
     }
 
     /// Whether there are no symbols.
     pub fn is_empty(&self) -> bool {
-        self.ends.is_empty()
+        self.places.is_empty()
     }
 
     /// The text of a symbol. An id that was never given out reads as the empty string.
     pub fn text(&self, id: u32) -> &str {
-        let Some(&end) = self.ends.get(id as usize) else { return "" };
-        &self.text[id.checked_sub(1).map_or(0, |before| self.ends[before as usize])..end]
+        let Some(&[chunk, start, end]) = self.places.get(id as usize) else { return "" };
+        &self.chunks[chunk as usize][start as usize..end as usize]
     }
 
     /// The id of `text`, which is added if it is new.
@@ -41,9 +43,13 @@ impl SymbolTable {
         if let Some(&(id, _)) = self.ids.find(widen(hash), |&(id, other)| other == hash && self.text(id) == text) {
             return id;
         }
-        let id = self.ends.len() as u32;
-        self.text.push_str(text);
-        self.ends.push(self.text.len());
+        if self.chunks.last().is_none_or(|chunk| chunk.capacity() - chunk.len() < text.len()) {
+            self.chunks.push(String::with_capacity(text.len().max(256 << self.chunks.len().min(12))));
+        }
+        let (id, last) = (self.places.len() as u32, self.chunks.len() - 1);
+        let start = self.chunks[last].len();
+        self.chunks[last].push_str(text);
+        self.places.push([last, start, start + text.len()].map(|it| it as u32));
         self.ids.insert_unique(widen(hash), (id, hash), |&(_, hash)| widen(hash));
         id
     }

@@ -4,14 +4,13 @@
 //! one row of the head. What it adds depends on `{b}` and `f` alone, and many rows share their sets.
 
 use super::repeats::{mentioned, written};
-use super::search::is_loop;
 use super::{Plan, Step};
 use crate::binding::distinct;
 use crate::ir::{Rule, Var};
 
 /// The loops over `single` variables hardly repeat, and may lie inside.
 pub(super) fn apply(plan: &mut Plan, rule: &Rule, single: &[Var]) {
-    let loops: Vec<usize> = (0..plan.steps.len()).filter(|&it| is_loop(&plan.steps[it], &rule.body)).collect();
+    let loops: Vec<usize> = (0..plan.steps.len()).filter(|&it| plan.steps[it].is_loop(&rule.body)).collect();
     let is_single = |&&position: &&usize| matches!(plan.steps[position], Step::Expand(it) if single.contains(&it));
     let first = loops.len().saturating_sub(1 + loops.iter().rev().take_while(is_single).count());
     if let Some(gathered) = loops.iter().skip(first.max(1)).find_map(|&start| gather_from(plan, rule, start)) {
@@ -28,7 +27,7 @@ fn gather_from(plan: &Plan, rule: &Rule, start: usize) -> Option<Vec<Step>> {
     // What has been seen before must still count towards the result.
     for step in plan.steps[start..].iter().filter(|step| !matches!(step, Step::Once(..))).cloned() {
         let variables = mentioned(&step, &rule.body);
-        if !is_loop(&step, &rule.body) && !variables.iter().any(|variable| varying.contains(variable)) {
+        if !step.is_loop(&rule.body) && !variables.iter().any(|variable| varying.contains(variable)) {
             before.push(step);
             continue;
         }

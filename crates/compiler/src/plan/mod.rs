@@ -27,7 +27,7 @@ mod state;
 
 pub use search::plan;
 
-use crate::ir::{Aggregator, Comparison, RelationId, Var};
+use crate::ir::{Aggregator, Comparison, Literal, RelationId, Var};
 
 /// What is known of a relation's size.
 #[derive(Clone, Debug, Default)]
@@ -175,6 +175,30 @@ pub enum Step {
     /// Runs steps for their number of solutions. The position is that of the nested body that they
     /// belong to, if they do not belong to this one.
     Nested(Option<usize>, Vec<Step>, Outcome),
+}
+
+impl Step {
+    /// Whether the later steps may run more than once for it. It is a step of `body`.
+    #[inline]
+    pub fn is_loop(&self, body: &[Literal]) -> bool {
+        match self {
+            Self::Read { access, .. } => !matches!(access, Access::Find),
+            Self::Compute(position, _) => body[*position].is_range(),
+            other => matches!(other, Self::Expand(_)),
+        }
+    }
+}
+
+/// Calls `visit` with each step at any depth, and the body that it belongs to.
+pub fn walk(steps: &[Step], body: &[Literal], visit: &mut dyn FnMut(&Step, &[Literal])) {
+    for step in steps {
+        visit(step, body);
+        match step {
+            Step::Nested(Some(position), inner, _) => walk(inner, body[*position].bodies()[0], visit),
+            Step::Nested(None, inner, _) | Step::Gather { steps: inner, .. } => walk(inner, body, visit),
+            _ => {}
+        }
+    }
 }
 
 /// What a [`Step::Nested`] asks of its solutions.

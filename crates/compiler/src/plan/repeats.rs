@@ -5,7 +5,6 @@
 //! once. A [`Step::Once`] has that effect without a relation: it lets each combination of the
 //! variables that are still needed pass one time.
 
-use super::search::is_loop;
 use super::{Last, Slot, Step};
 use crate::binding::distinct;
 use crate::ir::{Literal, Rule, Var};
@@ -21,8 +20,8 @@ pub(super) fn insert(steps: Vec<Step>, rule: &Rule, single: &[Var]) -> Vec<Step>
     let (mut result, mut bound, mut varying, mut loops) = (Vec::new(), Vec::new(), Vec::new(), 0);
     let (mut is_set, mut is_looping) = (vec![false; rule.variables.len()], false);
     for (index, step) in steps.into_iter().enumerate() {
-        is_looping |= is_loop(&step, &rule.body);
-        if is_loop(&step, &rule.body) && !matches!(step, Step::Expand(it) if single.contains(&it)) {
+        is_looping |= step.is_loop(&rule.body);
+        if step.is_loop(&rule.body) && !matches!(step, Step::Expand(it) if single.contains(&it)) {
             if loops >= 2 && varying.iter().any(|&variable: &Var| needed_until[variable] < index) {
                 varying.retain(|&variable| needed_until[variable] >= index);
                 let mut live = distinct(bound.iter().copied().filter(|&it: &Var| needed_until[it] >= index));
@@ -113,7 +112,7 @@ pub(super) fn cut(steps: &[Step], rule: &Rule) -> Option<usize> {
         // The old elements that `Fresh` takes out belong to the loop over changes.
         let is_changes = matches!(step, Step::Read { access: super::Access::Changes, .. });
         if is_changes || written(step).iter().any(|&variable| needed[variable]) {
-            if is_loop(step, &rule.body) {
+            if step.is_loop(&rule.body) {
                 return Some(index);
             }
             mentioned(step, &rule.body).into_iter().for_each(|variable| needed[variable] = true);

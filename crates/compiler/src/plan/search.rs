@@ -76,7 +76,7 @@ impl State {
         let mut steps = self.into_steps();
         place_fresh(&mut steps);
         if rule.counts() {
-            return Plan { cut: steps.iter().rposition(|step| is_loop(step, &rule.body)), steps, emits_set, work };
+            return Plan { cut: steps.iter().rposition(|step| step.is_loop(&rule.body)), steps, emits_set, work };
         }
         let mut plan = Plan { steps: repeats::insert(steps, rule, &single), emits_set, cut: None, work };
         gather::apply(&mut plan, rule, &single);
@@ -272,12 +272,4 @@ fn place_fresh(steps: &mut Vec<Step>) {
     let Step::Read { last: Last::Bind(variable), .. } = steps[read] else { return };
     let is_filter = matches!(steps.get(read + 1), Some(Step::Read { arguments, access: Access::Find | Access::Index(_), .. }) if !arguments.contains(&variable));
     steps.insert(read + 1 + usize::from(is_filter), Step::Fresh(variable));
-}
-
-pub(super) fn is_loop(step: &Step, body: &[Literal]) -> bool {
-    match step {
-        Step::Read { access, .. } => *access != Access::Find,
-        Step::Compute(position, _) => body[*position].is_range(),
-        other => matches!(other, Step::Expand(_)),
-    }
 }

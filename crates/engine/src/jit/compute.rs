@@ -98,7 +98,7 @@ impl Emitter<'_, '_> {
     pub(super) fn holders(&mut self, literal: &Literal, field: usize, last: Last) {
         let Literal::Construct { term, variant, fields, .. } = literal else { unreachable!("only terms have fields") };
         let Repr::Term(ty) = self.repr(*term) else { unreachable!("typing makes every constructed value a term") };
-        self.parts.3.push((ty, *variant, field as u32));
+
         let inputs = [self.constant(ty), self.constant(*variant), self.constant(field as u32), self.get(fields[field])];
         let set = self.helper(runtime::holders as _, &inputs, I32);
         self.require(set);

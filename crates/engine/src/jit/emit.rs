@@ -16,9 +16,8 @@ use super::{POINTER, trusted};
 use crate::Shared;
 use crate::relation::Relation;
 
-/// The views that the code reads, the one that drives it, the calls that it points to, and the fields
-/// by which it looks for terms.
-type Parts = (Vec<(RelationId, Access)>, Option<usize>, Vec<Box<Call>>, Vec<crate::holders::Field>);
+/// The views that the code reads, the one that drives it, and the calls that it points to.
+type Parts = (Vec<(RelationId, Access)>, Option<usize>, Vec<Box<Call>>);
 
 pub(super) struct Emitter<'a, 'b> {
     pub(super) builder: &'a mut FunctionBuilder<'b>,

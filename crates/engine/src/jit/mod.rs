@@ -11,15 +11,19 @@ mod emit;
 mod read;
 pub(crate) mod runtime;
 
+use std::ops::Range;
+
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Type, Value, types};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::Module;
+use smallvec::SmallVec;
 use whither_compiler::ir::{RelationId, Rule};
 use whither_compiler::plan::{Access, Plan};
 
-use self::runtime::{Call, Context, View};
-use crate::relation::{Index, News, Relation};
+use self::runtime::{Call, View};
+use crate::relation::{Inputs, Relation};
+use crate::worker::Context;
 use crate::{Error, Shared};
 
 pub(crate) const POINTER: Type = types::I64;
@@ -36,54 +40,23 @@ pub(crate) struct Jit {
 pub(crate) struct Compiled {
     entry: Entry,
     /// What each [`View`] that the code reads must show.
-    pub(crate) views: Vec<(RelationId, Access)>,
+    views: Vec<(RelationId, Access)>,
     /// The view whose rows or changes the outermost loop goes over, if it can be cut into pieces.
-    pub(crate) driver: Option<usize>,
-    /// The fields by which it looks for terms.
-    pub(crate) fields: Vec<crate::holders::Field>,
+    driver: Option<usize>,
     /// The code holds the addresses of these.
     #[expect(clippy::vec_box)]
     _calls: Vec<Box<Call>>,
 }
 
-/// A compiled plan with the relations that it reads, which cannot change while this exists.
-pub(crate) struct Bound<'a> {
-    compiled: &'a Compiled,
-    views: Vec<View>,
-    /// The length of the driver.
-    len: usize,
-}
-
-// SAFETY: the views point into relations that are borrowed for `'a`, and are only read.
-unsafe impl Sync for Bound<'_> {}
-
 impl Compiled {
-    /// Each view's index must exist or have one of `stand_ins`, by the view's number.
-    pub(crate) fn bind<'a>(
-        &'a self,
-        _owner: &'a Jit,
-        relations: &'a [Relation],
-        news: &'a News,
-        stand_ins: &'a [(usize, Index)],
-    ) -> Bound<'a> {
-        let stand_in = |view: usize| stand_ins.iter().find(|it| it.0 == view).map(|it| &it.1);
-        let views: Vec<View> = self
-            .views
-            .iter()
-            .enumerate()
-            .map(|(view, (relation, access))| View::new(&relations[*relation], access, news, stand_in(view)))
-            .collect();
-        Bound { compiled: self, len: self.driver.map_or(1, |driver| views[driver].len), views }
-    }
-}
-
-impl Bound<'_> {
     /// Runs the plan for a range of its driver. Returns the number of loop iterations.
-    pub(crate) fn run(&self, context: &mut Context<'_>, range: std::ops::Range<usize>) -> u64 {
-        assert!(range.end <= self.len);
-        // SAFETY: the code was generated for exactly these views, the range lies within the
-        // driver, and the `Jit` that owns the code is borrowed.
-        unsafe { (self.compiled.entry)(context, self.views.as_ptr(), range.start, range.end) }
+    pub(crate) fn run(&self, _owner: &Jit, inputs: Inputs<'_>, context: &mut Context<'_>, range: Range<usize>) -> u64 {
+        let views: SmallVec<[View; 8]> =
+            self.views.iter().map(|(relation, access)| View::new(inputs, *relation, access)).collect();
+        assert!(range.end <= self.driver.map_or(1, |driver| views[driver].len));
+        // SAFETY: the code was generated for exactly these views, whose relations are borrowed. The
+        // range lies within the driver, and the `Jit` that owns the code is borrowed.
+        unsafe { (self.entry)(context, views.as_ptr(), range.start, range.end) }
     }
 }
 
@@ -99,10 +72,10 @@ impl Jit {
         let code = self.define(4, &[types::I64], |builder, inputs| {
             parts = Some(emit::Emitter::new(builder, inputs, shared, relations, rule).plan(plan));
         })?;
-        let (views, driver, calls, fields) = parts.unwrap_or_default();
+        let (views, driver, calls) = parts.unwrap_or_default();
         // SAFETY: the function was defined with four pointer-sized parameters and one result.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(code) };
-        Ok(Compiled { entry, views, driver, fields, _calls: calls })
+        Ok(Compiled { entry, views, driver, _calls: calls })
     }
 
     /// Defines a function of pointer-sized parameters, which `body` is given.

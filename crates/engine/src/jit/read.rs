@@ -22,14 +22,12 @@ impl Emitter<'_, '_> {
             Access::Scan | Access::Batches(_) => self.driver_loop(view),
             Access::Find => {
                 let row = self.find(view, &arguments[..key.len()]);
-                let found = self.builder.ins().icmp_imm_u(IntCC::NotEqual, row, i64::from(KeyMap::ABSENT));
-                self.require(found);
-                row
+                self.require_present(row)
             }
             Access::Index(columns) => {
-                let values: Vec<Value> = columns.iter().map(|&column| self.get(arguments[column])).collect();
-                let inputs = [self.field(view, offset_of!(View, index)), self.spill(&values), self.stack(2)];
-                let rows = super::call(self.builder, for_width!(matches, values.len()), &inputs, &[POINTER])[0];
+                let id = self.find(view, &columns.iter().map(|&column| arguments[column]).collect::<Vec<_>>());
+                let inputs = [self.field(view, offset_of!(View, index)), self.require_present(id), self.stack(2)];
+                let rows = super::call(self.builder, runtime::matches as _, &inputs, &[POINTER])[0];
                 let len = self.load(I64, inputs[2], 0);
                 self.array_loop(rows, len)
             }
@@ -131,12 +129,22 @@ impl Emitter<'_, '_> {
         self.load(I32, change, offset_of!(Change, row))
     }
 
-    /// The row with this key, or [`KeyMap::ABSENT`].
+    fn require_present(&mut self, id: Value) -> Value {
+        let found = self.builder.ins().icmp_imm_u(IntCC::NotEqual, id, i64::from(KeyMap::ABSENT));
+        self.require(found);
+        id
+    }
+
+    /// The id of this key in the view's table or index, or [`KeyMap::ABSENT`].
     fn find(&mut self, view: usize, key: &[Var]) -> Value {
         let values = self.get_all(key);
         let hashed = |this: &mut Self| {
-            let inputs = [this.field(view, offset_of!(View, map)), this.spill(&values)];
-            super::call(this.builder, for_width!(find, values.len()), &inputs, &[I32])[0]
+            let (function, field) = match this.parts.0[view].1 {
+                Access::Index(_) => (for_width!(find_in_index, values.len()), offset_of!(View, index)),
+                _ => (for_width!(find, values.len()), offset_of!(View, map)),
+            };
+            let inputs = [this.field(view, field), this.spill(&values)];
+            super::call(this.builder, function, &inputs, &[I32])[0]
         };
         let [value] = values[..] else { return hashed(self) };
         let (in_array, in_table, done) =

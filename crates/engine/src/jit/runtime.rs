@@ -5,24 +5,16 @@
 
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use whither_compiler::ir::{Comparison, Function};
+use whither_compiler::ir::{Comparison, Function, RelationId};
 use whither_compiler::plan::Access;
-use whither_store::{KeyMap, Repr, Set, SetOps, Table};
+use whither_store::{KeyMap, Repr, Set, SetOps};
 
-use crate::relation::{Change, Index, News, Relation};
-use crate::worker::Worker;
-use crate::{Shared, functions, operators};
+use crate::relation::{Change, Index, Inputs};
+use crate::worker::Context;
+use crate::{functions, operators};
 
 /// Stands for no value where a function returns 32 bits in 64.
 pub(super) const NONE: u64 = u64::MAX;
-
-/// One thread's view of a running rule.
-pub(crate) struct Context<'a> {
-    pub(crate) shared: &'a Shared,
-    pub(crate) worker: &'a mut Worker,
-    pub(crate) head: &'a Table,
-    pub(crate) removes: bool,
-}
 
 /// A relation as one step reads it.
 #[repr(C)]
@@ -39,22 +31,20 @@ pub(crate) struct View {
 }
 
 impl View {
-    pub(super) fn new(relation: &Relation, access: &Access, news: &News, stand_in: Option<&Index>) -> Self {
-        let table = if matches!(access, Access::Batches(_)) { &news.batches } else { &relation.table };
-        let (keys, sets) = (table.keys(), table.sets());
-        let changes = if *access == Access::Changes { relation.log.since(news.cursor) } else { &[] };
+    pub(super) fn new(inputs: Inputs<'_>, relation: RelationId, access: &Access) -> Self {
+        let table = inputs.table(relation, access);
+        let changes = (*access == Access::Changes).then(|| inputs.relations[relation].log.since(inputs.news.cursor));
+        let index = if let Access::Index(columns) = access { Some(inputs.index(relation, columns)) } else { None };
+        let map = index.map_or(table.keys(), Index::keys);
         Self {
-            keys: keys.keys().as_ptr(),
-            sets: sets.as_ptr(),
-            len: if *access == Access::Changes { changes.len() } else { sets.len() },
-            direct: keys.direct().as_ptr(),
-            direct_len: keys.direct().len(),
-            map: keys,
-            index: match access {
-                Access::Index(columns) => relation.index(columns).or(stand_in).expect("the index was updated"),
-                _ => std::ptr::null(),
-            },
-            changes: changes.as_ptr(),
+            keys: table.keys().keys().as_ptr(),
+            sets: table.sets().as_ptr(),
+            len: changes.map_or(table.sets().len(), <[Change]>::len),
+            direct: map.direct().as_ptr(),
+            direct_len: map.direct().len(),
+            map,
+            index: index.map_or(std::ptr::null(), std::ptr::from_ref),
+            changes: changes.unwrap_or_default().as_ptr(),
         }
     }
 }
@@ -95,26 +85,20 @@ pub(super) unsafe extern "C" fn find<const WIDTH: usize>(map: &KeyMap, values: *
     map.find(unsafe { key::<WIDTH>(values, map.width()) }).unwrap_or(KeyMap::ABSENT)
 }
 
-pub(super) unsafe extern "C" fn matches<const WIDTH: usize>(
-    index: &Index,
-    values: *const u32,
-    len: &mut usize,
-) -> *const u32 {
+pub(super) unsafe extern "C" fn find_in_index<const WIDTH: usize>(index: &Index, values: *const u32) -> u32 {
     // SAFETY: see the module comment.
-    let rows = index.rows(unsafe { key::<WIDTH>(values, index.width()) });
+    index.find(unsafe { key::<WIDTH>(values, index.keys().width()) }).unwrap_or(KeyMap::ABSENT)
+}
+
+pub(super) extern "C" fn matches(index: &Index, id: u32, len: &mut usize) -> *const u32 {
+    let rows = index.rows_of(id);
     *len = rows.len();
     rows.as_ptr()
 }
 
 pub(super) unsafe extern "C" fn emit<const WIDTH: usize>(context: &mut Context<'_>, values: *const u32, set: Set) {
-    let Context { shared, worker, head, removes } = context;
-    if shared.options.profile {
-        worker.firings += u64::from(shared.sets.len(set));
-    }
-    let is_redundant =
-        |old| !*removes && (old == set || set.inline().is_some_and(|value| shared.sets.contains(old, value)));
     // SAFETY: see the module comment.
-    worker.output.push(head, unsafe { key::<WIDTH>(values, head.keys().width()) }, set, is_redundant);
+    context.emit(unsafe { key::<WIDTH>(values, context.head.keys().width()) }, set);
 }
 
 pub(super) extern "C" fn single(context: &mut Context<'_>, value: u32) -> Set {
@@ -168,12 +152,8 @@ pub(super) unsafe extern "C" fn once(
     count: usize,
     set: Set,
 ) -> Set {
-    let Worker { filters, ops, .. } = context.worker;
-    if filters.len() <= slot {
-        filters.resize_with(slot + 1, Default::default);
-    }
     // SAFETY: see the module comment.
-    filters[slot].pass(unsafe { from_raw_parts(key, count) }, set, &context.shared.sets, ops)
+    context.once(slot, unsafe { from_raw_parts(key, count) }, set)
 }
 
 /// What was gathered for this key, or [`NONE`] if it must be gathered now.

@@ -27,19 +27,27 @@ enum Progress {
 
 impl Index {
     #[inline]
-    pub(crate) fn width(&self) -> usize {
-        self.columns.len()
+    pub(crate) fn keys(&self) -> &KeyMap {
+        &self.keys
+    }
+
+    /// The id of `key`.
+    #[inline(always)]
+    pub(crate) fn find(&self, key: &[u32]) -> Option<u32> {
+        if self.rows.is_empty() && !self.was_missed() {
+            self.was_missed.store(true, Relaxed);
+        }
+        self.keys.find(key)
+    }
+
+    #[inline]
+    pub(crate) fn rows_of(&self, id: u32) -> &[u32] {
+        &self.rows[id as usize]
     }
 
     #[inline]
     pub(crate) fn rows(&self, key: &[u32]) -> &[u32] {
-        let Some(id) = self.keys.find(key) else {
-            if self.rows.is_empty() {
-                self.was_missed.store(true, Relaxed);
-            }
-            return &[];
-        };
-        &self.rows[id as usize]
+        self.find(key).map_or(&[], |id| self.rows_of(id))
     }
 
     /// An index without entries. Alone, it stands in for one that may never be needed.
@@ -74,6 +82,17 @@ impl Index {
 impl Relation {
     pub(crate) fn index(&self, columns: &[usize]) -> Option<&Index> {
         self.indexes.iter().find(|index| index.columns == columns)
+    }
+
+    /// How many rows or changes the index on `columns` has yet to take in, unless it is current.
+    pub(crate) fn backlog(&self, columns: &[usize]) -> Option<u64> {
+        let rows = self.table.sets().len();
+        let backlog = match self.index(columns).map(|index| index.progress) {
+            None => return Some(rows as u64),
+            Some(Progress::Rows(done)) => (rows - done) as u64,
+            Some(Progress::Log(cursor)) => self.log.end() - cursor,
+        };
+        (backlog > 0).then_some(backlog)
     }
 
     /// Makes the index on `columns` exist and be current. Returns the number of entries added.

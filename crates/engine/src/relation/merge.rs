@@ -1,10 +1,10 @@
 //! Merges derived sets into a relation: groups them by row, then takes one union for each row.
 
-use rayon::prelude::*;
-use whither_store::{Set, Sets};
+use smallvec::SmallVec;
+use whither_store::{Set, SetOps, Sets};
 
 use super::Relation;
-use crate::worker::Worker;
+use crate::crew::Crew;
 
 /// Pending sets, grouped by row.
 pub(super) struct Groups {
@@ -26,73 +26,39 @@ impl Groups {
 }
 
 impl Relation {
-    /// Takes what the workers derived, giving new keys their rows.
-    pub(crate) fn gather(&mut self, workers: &mut [Worker]) {
-        let width = self.table.keys().width();
-        let mut pieces = Vec::new();
-        for (index, worker) in workers.iter_mut().enumerate() {
-            self.pending.append(&mut worker.output.hits);
-            let mut start = 0;
-            pieces.extend(
-                worker
-                    .output
-                    .pieces
-                    .drain(..)
-                    .map(|(order, end)| (order, index, std::mem::replace(&mut start, end)..end)),
-            );
-        }
-        pieces.sort_unstable_by_key(|piece| piece.0);
-        for (_, worker, misses) in pieces {
-            let output = &workers[worker].output;
-            for miss in misses {
-                self.pending.push((self.table.row(&output.missed_keys[miss * width..][..width]), output.misses[miss]));
-            }
-        }
-        for worker in workers {
-            worker.output.misses.clear();
-            worker.output.missed_keys.clear();
-        }
-    }
-
     /// Adds the pending sets, or removes them. Returns whether anything changed.
-    pub(crate) fn merge(&mut self, removes: bool, sets: &Sets, workers: &mut [Worker], parallel_work: u64) -> bool {
+    pub(crate) fn merge(&mut self, removes: bool, sets: &Sets, crew: &Crew) -> bool {
         if self.pending.is_empty() {
             return false;
         }
         let groups = self.group();
         if !removes && self.is_constrained() {
-            return self.merge_constrained(&groups, sets, &mut workers[0].ops);
+            return crew.with(|worker| self.merge_constrained(&groups, sets, &mut worker.ops));
         }
         let current = self.table.sets();
-        let combine = |worker: &mut Worker, first: usize, results: &mut [(Set, i64)]| {
+        let combine = |ops: &mut SetOps, first: usize, results: &mut [(Set, i64)]| {
             let mut parts = Vec::new();
             for (index, result) in (first..).zip(results) {
                 let (row, incoming) = groups.get(index);
                 let old = current[row as usize];
-                parts.clear();
-                parts.extend_from_slice(incoming);
-                let new = if removes {
-                    let removed = worker.ops.union_all(sets, &mut parts);
-                    worker.ops.difference(sets, old, removed)
-                } else {
-                    parts.push(old);
-                    worker.ops.union_all(sets, &mut parts)
+                let new = match *incoming {
+                    [only] if !removes => ops.union(sets, old, only),
+                    _ => {
+                        parts.clear();
+                        parts.extend_from_slice(incoming);
+                        let all = ops.union_all(sets, &mut parts);
+                        if removes { ops.difference(sets, old, all) } else { ops.union(sets, old, all) }
+                    }
                 };
                 *result = (new, if new == old { 0 } else { i64::from(sets.len(new)) - i64::from(sets.len(old)) });
             }
         };
         let mut results = vec![(Set::EMPTY, 0); groups.len()];
-        if workers.len() > 1 && 8 * groups.len() + groups.sets.len() >= parallel_work as usize {
-            let size = groups.len().div_ceil(16 * workers.len());
-            let chunks = std::sync::Mutex::new(results.chunks_mut(size).enumerate());
-            workers.par_iter_mut().for_each(|worker| {
-                while let Some((index, chunk)) = chunks.lock().ok().and_then(|mut chunks| chunks.next()) {
-                    combine(worker, index * size, chunk);
-                }
-            });
-        } else {
-            combine(&mut workers[0], 0, &mut results);
-        }
+        let work = (4 * groups.len() + groups.sets.len()) as u64;
+        let size = if crew.shares(work) { groups.len().div_ceil(8 * crew.len()) } else { usize::MAX };
+        crew.each(&mut results.chunks_mut(size).enumerate().collect::<SmallVec<[_; 1]>>(), work, |(index, chunk)| {
+            crew.with(|worker| combine(&mut worker.ops, *index * size, chunk))
+        });
         let mut changed = false;
         for (&(row, _), (new, growth)) in groups.rows.iter().zip(results).filter(|(_, result)| result.1 != 0) {
             self.replace(row, new, growth);
@@ -111,11 +77,18 @@ impl Relation {
         }
     }
 
-    /// A counting sort that touches only the rows concerned.
+    /// Gives new keys their rows, and does a counting sort that touches only the rows concerned.
     fn group(&mut self) -> Groups {
+        let (mut pending, width) = (std::mem::take(&mut self.pending), self.table.keys().width());
+        for output in &mut pending {
+            let misses = output.misses.iter().enumerate();
+            let key = |miss: usize| &output.missed_keys[miss * width..][..width];
+            output.hits.extend(misses.map(|(miss, &set)| (self.table.row(key(miss)), set)));
+        }
+        let hits = || pending.iter().flat_map(|output| &output.hits);
         self.counts.resize(self.table.sets().len(), 0);
         let mut rows: Vec<(u32, u32)> = Vec::new();
-        for &(row, _) in &self.pending {
+        for &(row, _) in hits() {
             let count = &mut self.counts[row as usize];
             if *count == 0 {
                 rows.push((row, 0));
@@ -128,8 +101,8 @@ impl Relation {
             *end = total + std::mem::replace(&mut self.counts[*row as usize], total);
             total = *end;
         }
-        let mut sets = vec![Set::EMPTY; self.pending.len()];
-        for (row, set) in self.pending.drain(..) {
+        let mut sets = vec![Set::EMPTY; total as usize];
+        for &(row, set) in hits() {
             let next = &mut self.counts[row as usize];
             sets[*next as usize] = set;
             *next += 1;

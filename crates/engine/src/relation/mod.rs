@@ -7,14 +7,37 @@ mod merge;
 mod news;
 mod statistics;
 
-use whither_compiler::ir::{self, Layout};
-use whither_compiler::plan::Statistics;
+use whither_compiler::ir::{self, Layout, RelationId};
+use whither_compiler::plan::{Access, Statistics};
 use whither_store::{KeyMap, Set, Sets, Table};
 
 use self::constraints::Constraint;
 pub(crate) use self::index::Index;
 pub(crate) use self::log::{Change, Log};
 pub(crate) use self::news::News;
+use crate::worker::Output;
+
+/// What one run of a plan reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    pub(crate) relations: &'a [Relation],
+    pub(crate) news: &'a News,
+    pub(crate) stand_ins: &'a [(RelationId, Index)],
+}
+
+impl<'a> Inputs<'a> {
+    #[inline]
+    pub(crate) fn table(self, relation: RelationId, access: &Access) -> &'a Table {
+        if matches!(access, Access::Batches(_)) { &self.news.batches } else { &self.relations[relation].table }
+    }
+
+    /// An index that the plan uses, or its stand-in.
+    #[inline]
+    pub(crate) fn index(self, relation: RelationId, columns: &[usize]) -> &'a Index {
+        let stand_in = self.stand_ins.iter().find(|it| it.0 == relation && it.1.columns == columns);
+        stand_in.map(|it| &it.1).or_else(|| self.relations[relation].index(columns)).expect("the index was updated")
+    }
+}
 
 pub(crate) struct Relation {
     pub(crate) table: Table,
@@ -26,8 +49,8 @@ pub(crate) struct Relation {
     pub(crate) drives: bool,
     /// Whether subsumption may still remove tuples.
     pub(crate) shrinks: bool,
-    /// Sets to merge into rows.
-    pending: Vec<(u32, Set)>,
+    /// What is to be merged.
+    pending: Vec<Output>,
     /// Scratch for merging: zero for each row between merges.
     counts: Vec<u32>,
     constraint: Constraint,
@@ -65,21 +88,32 @@ impl Relation {
         }
     }
 
-    pub(crate) fn has_pending(&self) -> bool {
-        !self.pending.is_empty()
+    /// Keeps `output` for the next merge.
+    pub(crate) fn receive(&mut self, output: Output) {
+        self.pending.push(output);
+    }
+
+    /// How many sets the next merge has.
+    pub(crate) fn incoming(&self) -> usize {
+        self.pending.iter().map(Output::len).sum()
     }
 
     /// Notes a tuple for the next merge.
     #[inline]
     pub(crate) fn insert(&mut self, tuple: &[u32], sets: &Sets) {
         let (&last, key) = tuple.split_last().unwrap_or((&0, &[]));
-        self.pending.push((self.table.row(key), sets.single(last)));
+        let hit = (self.table.row(key), sets.single(last));
+        match self.pending.last_mut() {
+            Some(output) => output.hits.push(hit),
+            None => self.receive(Output { hits: vec![hit], ..Output::default() }),
+        }
     }
 
     /// Every set that the relation refers to.
     pub(crate) fn roots(&self) -> impl Iterator<Item = Set> {
         let logged = self.log.changes().iter().map(|change| change.old);
-        self.table.sets().iter().copied().chain(logged).chain(self.pending.iter().map(|entry| entry.1))
+        let pending = self.pending.iter().flat_map(|it| it.hits.iter().map(|hit| &hit.1).chain(&it.misses));
+        self.table.sets().iter().chain(pending).copied().chain(logged)
     }
 
     /// Frees what only a growing relation needs.

@@ -11,15 +11,18 @@ pub(crate) struct News {
     pub(crate) batches: Table,
 }
 
-impl Relation {
-    /// The changes from `cursor` on. With a `column`, also their keys as a table that ends in that one.
-    pub(crate) fn news(&self, cursor: u64, column: Option<usize>, sets: &Sets, ops: &mut SetOps) -> News {
-        let Some(column) = column else { return News { cursor, batches: Table::new(0) } };
-        let mut batches = Table::with_keys(KeyMap::with_layout(self.table.keys().width() - 1, false));
+impl News {
+    pub(crate) fn since(cursor: u64) -> Self {
+        Self { cursor, batches: Table::new(0) }
+    }
+
+    /// Makes the keys of the changes of `source` a table that ends in `column`.
+    pub(crate) fn batch(&mut self, source: &Relation, column: usize, sets: &Sets, ops: &mut SetOps) {
+        let mut batches = Table::with_keys(KeyMap::with_layout(source.table.keys().width() - 1, false));
         let (mut rest, mut entries) = (Vec::new(), Vec::new());
-        for change in self.log.rows_since(cursor) {
+        for change in source.log.rows_since(self.cursor) {
             rest.clear();
-            rest.extend_from_slice(self.table.keys().key(change.row));
+            rest.extend_from_slice(source.table.keys().key(change.row));
             let value = rest.remove(column);
             entries.push((batches.row(&rest), value));
         }
@@ -30,6 +33,6 @@ impl Relation {
             parts.extend(group.iter().map(|entry| sets.single(entry.1)));
             batches.sets_mut()[group[0].0 as usize] = ops.union_all(sets, &mut parts);
         }
-        News { cursor, batches }
+        self.batches = batches;
     }
 }

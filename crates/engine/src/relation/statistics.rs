@@ -36,15 +36,15 @@ impl Sketch {
 }
 
 impl Relation {
-    /// Makes [`Self::statistics`] good to a factor of two.
+    /// Whether [`Self::statistics`] is good to a factor of two.
+    pub(crate) fn is_measured(&self) -> bool {
+        !self.measured.distinct.is_empty()
+            && self.table.sets().len() as f64 <= 2.0 * self.measured.rows
+            && self.tuples as f64 <= 2.0 * self.measured.tuples
+    }
+
     pub(crate) fn measure(&mut self, sets: &Sets) {
         let (rows, tuples) = (self.table.sets().len() as f64, self.tuples as f64);
-        if !self.measured.distinct.is_empty()
-            && rows <= 2.0 * self.measured.rows
-            && tuples <= 2.0 * self.measured.tuples
-        {
-            return;
-        }
         let width = self.table.keys().width();
         let mut sketches = vec![Sketch([0; _]); width + 1];
         let mut largest = 0;

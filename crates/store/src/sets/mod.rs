@@ -15,6 +15,7 @@
 mod kernels;
 mod ops;
 mod pool;
+mod sorted;
 #[cfg(test)]
 mod tests;
 
@@ -49,6 +50,12 @@ impl Set {
     #[inline]
     pub fn inline(self) -> Option<u32> {
         (self.0 & Self::INLINE != 0).then_some(self.0 & !Self::INLINE)
+    }
+
+    /// The handle with these bits.
+    #[inline]
+    pub fn from_bits(bits: u32) -> Self {
+        Self(bits)
     }
 
     /// The bits of the handle.

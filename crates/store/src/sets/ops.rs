@@ -1,8 +1,10 @@
 //! Union, intersection and difference, memoised by handle.
 
-use super::{Form, Leaf, MAX_SCATTERED, MAX_SMALL, Set, Sets, is_dense, kernels, same_window, split_point};
+use super::{Form, Leaf, MAX_SCATTERED, MAX_SMALL, Set, Sets, is_dense, kernels, same_window, sorted, split_point};
 
 const MEMO_BITS: u32 = 15;
+
+type Parts = smallvec::SmallVec<[Set; 8]>;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Operation {
@@ -21,6 +23,7 @@ pub struct SetOps {
     words: Vec<u64>,
     values: Vec<u32>,
     loose: Vec<u32>,
+    spare: Vec<Vec<u32>>,
 }
 
 impl SetOps {
@@ -31,7 +34,7 @@ impl SetOps {
             return a.max(b);
         }
         let (a, b) = (a.min(b), a.max(b));
-        self.memoised(sets, (Operation::Union, a, b), |ops| ops.union_distinct(sets, &mut [a, b]))
+        self.memoised(sets, (Operation::Union, a, b), |ops| ops.union_pair(sets, a, b))
     }
 
     /// The elements of any of `parts`, which is left in an unspecified state.
@@ -96,11 +99,11 @@ impl SetOps {
         match &node.form {
             _ if large.is_empty() => false,
             Form::Split(low, high) => Self::overlap(sets, *low, large) || Self::overlap(sets, *high, large),
-            Form::Sorted(values) => values.iter().any(|&value| sets.contains(large, value)),
+            Form::Sorted(values) => sorted::overlap(sets, values, large),
             Form::Bits(words) => {
                 let mut found = false;
                 sets.leaves(large, &mut |leaf| match leaf {
-                    Leaf::Sorted(values) => found |= values.iter().any(|&value| sets.contains(small, value)),
+                    Leaf::Sorted(values) => found |= sorted::overlap(sets, values, small),
                     Leaf::Bits(first, others) => {
                         let start = first.max(node.min / 64);
                         let (ours, theirs) = ((start - node.min / 64) as usize, (start - first) as usize);
@@ -129,6 +132,42 @@ impl SetOps {
         let result = compute(self);
         self.memo[slot] = (operation, a, b, result);
         result
+    }
+
+    /// The union of two different sets that are not empty.
+    fn union_pair(&mut self, sets: &Sets, a: Set, b: Set) -> Set {
+        let (small, large) = if sets.len(a) <= sets.len(b) { (a, b) } else { (b, a) };
+        let ((least, greatest), (min, max)) = (sets.bounds(small), sets.bounds(large));
+        let (one, other) = ([least], [min]);
+        let few = sets.as_sorted(small, &one);
+        if let (Some(few), Some(many)) = (few, sets.as_sorted(large, &other)) {
+            sorted::merge(few, many, &mut self.values);
+            return if self.values.len() == many.len() { large } else { from_sorted(sets, &self.values) };
+        }
+        if let Some(few) = few {
+            // Most unions add nothing, and that is seen without copying the large set.
+            let mut loose = std::mem::take(&mut self.loose);
+            loose.clear();
+            sorted::filter(sets, few, large, false, &mut loose);
+            let union = self.union_range(sets, &[large], &mut loose);
+            self.loose = loose;
+            return union;
+        }
+        if large.inline().is_none()
+            && let Form::Split(low, high) = sets.node(large).form
+            && let point = split_point(min, max)
+            && split_point(min.min(least), max.max(greatest)) == point
+        {
+            let (below, above) = match sets.node(small).form {
+                _ if greatest < point => (small, Set::EMPTY),
+                _ if least >= point => (Set::EMPTY, small),
+                Form::Split(below, above) => (below, above),
+                _ => unreachable!("a bitmap lies in one window"),
+            };
+            let halves = (self.union(sets, low, below), self.union(sets, high, above));
+            return if halves == (low, high) { large } else { sets.intern_split(halves.0, halves.1) };
+        }
+        self.union_distinct(sets, &mut [a, b])
     }
 
     /// The union of sets that are not empty.
@@ -175,7 +214,7 @@ impl SetOps {
             return if loose.len() == largest.0 { largest.1 } else { from_sorted(sets, loose) };
         }
         let point = split_point(min, max);
-        let (mut low, mut high) = (Vec::new(), Vec::new());
+        let (mut low, mut high) = (Parts::new(), Parts::new());
         for &part in parts {
             match sets.bounds(part) {
                 (_, greatest) if greatest < point => low.push(part),
@@ -187,12 +226,15 @@ impl SetOps {
                 _ => sets.for_each(part, |value| loose.push(value)),
             }
         }
-        let mut loose_high = loose.extract_if(.., |value| *value >= point).collect();
+        let mut loose_high = self.spare.pop().unwrap_or_default();
+        loose_high.clear();
+        loose_high.extend(loose.extract_if(.., |value| *value >= point));
         let [low, high] = [(low, loose), (high, &mut loose_high)].map(|(mut half, loose)| {
             half.sort_unstable();
             half.dedup();
             self.union_range(sets, &half, loose)
         });
+        self.spare.push(loose_high);
         self.join(sets, low, high)
     }
 
@@ -214,7 +256,7 @@ impl SetOps {
             }
             Form::Sorted(values) => {
                 self.values.clear();
-                self.values.extend(values.iter().filter(|&&value| sets.contains(b, value) == keep));
+                sorted::filter(sets, values, b, keep, &mut self.values);
                 if self.values.len() == values.len() { a } else { from_sorted(sets, &self.values) }
             }
             Form::Bits(words) => {

@@ -80,6 +80,15 @@ impl Sets {
         self.segments[segment].get().and_then(|nodes| nodes[index].get()).expect("a live set of this pool")
     }
 
+    /// The elements of a set that is an array, or `only` if the handle holds its element.
+    #[inline]
+    pub(super) fn as_sorted<'a>(&'a self, set: Set, only: &'a [u32; 1]) -> Option<&'a [u32]> {
+        if set.inline().is_some() {
+            return Some(only);
+        }
+        if let Form::Sorted(values) = &self.node(set).form { Some(values) } else { None }
+    }
+
     /// The number of elements.
     #[inline]
     pub fn len(&self, set: Set) -> u32 {

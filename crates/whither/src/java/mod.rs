@@ -7,7 +7,7 @@ mod subject;
 
 use anyhow::Result;
 use whither_compiler::ir::{DirectiveKind, RelationId};
-use whither_engine::{Engine, Error, Host};
+use whither_engine::{Engine, Error, Host, Supply};
 use whither_jvm::{Cell, ClassPath, Extractor, Facts, Relation, Start};
 use whither_store::Repr;
 
@@ -55,7 +55,7 @@ impl<'a> Supplier<'a> {
         let extractor = Extractor::new(path, |relation| copy.is_some() || targets[relation as usize].is_some());
         let mut supplier = Self { extractor, targets, copy, progress };
         let batches = supplier.extractor.start(start)?;
-        supplier.deliver(&batches, engine)?;
+        engine.supply(|supply| supplier.deliver(&batches, supply))?;
         Ok(supplier)
     }
 
@@ -69,7 +69,7 @@ impl<'a> Supplier<'a> {
             .collect()
     }
 
-    fn deliver(&mut self, batches: &[Facts], engine: &mut Engine) -> Result<()> {
+    fn deliver(&mut self, batches: &[Facts], supply: &mut Supply<'_>) -> Result<()> {
         let mut tuple = Vec::new();
         for facts in batches {
             // The domain that each symbol was last given to, and its id there.
@@ -81,13 +81,13 @@ impl<'a> Supplier<'a> {
                     (Cell::Symbol(symbol), Repr::Symbol(domain)) => {
                         let known = &mut ids[symbol as usize];
                         if known.0 != domain {
-                            *known = (domain, engine.values().intern(domain, facts.text(symbol)));
+                            *known = (domain, supply.values().intern(domain, facts.text(symbol)));
                         }
                         known.1
                     }
                     (Cell::Number(value) | Cell::Symbol(value), _) => value,
                 }));
-                engine.insert(*target, &tuple);
+                supply.insert(*target, &tuple);
             }
         }
         self.copy.iter_mut().try_for_each(|files| files.write(batches))
@@ -95,20 +95,19 @@ impl<'a> Supplier<'a> {
 }
 
 impl Host for Supplier<'_> {
-    fn supply(&mut self, driver: RelationId, tuples: &[u32], engine: &mut Engine) -> Result<(), Error> {
-        let relation = &engine.program().relations[driver];
+    fn supply(&mut self, driver: RelationId, tuples: &[u32], supply: &mut Supply<'_>) -> Result<(), Error> {
+        let relation = &supply.program().relations[driver];
         let (extract, domain): (fn(&mut _, &[&str]) -> _, _) = match (&*relation.name, &relation.reprs()[..]) {
             ("Reached", &[Repr::Symbol(domain)]) => (Extractor::methods, domain),
             ("Inspected", &[Repr::Symbol(domain)]) => (Extractor::classes, domain),
             _ => return Ok(()),
         };
-        let batches = {
-            let symbols = engine.values().symbols(domain);
-            extract(&mut self.extractor, &tuples.iter().map(|&name| symbols.text(name)).collect::<Vec<_>>())
-        };
-        batches
+        // The names are copied because rules add to the table meanwhile.
+        let names: Vec<String> =
+            tuples.iter().map(|&name| supply.values().symbols(domain).text(name).to_owned()).collect();
+        extract(&mut self.extractor, &names.iter().map(String::as_str).collect::<Vec<_>>())
             .map_err(Into::into)
-            .and_then(|batches| self.deliver(&batches, engine))
+            .and_then(|batches| self.deliver(&batches, supply))
             .map_err(|error| Error::Host(error.into()))
     }
 
