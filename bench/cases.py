@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from random import Random
 
+import relations
 from harness import Harness, key
 from inputs import Facts, c, graphs, rust
+from log import Sides
 from measure import ROOT
 
 
@@ -62,3 +64,13 @@ def checked_facts(harness: Harness, name: str) -> Path:
 
 def identity(harness: Harness, name: str) -> str:
     return key(rules(name), [(it / "key").read_text() for it in [facts(harness, name), checked_facts(harness, name)]])
+
+
+def agreement(name: str, sides: Sides) -> str:
+    verdict, part = relations.agreement(sides), CASES[name].checked_part if name in CASES else 1
+    is_partial = part > 1 and verdict.startswith(relations.IDENTICAL)
+    return f"same sizes; at 1/{part} of the input, {verdict}" if is_partial else verdict
+
+
+def title(name: str) -> str:
+    return CASES[name].title if name in CASES else name

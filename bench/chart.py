@@ -5,7 +5,7 @@ from html import escape
 
 from ratios import Goal
 
-WIDTH, LEFT, RIGHT, LINE = 760, 190, 110, 18
+WIDTH, LEFT, RIGHT, LINE = 800, 170, 150, 18
 INK, BAR, TARGET = "#768390", "#3f88d4", "#d9730d"
 
 

@@ -31,7 +31,7 @@ def variants(analysis: str) -> list[str]:
 def measure(name: str, options: str, limits: list[str]) -> Result:
     program = PROGRAMS[name]
     with tempfile.TemporaryDirectory() as directory:
-        command = [whither(), "analyze", *program.jars, "--main", program.main, "-a", *options.split(), *limits]
+        command = [whither(), "analyze", *program.arguments, "-a", *options.split(), *limits]
         timed = run(command, Path(directory), unless="stopped at the")
         path = Path(directory, "out", "summary.json")
         summary = json.loads(path.read_text()) if path.exists() else {}

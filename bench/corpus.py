@@ -12,10 +12,11 @@ class Program:
     package: str
     main: str
     names: str
+    directory: Path = Path(os.environ.get("CORPUS_JARS", "/usr/share/java"))
 
     @property
     def jars(self) -> list[str]:
-        return [str(Path(os.environ.get("CORPUS_JARS", "/usr/share/java"), f"{it}.jar")) for it in self.names.split()]
+        return [str(self.directory.absolute() / f"{it}.jar") for it in self.names.split()]
 
     @property
     def arguments(self) -> list[str]:

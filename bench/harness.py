@@ -49,6 +49,7 @@ class Contender:
     # Writes the results as text into that directory.
     check: Command = field(default_factory=list)
     compiling: Run | None = None
+    text: str = ""
 
 
 @dataclass
@@ -74,6 +75,12 @@ class Harness:
         usual = set(names if default is None else default)
         # A case that is no default needs the first part of its name.
         return [it for it, named in names.items() if named and (it in usual or named & {it, it.split(":")[0]})]
+
+    def lacks(self, part: str, is_available: bool, variable: str) -> bool:
+        """Whether a part is skipped for want of its peer."""
+        if self.peer_runs and not is_available:
+            say(f"{part}: skipped, as {variable} does not give the peer")
+        return bool(self.peer_runs) and not is_available
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -105,7 +112,9 @@ class Harness:
         for name in [name for name, it in logged.items() if it.input != made_from]:
             del logged[name]
         runs = {name: self.peer_runs if it.is_peer else max(self.runs, least) for name, it in contenders.items()}
-        sides = {name: Side(input=made_from, build=build()) for name in contenders if runs[name]}
+        sides = {
+            name: Side(text=it.text, input=made_from, build=build()) for name, it in contenders.items() if runs[name]
+        }
         for turn in range(max(runs.values(), default=0)):
             for name, side in sides.items():
                 if turn < runs[name] and not side.failure:

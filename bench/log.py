@@ -2,6 +2,7 @@
 
 import json
 import statistics
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -53,6 +54,10 @@ class Log:
 
     def cases(self, part: str) -> Cases:
         return self.parts.get(part, {})
+
+    def ordered(self, part: str, names: Iterable[str]) -> list[tuple[str, Sides]]:
+        """Those of these cases that were measured."""
+        return [(it, self.cases(part)[it]) for it in names if self.cases(part).get(it)]
 
     def sides(self, part: str, case: str) -> Sides:
         return self.parts.setdefault(part, {}).setdefault(case, {})

@@ -78,8 +78,11 @@ class Failed(Exception):
     """A process that had to succeed did not."""
 
     def __init__(self, command: Command, outcome: Run) -> None:
-        super().__init__(f"{command[0]}: {outcome.failure}\n{outcome.output[-2000:]}")
-        self.outcome = outcome
+        super().__init__(command, outcome)
+        self.command, self.outcome = command, outcome
+
+    def __str__(self) -> str:
+        return f"{self.command[0]}: {self.outcome.failure}\n{self.outcome.output[-2000:]}"
 
 
 def run(command: Command, directory: Path, unless: str | None = None) -> Run:

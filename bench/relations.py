@@ -8,7 +8,8 @@ from typing import IO
 
 from log import Sides
 
-DIFFERENT = "DIFFERENT"
+IDENTICAL, DIFFERENT = "identical", "DIFFERENT"
+LEFT_OUT = "left out"  # In place of a digest that cannot be compared.
 
 
 def sizes(output: str) -> dict[str, float]:
@@ -38,13 +39,14 @@ def agreement(sides: Sides) -> str:
     finished = {name: it for name, it in sides.items() if not it.failure}
     for results in ([it.counts for it in finished.values()], [it.digests for it in finished.values()]):
         known = [it for it in results if it]
-        if differing := {name for it in known for name in it if any(it[name] != other.get(name) for other in known)}:
+        values = {name: {it.get(name) for it in known} - {LEFT_OUT} for name in set().union(*known)}
+        if differing := [name for name, it in values.items() if len(it) > 1]:
             return f"{DIFFERENT}: {', '.join(sorted(differing))}"
     if len(finished) < 2:
         return "not compared"
     if missing := [f"{name} ({it.unchecked or 'no output'})" for name, it in finished.items() if not it.digests]:
         return f"no digests of {', '.join(missing)}"
-    return "identical"
+    return IDENTICAL if len(finished) == len(sides) else f"{IDENTICAL} in those that finished"
 
 
 def differ(sides: Sides) -> bool:

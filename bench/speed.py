@@ -10,9 +10,10 @@ from chart import chart
 from harness import Harness
 from log import Log
 from measure import ROOT, Failed, replace, say
-from parts import datalog
+from parts import datalog, kernels, phases, recall, scaling, shuffle, souffle, startup, taie, threads
 
-PARTS = {it.__name__.removeprefix("parts."): it for it in [datalog]}
+MODULES = [taie, recall, souffle, datalog, threads, startup, shuffle, scaling, phases, kernels]
+PARTS = {it.__name__.removeprefix("parts."): it for it in MODULES}
 
 
 def arguments() -> argparse.Namespace:

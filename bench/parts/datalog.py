@@ -24,9 +24,10 @@ def measure(harness: Harness) -> None:
         say("datalog: skipping Soufflé, as SOUFFLE names no executable")
     if not ascent.is_available():
         say("datalog: skipping Ascent, as there is no cargo")
-    for name in harness.chosen(CASES):
-        if not souffle.is_available() and not ascent.is_available():
-            return
+    names = harness.chosen(CASES)
+    if harness.peer_runs and not souffle.is_available() and not ascent.is_available():
+        return
+    for name in names:
         text, facts, checked = cases.rules(name), cases.facts(harness, name), cases.checked_facts(harness, name)
         contenders = {OURS: ours.engine(harness, name, text, facts, checked)}
         if harness.peer_runs and souffle.is_available():
@@ -41,21 +42,18 @@ def fastest(sides: Sides) -> Side | None:
     return min(usable, key=lambda it: it.seconds, default=None)
 
 
-def agreement(name: str, sides: Sides) -> str:
-    verdict, part = relations.agreement(sides), CASES[name].checked_part
-    return f"same sizes; identical at 1/{part} of the input" if verdict == "identical" and part > 1 else verdict
-
-
 def section(log: Log) -> Section:
     rows, ratios = [], {}
-    for name, sides in ((it, log.cases("datalog")[it]) for it in CASES if it in log.cases("datalog")):
+    for name, sides in log.ordered("datalog", CASES):
         title, every = CASES[name].title, [sides.get(it) for it in [OURS, *PEERS]]
         ratios[title] = ratio(fastest(sides), sides.get(OURS))
         compiling = figure(sides[souffle.NAME].compile_seconds) if souffle.NAME in sides else "-"
         memory = [both(*map(report.mebibytes, every)), ratio(fastest(sides), sides.get(OURS), "mebibytes")]
         size = report.tuples(next((it for it in sides.values() if it.counts), None))
         timing = [*map(report.seconds, every), ratios[title]]
-        rows.append([title, size, *timing, *memory, both(*map(report.runs, every)), compiling, agreement(name, sides)])
+        rows.append(
+            [title, size, *timing, *memory, both(*map(report.runs, every)), compiling, cases.agreement(name, sides)]
+        )
     header = ["case", "tuples", OURS, *PEERS, "× time", "MiB", "× memory", "runs", "Soufflé compiles", "results"]
     goal = Goal("General Datalog: time of the faster peer", ratios, 2)
     is_wrong = any(map(relations.differ, log.cases("datalog").values()))
