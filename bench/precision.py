@@ -1,8 +1,9 @@
 """Counts may-fail casts and polymorphic calls in Whither and in Tai-e, overall and in the methods that both reach.
 
 Both count a cast that some object fails, which a primitive cast never is, and a virtual or interface call with several
-targets. Whither's totals include calls that its models make up, which the common counts leave out. One difference
-remains: Tai-e's front end adds casts of its own where it cannot type a variable, and its dump does not mark them.
+targets. The common counts leave out whatever Whither's models make up. Two differences remain. Tai-e's front end adds
+casts where it cannot type a variable, and its dump does not mark them. And a call's targets include what each tool's
+models call from it, as for reflection.
 """
 
 import argparse

@@ -65,12 +65,15 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def shuffled(text: str, seed: int) -> str:
-    """With the body of each rule in a random order. A rule must be one line, with no disjunction outside brackets."""
+    """With each body in another order, at random. A rule must be one line, with no disjunction outside brackets."""
     random, lines = Random(seed), []
     for line in unplanned(bare(text)).splitlines():
         head, *body = split(line, ":-")
         if body:
             literals = [it.strip() for it in split(body[0].rstrip().removesuffix("."), ",")]
-            line = f"{head}:- {', '.join(random.sample(literals, len(literals)))}."
+            order = literals
+            while order == literals and len(set(literals)) > 1:
+                order = random.sample(literals, len(literals))
+            line = f"{head}:- {', '.join(order)}."
         lines.append(f"{line}\n")
     return "".join(lines)

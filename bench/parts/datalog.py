@@ -16,7 +16,8 @@ PEERS = [souffle.NAME, *ascent.THREADS]
 ABOUT = """\
 The [rules](../bench/datalog) are the same for all, on generated facts and two threads. Soufflé is compiled, and has `.plan`s
 that Whither does not get. Ascent runs as `ascent!` and as `ascent_par!`, with a lattice for shortest paths. Ratios are to the
-fastest of the three. Timed runs read the facts and print sizes; runs apart write all tuples, whose digests are compared."""
+fastest of the three. Timed runs read the facts and print sizes; runs apart write all tuples, whose digests are compared.
+Soufflé's subsumption scans a whole relation in each round under either order of its atoms, which slows its shortest paths."""
 
 
 def measure(harness: Harness) -> None:
