@@ -74,7 +74,13 @@ fn core_rules_and_plans_print() {
         }
     };
     let rule = &program.rules[0];
-    let plan = plan::plan(&program, rule, Some(Delta { position: 0, changes: 1e5, index_price: 1.0 }), 0, &sizes);
+    let plan = plan::plan(
+        &program,
+        rule,
+        Some(Delta { position: 0, changes: 1e5, index_price: 1.0, may_chase: true }),
+        0,
+        &sizes,
+    );
     insta::assert_snapshot!(format!("{program}\n{}", plan.explain(&program, rule)));
 }
 

@@ -4,6 +4,7 @@
 //! Results are the same for any number of threads. The engine runs on the current `rayon` pool,
 //! whose threads need [`STACK_BYTES`] of stack for recursive functions.
 
+mod chase;
 mod crew;
 mod foreign;
 mod functions;
@@ -80,6 +81,10 @@ pub struct Options {
     pub compile_work: u64,
     /// Whether tasks that are due run together, and not one by one.
     pub rounds: bool,
+    /// Whether a rule that feeds each row from that row alone takes it to its fixpoint in one go.
+    pub chases: bool,
+    /// Whether subsumption that keeps a least or greatest number is done on insertion, the best first.
+    pub ranks: bool,
     /// About how much work is done before its results are merged.
     pub wave_work: u64,
     /// How many bytes of new sets there must be before unused ones are freed.
@@ -96,6 +101,8 @@ impl Default for Options {
             parallel_work: 1_000,
             compile_work: 20_000,
             rounds: true,
+            chases: true,
+            ranks: true,
             wave_work: 1 << 20,
             collect_bytes: 48 << 20,
             lazy_tuples: 50_000,
@@ -134,6 +141,9 @@ impl Engine {
     /// An engine for `program`, with empty relations.
     pub fn new(program: Program, options: Options) -> Self {
         let mut relations: Vec<Relation> = program.relations.iter().map(Relation::new).collect();
+        for rule in program.rules.iter().filter(|_| options.ranks) {
+            relations[rule.head.relation].rank_by(rule, &program);
+        }
         for &needed in program.strata.iter().flat_map(|stratum| &stratum.relations) {
             relations[needed].is_needed = true;
             if let Some(driver) = program.relations[needed].driver {

@@ -59,6 +59,9 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         let Engine { shared, crew, relations, .. } = engine;
         let written = &shared.program.rules[rule];
         relations[written.head.relation].shrinks |= written.removes;
+        if written.removes && relations[written.head.relation].ranking().is_some() {
+            continue;
+        }
         if !written.is_fact() {
             stratum.add(Task::Start(rule), written.atoms().map(|(_, atom)| atom.relation));
         } else if let Some(tuple) = crew.with(|worker| functions::evaluate(shared, worker, written, &[])) {
@@ -83,11 +86,19 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
     };
     let limited: Vec<RelationId> =
         relations.iter().copied().filter(|&it| engine.program().relations[it].size_limit.is_some()).collect();
+    let ranked: Vec<RelationId> =
+        relations.iter().copied().filter(|&it| engine.relations[it].ranking().is_some()).collect();
     while let Some(mut due) = stratum.due(engine.shared.options.rounds && !engine.order_matters) {
         if limited.iter().any(|&relation| is_full(engine, relation)) {
             due.retain(|&task| !matches!(stratum.tasks[task], Task::Changes(_)));
         }
         stratum.run(&due, engine, host)?;
+        for &relation in &ranked {
+            let is_heard = |stratum: &Stratum| stratum.readers[&relation].iter().all(|&task| !stratum.schedule[task].1);
+            while is_heard(&stratum) && engine.relations[relation].announce(&engine.shared.sets) {
+                stratum.changed(relation, engine);
+            }
+        }
     }
     for relation in relations {
         engine.relations[relation].complete();

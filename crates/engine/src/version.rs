@@ -80,6 +80,11 @@ impl Prepared {
         Self { plan, driver, indexes, fields, code: None, work: 0 }
     }
 
+    /// Whether it leaves nothing for itself to do in the changes that it makes.
+    pub(crate) fn chases(&self) -> bool {
+        matches!(self.plan.steps.last(), Some(Step::Chase { .. }))
+    }
+
     /// What the outermost loop goes over, if it can be cut into pieces.
     pub(crate) fn driven_by(&self) -> Option<(RelationId, &Access)> {
         let Step::Read { relation, access, .. } = &self.plan.steps[self.driver?] else { return None };
@@ -184,8 +189,12 @@ impl Version {
         let rule = &shared.program.rules[self.rule];
         let expected = self.plans.last().map_or(0.0, |it| it.plan.work);
         let index_price = (expected / self.work.max(NOTABLE_WORK) as f64).clamp(1.0, 1e6);
-        let delta =
-            self.delta.map(|(position, _)| Delta { position, changes: self.planned_changes as f64, index_price });
+        let delta = self.delta.map(|(position, _)| Delta {
+            position,
+            changes: self.planned_changes as f64,
+            index_price,
+            may_chase: shared.options.chases,
+        });
         let version = self.delta.map_or(0, |delta| delta.1);
         let plan = plan::plan(&shared.program, rule, delta, version, &|relation| relations[relation].statistics());
         let prepared = match self.plans.iter().position(|known| known.plan.steps == plan.steps) {

@@ -1,12 +1,25 @@
 //! What each thread owns while rules run, and where its results go.
 
 use rustc_hash::FxHashMap;
-use whither_store::{Set, SetOps, Table};
+use whither_store::{KeyMap, Set, SetOps, Table};
 
 use crate::Shared;
+use crate::chase::Chase;
+use crate::relation::Ranking;
 use crate::repeats::{Filter, Memo};
 
 const RECENT_BITS: u32 = 11;
+/// How many derived sets are compared with the head at a time.
+const FLUSH: usize = 128;
+
+/// Keys end to end and their sets, and room for the rows and sets that the head has for them.
+#[derive(Default)]
+struct Derived {
+    keys: Vec<u32>,
+    sets: Vec<Set>,
+    rows: Vec<u32>,
+    olds: Vec<Set>,
+}
 
 #[derive(Default)]
 #[repr(align(64))]
@@ -19,6 +32,8 @@ pub(crate) struct Worker {
     /// What has passed each `Once` of the running plan.
     filters: Vec<Filter>,
     pub(crate) memo: Memo,
+    pub(crate) chase: Chase,
+    derived: Derived,
     /// Recent hits by hash, each with the number of its piece of work, to drop repeats cheaply.
     recent: Vec<(u32, Set, u64)>,
     piece: u64,
@@ -84,27 +99,65 @@ pub(crate) struct Context<'a> {
     pub(crate) worker: &'a mut Worker,
     pub(crate) head: &'a Table,
     pub(crate) removes: bool,
+    pub(crate) ranking: Option<Ranking>,
     pub(crate) output: &'a mut Output,
 }
 
 impl Context<'_> {
-    /// Derives `set` for `key`.
+    /// Derives `set` for `key`. It takes effect by the next [`Self::flush`].
     #[inline(always)]
     pub(crate) fn emit(&mut self, key: &[u32], set: Set) {
-        let Self { shared, worker, head, removes, output } = self;
+        let Derived { keys, sets, .. } = &mut self.worker.derived;
+        keys.extend(key.iter().copied());
+        sets.push(set);
+        if sets.len() == FLUSH {
+            self.flush();
+        }
+    }
+
+    /// Moves what is derived to the output, except for what the head plainly has. Each stage is a
+    /// loop of its own, so that the processor waits for many cache misses at once.
+    #[inline(never)]
+    pub(crate) fn flush(&mut self) {
+        let Self { shared, worker, head, removes, ranking, output } = self;
+        let Worker { derived: Derived { keys, sets, rows, olds }, recent, piece, .. } = worker;
         if shared.options.profile {
-            output.firings += u64::from(shared.sets.len(set));
+            output.firings += sets.iter().map(|&set| u64::from(shared.sets.len(set))).sum::<u64>();
         }
-        let Some(row) = head.keys().find(key) else { return output.push_new(key, set) };
-        let old = head.sets()[row as usize];
-        if !*removes && (old == set || set.inline().is_some_and(|value| shared.sets.contains(old, value))) {
-            return;
+        head.keys().find_all(keys, sets.len(), rows);
+        olds.clear();
+        olds.extend(rows.iter().map(|&row| head.sets().get(row as usize).copied().unwrap_or_default()));
+        olds.iter()
+            .zip(&*sets)
+            .filter(|(_, set)| set.inline().is_some())
+            .for_each(|(&old, _)| shared.sets.prefetch(old));
+        let width = head.keys().width();
+        for (index, ((&set, &row), &old)) in sets.iter().zip(&*rows).zip(&*olds).enumerate() {
+            if row == KeyMap::ABSENT {
+                output.push_new(&keys[index * width..][..width], set);
+                continue;
+            }
+            let is_known = |value| match (*ranking, old.inline()) {
+                (Some(ranking), Some(held)) => ranking.rank(held) <= ranking.rank(value),
+                _ => shared.sets.contains(old, value),
+            };
+            if !*removes && (old == set || set.inline().is_some_and(is_known)) {
+                continue;
+            }
+            let hash = (u64::from(row) << 32 | u64::from(set.bits())).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let entry = (row, set, *piece);
+            if std::mem::replace(&mut recent[(hash >> (64 - RECENT_BITS)) as usize], entry) != entry {
+                output.hits.push((row, set));
+            }
         }
-        let hash = (u64::from(row) << 32 | u64::from(set.bits())).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let entry = (row, set, worker.piece);
-        if std::mem::replace(&mut worker.recent[(hash >> (64 - RECENT_BITS)) as usize], entry) != entry {
-            output.hits.push((row, set));
-        }
+        keys.clear();
+        sets.clear();
+    }
+
+    /// Gives the running chase what its steps have found.
+    #[inline]
+    pub(crate) fn chase(&mut self, found: Set) {
+        self.worker.chase.add(found, &self.shared.sets);
     }
 
     /// The part of `set` that passes the filter numbered `slot`.

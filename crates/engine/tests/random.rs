@@ -29,13 +29,14 @@ fn compile_for(text: &str, goal: Option<&str>) -> Program {
         .unwrap_or_else(|errors| panic!("{text}\n{}", errors[0].render(&sources)))
 }
 
-/// Each number of threads stands for a way to run. One thread interprets, a task at a time. With
+/// Each number of threads stands for a way to run. One thread interprets, a task at a time and
+/// without shortcuts. With
 /// more, even the least work is shared, merged and collected: two change from interpreting to
 /// machine code on the way, and three compile everything.
 fn run(program: Program, threads: usize) -> Relations {
     let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, lazy_tuples: 0, ..Options::default() };
     let options = match threads {
-        1 => Options { compile_work: u64::MAX, rounds: false, ..Options::default() },
+        1 => Options { compile_work: u64::MAX, rounds: false, chases: false, ranks: false, ..Options::default() },
         2 => Options { compile_work: 30, ..eager },
         _ => Options { compile_work: 0, ..eager },
     };
@@ -174,5 +175,57 @@ fn large_sets_agree_with_the_reference() {
         for (name, tuples) in [1, 3].into_iter().flat_map(|threads| run(compile(&text), threads)) {
             assert!(tuples.len() > 20 && tuples == expected[&name], "`{name}` with seed {seed}");
         }
+    }
+}
+
+/// Rows that feed themselves, over values that are small, large and negative, alone and beside other rules.
+#[test]
+fn chases_agree_with_the_reference() {
+    for seed in seeds(9) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let spread = [1, 3_000_017, -977][seed as usize % 3];
+        let mut facts = |name: &str, count| -> String {
+            (0..count).map(|_| format!("{name}({}, {}).\n", spread * rng.i32(0..50), spread * rng.i32(0..50))).collect()
+        };
+        let text = format!(
+            ".decl edge, cut, path, back, mixed, square(x: number, y: number)\n{}{}\
+             path(x, y), back(x, y), mixed(x, y), square(x, y) :- edge(x, y).\n\
+             path(x, z) :- path(x, y), edge(y, z).\nback(x, z) :- back(x, y), edge(z, y), !cut(x, z), z != x.\n\
+             mixed(x, z) :- mixed(x, y), edge(y, z), !cut(y, z).\nmixed(y, x) :- mixed(x, y), cut(x, y).\n\
+             square(x, z) :- square(x, y), square(y, z).\n.output path, back, mixed, square",
+            facts("edge", 65),
+            facts("cut", 200),
+        );
+        let (expected, program) = (reference::evaluate(&text), compile(&text));
+        for (name, tuples) in (1..=3).flat_map(|threads| run(program.clone(), threads)) {
+            assert!(tuples.len() > 65 && tuples == expected[&name], "`{name}` with seed {seed}");
+        }
+        let mut engine = Engine::new(program, Options { profile: true, ..Options::default() });
+        engine.run(&mut ()).unwrap();
+        assert!(engine.profile().rules.iter().flat_map(|rule| &rule.plans).any(|plan| plan.1.contains("chase")));
+    }
+}
+
+/// Shortest and longest paths in a graph without cycles, against a sweep over its nodes in order.
+#[test]
+fn subsumption_keeps_the_best_number() {
+    const NODES: usize = 700;
+    let kinds = [("number", "b < a", 0), ("number", "a >= b", -6), ("number", "a < b", -6), ("unsigned", "b >= a", 0)];
+    for seed in seeds(8) {
+        let (mut rng, (ty, test, least)) = (fastrand::Rng::with_seed(seed), kinds[seed as usize % 4]);
+        let pick = if seed % 4 < 2 { i32::min } else { i32::max };
+        let (mut best, mut facts) = (vec![0; NODES], String::new());
+        for to in 1..NODES {
+            let roads = [0, rng.usize(..to), rng.usize(..to)].map(|from| (from, rng.i32(least..20)));
+            best[to] = roads.iter().map(|&(from, length)| best[from] + length).reduce(pick).unwrap();
+            facts.extend(roads.map(|(from, length)| format!("road({from}, {to}, {length}).\n")));
+        }
+        let program = compile(&format!(
+            ".decl road(x: number, y: number, length: {ty})\n.decl far(x: number, length: {ty}) btree_delete\n{facts}\
+             far(0, 0).\nfar(y, d + length) :- far(x, d), road(x, y, length).\n\
+             far(x, a) <= far(x, b) :- {test}.\n.output far"
+        ));
+        let expected = best.iter().enumerate().map(|(node, it)| vec![node.to_string(), it.to_string()]).collect();
+        (1..=3).for_each(|threads| assert!(run(program.clone(), threads)["far"] == expected, "seed {seed}"));
     }
 }

@@ -6,6 +6,7 @@
 
 pub mod classfile;
 mod classpath;
+mod clock;
 mod entry;
 mod facts;
 mod log;
@@ -13,6 +14,7 @@ mod resolve;
 pub mod ssa;
 
 pub use classpath::{ClassPath, Jdk};
+pub use clock::Clock;
 pub use entry::Start;
 pub use facts::{Cell, Extractor, Facts, Relation};
 pub use log::Logged;

@@ -33,10 +33,17 @@ struct WordMap {
     direct: Vec<u32>,
     /// Words below this go to `direct` however few there are; `None` keeps all out of it.
     floor: Option<usize>,
+    /// The array grows while at least one cell in this many is used.
+    spread: usize,
+    len: usize,
     hashed: HashTable<Entry>,
 }
 
 impl WordMap {
+    fn new(floor: Option<usize>, spread: usize) -> Self {
+        Self { direct: Vec::new(), floor, spread, len: 0, hashed: HashTable::new() }
+    }
+
     #[inline]
     fn find(&self, word: u32) -> Option<u32> {
         match self.direct.get(word as usize) {
@@ -45,10 +52,23 @@ impl WordMap {
         }
     }
 
-    /// Ids are given in order, so `id` is also the number of words so far.
+    /// The map of `entries`, if they are many and would fill enough of an array.
+    fn dense(entries: &HashTable<Entry>) -> Option<Self> {
+        let mut map = Self::new(Some(0), 8);
+        let is_near = |entry: &Entry| (entry.0 as usize) < map.spread * entries.len();
+        if entries.len() < 1024 || !entries.iter().all(is_near) {
+            return None;
+        }
+        entries.iter().for_each(|&(word, id)| map.add(word, id));
+        Some(map)
+    }
+
     fn add(&mut self, word: u32, id: u32) {
-        // The array is worth having while at least one cell in 64 is used.
-        if self.floor.is_some_and(|floor| (self.direct.len()..64 * id as usize + floor).contains(&(word as usize))) {
+        self.len += 1;
+        if self
+            .floor
+            .is_some_and(|floor| (self.direct.len()..self.spread * self.len + floor).contains(&(word as usize)))
+        {
             self.direct.resize((word as usize + 1).next_power_of_two(), KeyMap::ABSENT);
             self.hashed.retain(|entry| self.direct.get_mut(entry.0 as usize).map(|cell| *cell = entry.1).is_none());
         }
@@ -65,6 +85,8 @@ enum Group {
     /// Unused entries have the id [`KeyMap::ABSENT`].
     Few([Entry; 3]),
     Many(HashTable<Entry>),
+    /// Many keys of two words, whose second words are close together.
+    Dense(Box<WordMap>),
 }
 
 /// A set of keys of one width, each with an id.
@@ -84,8 +106,7 @@ impl KeyMap {
 
     /// An empty map for keys of `width` words.
     pub fn new(width: usize) -> Self {
-        let firsts = WordMap { direct: Vec::new(), floor: Some(1024), hashed: HashTable::new() };
-        Self { width, len: 0, keys: Vec::new(), firsts, groups: Vec::new() }
+        Self { width, len: 0, keys: Vec::new(), firsts: WordMap::new(Some(1024), 64), groups: Vec::new() }
     }
 
     /// An empty map that keeps first words in an array even if they are sparse, or never does.
@@ -143,9 +164,23 @@ impl KeyMap {
         let same = |entry: &Entry| entry.0 == digest && (rest.len() == 1 || self.key(entry.1).iter().eq(key));
         let entry = match &self.groups[found as usize] {
             Group::Few(entries) => entries.iter().find(|entry| entry.1 != Self::ABSENT && same(entry)),
+            Group::Dense(words) => return words.find(digest),
             Group::Many(entries) => entries.find(mix(digest.into()), same),
         };
         entry.map(|entry| entry.1)
+    }
+
+    /// Sets `ids` to the id, or [`Self::ABSENT`], of each of `count` keys that lie end to end.
+    pub fn find_all(&self, keys: &[u32], count: usize, ids: &mut Vec<u32>) {
+        ids.clear();
+        let id = |key: &[u32]| self.find(key).unwrap_or(Self::ABSENT);
+        match self.width {
+            0 => ids.resize(count, id(&[])),
+            1 => ids.extend(keys.iter().map(|&key| id(&[key]))),
+            2 => ids.extend(keys.as_chunks::<2>().0.iter().map(|key| id(key))),
+            3 => ids.extend(keys.as_chunks::<3>().0.iter().map(|key| id(key))),
+            width => ids.extend(keys.chunks_exact(width).map(id)),
+        }
     }
 
     /// The id of `key`, which is added if it is new.
@@ -172,7 +207,15 @@ impl KeyMap {
             self.firsts.add(first, self.groups.len() as u32);
             return self.groups.push(Group::Few([entry, (0, Self::ABSENT), (0, Self::ABSENT)]));
         };
+        if let Group::Many(entries) = group
+            && self.width == 2
+            && entries.len() == entries.capacity()
+            && let Some(words) = WordMap::dense(entries)
+        {
+            *group = Group::Dense(Box::new(words));
+        }
         match group {
+            Group::Dense(words) => words.add(entry.0, entry.1),
             Group::Many(entries) => _ = entries.insert_unique(hash(&entry), entry, hash),
             Group::Few(entries) if let Some(free) = entries.iter().position(|it| it.1 == Self::ABSENT) => {
                 entries[free] = entry
@@ -191,6 +234,16 @@ mod tests {
     use std::collections::HashMap;
 
     use super::*;
+
+    #[test]
+    fn a_dense_group_takes_far_words_too() {
+        let keys: Vec<u32> = (0..6000).chain([u32::MAX, 1 << 20, 9000]).flat_map(|word| [7, word]).collect();
+        let (mut map, mut ids) = (KeyMap::new(2), Vec::new());
+        keys.chunks(2).for_each(|key| _ = map.intern(key));
+        assert!(matches!(map.groups[0], Group::Dense(_)));
+        map.find_all(&[&keys[..], &[7, 8999]].concat(), 6004, &mut ids);
+        assert!(ids.into_iter().eq((0..6003).chain([KeyMap::ABSENT])));
+    }
 
     #[test]
     fn agrees_with_a_hash_map() {

@@ -91,6 +91,16 @@ impl Writer<'_> {
                     self.steps(steps, body);
                     self.depth = depth;
                 }
+                Step::Chase { from, steps, to, .. } => {
+                    let (depth, value) = (self.depth, self.printer.variable(*from));
+                    self.open(&format!(
+                        "chase {}, for {value} in what is new in {} and in it",
+                        self.set(*to),
+                        self.set(*from)
+                    ));
+                    self.steps(steps, body);
+                    self.depth = depth;
+                }
                 Step::Nested(position, inner, outcome) => {
                     let depth = self.depth;
                     let nested = position

@@ -10,12 +10,32 @@ use crate::ir::{Rule, Var};
 
 /// The loops over `single` variables hardly repeat, and may lie inside.
 pub(super) fn apply(plan: &mut Plan, rule: &Rule, single: &[Var]) {
+    if !within_last_loop(plan, rule, single) {
+        before_fanning_out(plan, rule, single);
+    }
+}
+
+/// In `same(x, y) :- same(p, q), child(p, x), child(q, y).` the last loop, over `{x}`, gives one set to
+/// many rows. That set is gathered first.
+fn before_fanning_out(plan: &mut Plan, rule: &Rule, single: &[Var]) {
+    let (Some(&Step::Expand(last)), Some((&result, _))) = (plan.steps.last(), rule.head.arguments.split_last()) else {
+        return;
+    };
+    let mut shorter = plan.clone();
+    shorter.steps.pop();
+    shorter.steps.pop_if(|step| matches!(step, Step::Once(..)));
+    if last != result && within_last_loop(&mut shorter, rule, single) {
+        shorter.steps.push(Step::Expand(last));
+        *plan = shorter;
+    }
+}
+
+fn within_last_loop(plan: &mut Plan, rule: &Rule, single: &[Var]) -> bool {
     let loops: Vec<usize> = (0..plan.steps.len()).filter(|&it| plan.steps[it].is_loop(&rule.body)).collect();
     let is_single = |&&position: &&usize| matches!(plan.steps[position], Step::Expand(it) if single.contains(&it));
     let first = loops.len().saturating_sub(1 + loops.iter().rev().take_while(is_single).count());
-    if let Some(gathered) = loops.iter().skip(first.max(1)).find_map(|&start| gather_from(plan, rule, start)) {
-        (plan.steps, plan.emits_set) = (gathered, true);
-    }
+    let gathered = loops.iter().skip(first.max(1)).find_map(|&start| gather_from(plan, rule, start));
+    gathered.map(|steps| (plan.steps, plan.emits_set) = (steps, true)).is_some()
 }
 
 fn gather_from(plan: &Plan, rule: &Rule, start: usize) -> Option<Vec<Step>> {

@@ -19,6 +19,7 @@
 //! [`plan`] searches for the order that is cheapest at the relations' current sizes.
 
 mod batch;
+mod chase;
 mod explain;
 mod gather;
 mod repeats;
@@ -55,6 +56,8 @@ pub struct Delta {
     /// How many times dearer than usual to take indexes to be, because loops have been so much cheaper
     /// than was thought.
     pub index_price: f64,
+    /// Whether the plan may have a [`Step::Chase`].
+    pub may_chase: bool,
 }
 
 /// The steps that evaluate a rule. Each runs once for every way in which those before it succeed.
@@ -172,6 +175,18 @@ pub enum Step {
         /// Whether the steps bind it to a set.
         is_set: bool,
     },
+    /// Runs some steps for each new value of the changed row, and again for each value that they find and
+    /// the row lacks. Binds a variable to the set of the latter.
+    Chase {
+        /// The variable with the row's set. In the steps it has one value.
+        from: Var,
+        /// The steps.
+        steps: Vec<Step>,
+        /// The variable that they find.
+        to: Var,
+        /// Whether they bind it to a set.
+        is_set: bool,
+    },
     /// Runs steps for their number of solutions. The position is that of the nested body that they
     /// belong to, if they do not belong to this one.
     Nested(Option<usize>, Vec<Step>, Outcome),
@@ -195,7 +210,9 @@ pub fn walk(steps: &[Step], body: &[Literal], visit: &mut dyn FnMut(&Step, &[Lit
         visit(step, body);
         match step {
             Step::Nested(Some(position), inner, _) => walk(inner, body[*position].bodies()[0], visit),
-            Step::Nested(None, inner, _) | Step::Gather { steps: inner, .. } => walk(inner, body, visit),
+            Step::Nested(None, inner, _) | Step::Gather { steps: inner, .. } | Step::Chase { steps: inner, .. } => {
+                walk(inner, body, visit)
+            }
             _ => {}
         }
     }

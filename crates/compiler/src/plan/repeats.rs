@@ -71,9 +71,9 @@ pub(super) fn mentioned(step: &Step, body: &[Literal]) -> Vec<Var> {
         | Step::Compute(position, _)
         | Step::Unpack(position, _)
         | Step::Nested(Some(position), ..) => body[position].variables(),
-        Step::Nested(None, ref inner, _) | Step::Gather { steps: ref inner, .. } => {
-            inner.iter().flat_map(|step| mentioned(step, body)).collect()
-        }
+        Step::Nested(None, ref inner, _)
+        | Step::Gather { steps: ref inner, .. }
+        | Step::Chase { steps: ref inner, .. } => inner.iter().flat_map(|step| mentioned(step, body)).collect(),
     }
 }
 
@@ -99,7 +99,9 @@ pub(super) fn written(step: &Step) -> Vec<Var> {
         Step::Copy(_, slot) | Step::Compute(_, slot) | Step::Nested(_, _, super::Outcome::Aggregate(_, _, slot)) => {
             of(&[slot])
         }
-        Step::Gather { result, .. } | Step::Holders(_, _, Last::Bind(result) | Last::Intersect(result)) => vec![result],
+        Step::Gather { result, .. }
+        | Step::Chase { to: result, .. }
+        | Step::Holders(_, _, Last::Bind(result) | Last::Intersect(result)) => vec![result],
         Step::Unpack(_, ref slots) => of(slots),
         Step::Compare(..) | Step::Nested(..) | Step::Once(..) | Step::Holders(..) => Vec::new(),
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::batch::{self, Batching};
 use super::state::{Binding, State};
-use super::{Access, Delta, Last, Plan, Statistics, Step, gather, repeats};
+use super::{Access, Delta, Last, Plan, Statistics, Step, chase, gather, repeats};
 use crate::binding::variables_of;
 use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
 
@@ -52,7 +52,8 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     body.index_price = delta.map_or(1.0, |delta| delta.index_price);
     let mut start = State::new(&body, &[]);
     start.settle(&body);
-    if let Some(Delta { position, changes, .. }) = delta
+    let mut chasing = None;
+    if let Some(Delta { position, changes, may_chase, .. }) = delta
         && let (Some(atom), Some(size)) = (rule.body[position].atom(), &body.sizes[position])
     {
         let rows = changes.max(size.rows);
@@ -63,9 +64,14 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
             Access::Changes,
             &Statistics { rows, tuples: size.tuples.max(rows), ..size.clone() },
         );
+        chasing =
+            chase::find(program, rule, position).filter(|_| may_chase && !counts).map(|ends| (ends, start.clone()));
         start.settle(&body);
     }
     let plan = body.search(start).into_plan(rule);
+    if let Some(chased) = chasing.and_then(|(ends, start)| body.chased(ends, start, &plan)) {
+        return chased;
+    }
     delta.filter(|_| !counts && body.order.is_none()).and_then(|delta| body.batched(delta, &plan)).unwrap_or(plan)
 }
 
@@ -119,6 +125,17 @@ impl<'a> Body<'a> {
             order: None,
             batching: None,
         }
+    }
+
+    /// A plan that chases the changes that `start` has read, unless `ordinary` gains much from whole sets.
+    fn chased(&self, (from, to): (Var, Var), mut start: State, ordinary: &Plan) -> Option<Plan> {
+        start.expand(from);
+        start.settle(self);
+        let best = self.search(start);
+        let (is_set, work) = (best.is_set(to), best.work());
+        let is_wide = matches!(best.bindings[to], Binding::Set(size) if size > chase::MAX_FANOUT);
+        chase::apply(best.into_steps(), (from, to), is_set, work)
+            .filter(|_| !is_wide && work <= chase::ALLOWANCE * ordinary.work)
     }
 
     /// A plan that takes the changes in batches, if there is one that does better than `ordinary`.

@@ -40,6 +40,7 @@ enum End {
     Accumulate,
     /// The variable, and whether it is a set.
     Gather(Var, bool),
+    Chase(Var, bool),
 }
 
 struct Machine<'a, 'b> {
@@ -138,6 +139,18 @@ impl<'a> Machine<'a, '_> {
                 });
                 self.narrow(result, set)
             }
+            Step::Chase { from, ref steps, to, is_set } => {
+                let (set, worker) = (self.set(from), &mut *self.context.worker);
+                worker.chase.begin(set, self.old, self.sets, &mut worker.ops);
+                self.bind(from, 0);
+                while let Some(value) = self.context.worker.chase.next() {
+                    (self.bound[from], self.work) = (value, self.work + 1);
+                    self.inner(steps, body, End::Chase(to, is_set));
+                }
+                let worker = &mut *self.context.worker;
+                let found = worker.chase.end(self.sets, &mut worker.ops);
+                self.narrow(to, found)
+            }
             Step::Nested(position, ref steps, outcome) => {
                 let body = position.map_or(body, |position| body[position].bodies()[0]);
                 let Outcome::Aggregate(aggregator, target, slot) = outcome else {
@@ -177,6 +190,10 @@ impl<'a> Machine<'a, '_> {
             End::Gather(variable, is_set) => {
                 let part = as_set(variable, is_set);
                 self.context.worker.memo.parts.push(part);
+            }
+            End::Chase(variable, is_set) => {
+                let found = as_set(variable, is_set);
+                self.context.chase(found);
             }
             End::Accumulate => self.accumulator.iter_mut().for_each(|it| it.add(&self.bound)),
             End::Stop => {}

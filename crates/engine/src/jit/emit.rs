@@ -104,6 +104,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 variable.into_iter().for_each(|variable| self.bound[variable] = Some(new));
             }
             Step::Gather { ref inputs, ref steps, result, is_set } => self.gather(inputs, steps, result, is_set),
+            Step::Chase { from, ref steps, to, is_set } => self.chase(from, steps, to, is_set),
             Step::Expand(variable) => self.expand(variable),
             Step::Subtract(relation, ref arguments) => {
                 let (&last, key) = arguments.split_last().expect("a set needs a column");
@@ -174,6 +175,28 @@ impl<'a, 'b> Emitter<'a, 'b> {
         });
         self.require(set);
         self.bound[result] = Some(set);
+    }
+
+    fn chase(&mut self, from: Var, steps: &[Step], to: Var, is_set: bool) {
+        let inputs = [self.context, self.get(from), self.old.expect("changes are read first")];
+        super::call(self.builder, runtime::begin_chase as _, &inputs, &[]);
+        let (outer, bound, exhausted) = (self.fail, self.bound.clone(), self.builder.create_block());
+        self.fail = exhausted;
+        let next = |this: &mut Self| this.helper(runtime::next_in_chase as _, &[], I64);
+        let goes_on =
+            |this: &mut Self, value| this.builder.ins().icmp_imm_s(IntCC::NotEqual, value, runtime::NONE.cast_signed());
+        let first = next(self);
+        let value = self.begin_loop(first, |this, _| next(this), goes_on);
+        self.bound[from] = Some(self.builder.ins().ireduce(I32, value));
+        steps.iter().for_each(|step| self.step(step, &self.rule.body));
+        let found = if is_set { self.get(to) } else { self.single(self.get(to)) };
+        super::call(self.builder, runtime::chase as _, &[self.context, found], &[]);
+        self.builder.ins().jump(self.fail, &[]);
+        self.builder.switch_to_block(exhausted);
+        (self.fail, self.bound) = (outer, bound);
+        let all = self.helper(runtime::end_chase as _, &[], I32);
+        self.require(all);
+        self.bound[to] = Some(all);
     }
 
     /// Starts a loop whose state begins as `first` and is advanced by `advance`. Returns the state.

@@ -170,6 +170,23 @@ pub(super) extern "C" fn remember(context: &mut Context<'_>) -> Set {
     context.worker.memo.remember(&context.shared.sets, &mut context.worker.ops)
 }
 
+pub(super) extern "C" fn begin_chase(context: &mut Context<'_>, set: Set, old: Set) {
+    context.worker.chase.begin(set, old, &context.shared.sets, &mut context.worker.ops);
+}
+
+/// The next value to follow, or [`NONE`].
+pub(super) extern "C" fn next_in_chase(context: &mut Context<'_>) -> u64 {
+    context.worker.chase.next().map_or(NONE, u64::from)
+}
+
+pub(super) extern "C" fn chase(context: &mut Context<'_>, found: Set) {
+    context.chase(found);
+}
+
+pub(super) extern "C" fn end_chase(context: &mut Context<'_>) -> Set {
+    context.worker.chase.end(&context.shared.sets, &mut context.worker.ops)
+}
+
 pub(super) extern "C" fn holders(context: &mut Context<'_>, ty: u32, variant: u32, field: u32, value: u32) -> Set {
     context.shared.holders.get((ty, variant, field), value)
 }

@@ -6,6 +6,7 @@ use whither_store::{KeyMap, Set, SetOps, Sets};
 
 use super::Relation;
 use super::merge::Groups;
+use super::ranking::Ranked;
 
 pub(super) enum Constraint {
     None,
@@ -14,6 +15,7 @@ pub(super) enum Constraint {
     Equivalence(UnionFind<u32>),
     /// For each choice domain, its columns and the values that are taken.
     Choice(Vec<(Vec<usize>, KeyMap)>),
+    Best(Ranked),
 }
 
 impl Constraint {
@@ -38,6 +40,9 @@ impl Relation {
     }
 
     pub(super) fn merge_constrained(&mut self, groups: &Groups, sets: &Sets, ops: &mut SetOps) -> bool {
+        if self.ranking().is_some() {
+            return self.keep_best(groups, sets);
+        }
         let before = self.tuples;
         let mut constraint = std::mem::replace(&mut self.constraint, Constraint::None);
         let mut news = Vec::new();
@@ -48,7 +53,7 @@ impl Relation {
         match &mut constraint {
             Constraint::Equivalence(classes) => self.join_classes(classes, &news, sets, ops),
             Constraint::Choice(domains) => self.choose(domains, &news, sets, ops),
-            Constraint::None => {}
+            Constraint::None | Constraint::Best(_) => {}
         }
         self.constraint = constraint;
         self.tuples != before

@@ -6,6 +6,9 @@ use whither_store::{Set, SetOps, Sets};
 use super::Relation;
 use crate::crew::Crew;
 
+/// How many rows ahead their sets are loaded.
+const AHEAD: usize = 4;
+
 /// Pending sets, grouped by row.
 pub(super) struct Groups {
     /// Each row in ascending order, with the end of its part of `sets`.
@@ -39,6 +42,10 @@ impl Relation {
         let combine = |ops: &mut SetOps, first: usize, results: &mut [(Set, i64)]| {
             let mut parts = Vec::new();
             for (index, result) in (first..).zip(results) {
+                if index + AHEAD < groups.len() {
+                    let (row, incoming) = groups.get(index + AHEAD);
+                    incoming.iter().take(8).chain([&current[row as usize]]).for_each(|&set| sets.prefetch(set));
+                }
                 let (row, incoming) = groups.get(index);
                 let old = current[row as usize];
                 let new = match *incoming {

@@ -5,6 +5,7 @@ mod index;
 mod log;
 mod merge;
 mod news;
+mod ranking;
 mod statistics;
 
 use whither_compiler::ir::{self, Layout, RelationId};
@@ -15,6 +16,7 @@ use self::constraints::Constraint;
 pub(crate) use self::index::Index;
 pub(crate) use self::log::{Change, Log};
 pub(crate) use self::news::News;
+pub(crate) use self::ranking::Ranking;
 use crate::worker::Output;
 
 /// What one run of a plan reads.

@@ -32,6 +32,8 @@ pub(crate) struct Job<'a> {
     done: usize,
     /// Empty indexes in place of large ones, which are built once a lookup is reached.
     stand_ins: Vec<(RelationId, Index)>,
+    /// Whether all that its head has received since it began has come from it.
+    is_alone: bool,
     pub(crate) work: u64,
     time: Duration,
 }
@@ -41,7 +43,7 @@ impl<'a> Job<'a> {
     pub(crate) fn new(version: &'a mut Version, engine: &mut Engine) -> Self {
         let news = News::since(version.catch_up(&engine.shared.program, &mut engine.relations));
         let (tag, stand_ins) = (engine.next_tag(), Vec::new());
-        Self { version, tag, news, turns: 0, done: 0, stand_ins, work: 0, time: Duration::ZERO }
+        Self { version, tag, news, turns: 0, done: 0, stand_ins, is_alone: true, work: 0, time: Duration::ZERO }
     }
 }
 
@@ -71,6 +73,11 @@ pub(crate) fn run(
         engine.profile.supplying += time;
         let shares = wave::finish(engine, jobs, pieces, &mut outputs)?;
         let merged = merge(engine, outputs, removes);
+        for (number, job) in jobs.iter_mut().enumerate().filter(|(_, job)| job.version.prepared().chases()) {
+            let head = engine.program().rules[job.version.rule].head.relation;
+            let own: usize = shares.iter().filter(|share| share.0 == number).map(|share| share.2).sum();
+            job.is_alone &= merged.iter().all(|it| it.relation != head || it.size == own);
+        }
         for (job, head, size) in shares {
             let Ok(found) = merged.binary_search_by_key(&head, |it| it.relation) else { continue };
             jobs[job].time += merged[found].time.mul_f64(size as f64 / merged[found].size as f64);
@@ -82,6 +89,9 @@ pub(crate) fn run(
     }
     engine.crew.workers().for_each(|worker| worker.forget());
     for job in jobs {
+        if job.is_alone && job.version.prepared().chases() {
+            job.version.catch_up(&engine.shared.program, &mut engine.relations);
+        }
         let profile = &mut engine.profile.rules[job.version.rule];
         (profile.runs, profile.work, profile.time) =
             (profile.runs + 1, profile.work + job.work, profile.time + job.time);

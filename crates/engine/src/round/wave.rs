@@ -65,12 +65,14 @@ pub(super) fn join(engine: &Engine, jobs: &[Job<'_>], pieces: &mut [Piece]) {
         let (rule, inputs) = (&shared.program.rules[version.rule], Inputs { relations, news, stand_ins });
         crew.with(|worker| {
             worker.begin(*tag);
-            let (head, output) = (&relations[rule.head.relation].table, &mut piece.output);
-            let mut context = Context { shared, worker, head, removes: rule.removes, output };
+            let (head, output) = (&relations[rule.head.relation], &mut piece.output);
+            let mut context =
+                Context { shared, worker, head: &head.table, removes: rule.removes, ranking: head.ranking(), output };
             piece.work = match &version.prepared().code {
                 Some(code) => code.run(jit, inputs, &mut context, piece.turns.clone()),
                 None => interpreter::run(version, inputs, &mut context, piece.turns.clone()),
             };
+            context.flush();
             piece.fault = worker.take_fault();
         });
         piece.time = start.elapsed();

@@ -90,6 +90,10 @@ pub struct ClassPath {
     missing: Mutex<BTreeSet<String>>,
     /// The first fault that was found while loading on demand.
     fault: OnceLock<Error>,
+    /// The time of reading classes.
+    pub reading: crate::Clock,
+    /// The time of converting their methods to SSA form.
+    pub converting: crate::Clock,
 }
 
 impl ClassPath {
@@ -179,7 +183,8 @@ impl ClassPath {
     }
 
     fn load(&self, location: &Location) -> Result<Class, Error> {
-        Class::parse(self.read(location)?).map_err(|cause| Error::at(self.describe(location), corrupt(cause)))
+        let damaged = |cause| Error::at(self.describe(location), corrupt(cause));
+        self.reading.time(|| Class::parse(self.read(location)?).map_err(damaged))
     }
 
     pub(crate) fn entry(&self, id: usize) -> &Entry {

@@ -58,7 +58,8 @@ pub(super) fn extract(
     let is_application = path.is_application(&class.name);
     let origin = Origin { path, class, signature: class.signature(method), index, is_application, is_forwarder: false };
     let is_native = method.flags.has(Flags::NATIVE);
-    let body = if is_native { native_body(method)? } else { ssa::convert(class, method)?.unwrap_or_default() };
+    let convert = || path.converting.time(|| ssa::convert(class, method));
+    let body = if is_native { native_body(method)? } else { convert()?.unwrap_or_default() };
     let mut writer = Writer::new(origin, &body, facts);
     let declaring = writer.facts.type_name(&class.name);
     writer.facts.add(Relation::DeclaringClass, [writer.method, declaring]);

@@ -12,6 +12,7 @@
 //!
 //! Splits bound the cost of adding to a huge set, since only one leaf and its path are copied.
 
+mod arena;
 mod kernels;
 mod ops;
 mod pool;
@@ -66,17 +67,19 @@ impl Set {
 }
 
 /// A stored set.
-struct Node {
+#[derive(PartialEq)]
+struct Node<'a> {
     len: u32,
     min: u32,
     max: u32,
-    form: Form,
+    form: Form<'a>,
 }
 
-enum Form {
-    Sorted(Box<[u32]>),
+#[derive(Clone, Copy, PartialEq)]
+enum Form<'a> {
+    Sorted(&'a [u32]),
     /// The words from the one that holds the least element to the one that holds the greatest.
-    Bits(Box<[u64]>),
+    Bits(&'a [u64]),
     Split(Set, Set),
 }
 

@@ -52,6 +52,22 @@ impl SetOps {
         }
     }
 
+    /// The set of `values`, which may be in any order and repeat.
+    pub fn of_values(&mut self, sets: &Sets, values: &[u32]) -> Set {
+        match *values {
+            [] => Set::EMPTY,
+            [only] => sets.single(only),
+            _ => {
+                let mut loose = std::mem::take(&mut self.loose);
+                loose.clear();
+                loose.extend_from_slice(values);
+                let set = self.union_range(sets, &[], &mut loose);
+                self.loose = loose;
+                set
+            }
+        }
+    }
+
     /// The elements of both sets.
     #[inline]
     pub fn intersection(&mut self, sets: &Sets, a: Set, b: Set) -> Set {
@@ -96,9 +112,9 @@ impl SetOps {
         let (small, large) = if sets.len(a) <= sets.len(b) { (a, b) } else { (b, a) };
         let node = sets.node(small);
         let large = narrow(sets, large, node.min, node.max);
-        match &node.form {
+        match node.form {
             _ if large.is_empty() => false,
-            Form::Split(low, high) => Self::overlap(sets, *low, large) || Self::overlap(sets, *high, large),
+            Form::Split(low, high) => Self::overlap(sets, low, large) || Self::overlap(sets, high, large),
             Form::Sorted(values) => sorted::overlap(sets, values, large),
             Form::Bits(words) => {
                 let mut found = false;
@@ -125,6 +141,8 @@ impl SetOps {
         let (operation, a, b) = key;
         let packed = (u64::from(a.0) << 32 | u64::from(b.0)) ^ (operation as u64) << 29;
         let slot = (packed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - MEMO_BITS)) as usize;
+        sets.prefetch(a);
+        sets.prefetch(b);
         let entry = self.memo[slot];
         if (entry.0, entry.1, entry.2) == key {
             return entry.3;
@@ -192,7 +210,7 @@ impl SetOps {
             (min, max, total, largest) = (min.min(least), max.max(greatest), total + len, largest.max((len, part)));
         }
         let first = min / 64;
-        if same_window(min, max) && total > MAX_SMALL && total * 4 > (max / 64 - first) as usize {
+        if same_window(min, max) && total > MAX_SMALL && total * 12 > (max / 64 - first) as usize {
             let words = &mut self.words;
             words.clear();
             words.resize((max / 64 - first + 1) as usize, 0);
@@ -206,10 +224,9 @@ impl SetOps {
             parts.iter().for_each(|&part| sets.leaves(part, &mut add));
             return self.finish_words(sets, first, largest);
         }
-        if same_window(min, max) || largest.0 <= MAX_SCATTERED && total <= 8 * MAX_SCATTERED {
+        if same_window(min, max) || total <= MAX_SCATTERED {
             parts.iter().for_each(|&part| sets.for_each(part, |value| loose.push(value)));
-            // The stable sort merges runs that are already in order.
-            loose.sort();
+            loose.sort_unstable();
             loose.dedup();
             return if loose.len() == largest.0 { largest.1 } else { from_sorted(sets, loose) };
         }
@@ -245,8 +262,8 @@ impl SetOps {
         if b.is_empty() || a == b {
             return if (a == b) == keep { a } else { Set::EMPTY };
         }
-        match &node.form {
-            &Form::Split(low, high) => {
+        match node.form {
+            Form::Split(low, high) => {
                 let [low, high] = [low, high].map(|half| match half.inline() {
                     Some(value) if sets.contains(b, value) == keep => half,
                     Some(_) => Set::EMPTY,
@@ -342,7 +359,7 @@ fn narrow(sets: &Sets, mut set: Set, min: u32, max: u32) -> Set {
         if greatest < min || least > max {
             return Set::EMPTY;
         }
-        let Some(&Form::Split(low, high)) = set.inline().is_none().then(|| &sets.node(set).form) else { return set };
+        let Some(Form::Split(low, high)) = set.inline().is_none().then(|| sets.node(set).form) else { return set };
         set = match split_point(least, greatest) {
             point if max < point => low,
             point if min >= point => high,

@@ -4,6 +4,7 @@ use super::{Form, Set, Sets, split_point};
 
 /// From this ratio of lengths on, searching the longer array beats walking both.
 const SKEW: usize = 8;
+const BLOCK: usize = 8;
 
 /// Sets `out` to the values of either array.
 pub(super) fn merge(short: &[u32], mut long: &[u32], out: &mut Vec<u32>) {
@@ -33,27 +34,17 @@ pub(super) fn filter(sets: &Sets, values: &[u32], set: Set, keep: bool, out: &mu
         return out.extend(values.iter().filter(|&&value| (set.inline() == Some(value)) == keep));
     }
     let node = sets.node(set);
-    match &node.form {
-        &Form::Split(low, high) => {
+    match node.form {
+        Form::Split(low, high) => {
             let point = split_point(node.min, node.max);
             let (below, above) = values.split_at(values.partition_point(|&value| value < point));
             filter(sets, below, low, keep, out);
             filter(sets, above, high, keep, out);
         }
         Form::Bits(words) => select(values, out, |value| has_bit(words, node.min / 64, value) == keep),
-        Form::Sorted(others) if values.len() * SKEW < others.len() => {
-            select(values, out, |value| others.binary_search(&value).is_ok() == keep)
-        }
         Form::Sorted(others) => {
-            let (mut left, mut right, mut len) = (0, 0, out.len());
-            out.resize(len + values.len(), 0);
-            while let (Some(&a), Some(&b)) = (values.get(left), others.get(right)) {
-                out[len] = a;
-                len += usize::from(if keep { a == b } else { a < b });
-                (left, right) = (left + usize::from(a <= b), right + usize::from(b <= a));
-            }
-            out.truncate(len);
-            out.extend_from_slice(if keep { &[] } else { &values[left..] });
+            let mut rest = others;
+            select(values, out, |value| seek(&mut rest, value) == keep)
         }
     }
 }
@@ -64,26 +55,30 @@ pub(super) fn overlap(sets: &Sets, values: &[u32], set: Set) -> bool {
         return set.inline().is_some_and(|only| values.binary_search(&only).is_ok());
     }
     let node = sets.node(set);
-    match &node.form {
-        &Form::Split(low, high) => {
+    match node.form {
+        Form::Split(low, high) => {
             let point = split_point(node.min, node.max);
             let (below, above) = values.split_at(values.partition_point(|&value| value < point));
             overlap(sets, below, low) || overlap(sets, above, high)
         }
         Form::Bits(words) => values.iter().any(|&value| has_bit(words, node.min / 64, value)),
-        Form::Sorted(others) if values.len() * SKEW < others.len() => {
-            values.iter().any(|value| others.binary_search(value).is_ok())
-        }
         Form::Sorted(others) => {
-            let (mut left, mut right) = (0, 0);
-            while let (Some(&a), Some(&b)) = (values.get(left), others.get(right)) {
-                if a == b {
-                    return true;
-                }
-                (left, right) = (left + usize::from(a < b), right + usize::from(b < a));
-            }
-            false
+            let mut rest = others;
+            values.iter().any(|&value| seek(&mut rest, value))
         }
+    }
+}
+
+/// Whether `value` is in `rest`, which loses some of the values below it. A block is compared at once.
+#[inline]
+fn seek(rest: &mut &[u32], value: u32) -> bool {
+    while rest.len() >= 2 * BLOCK && rest[BLOCK - 1] < value {
+        *rest = &rest[BLOCK..];
+    }
+    let has = |block: &[u32; BLOCK]| block.iter().fold(false, |found, &other| found | (other == value));
+    match (rest.first_chunk(), rest.last_chunk()) {
+        (Some(first), Some(last)) => has(first) | has(last),
+        _ => rest.iter().fold(false, |found, &other| found | (other == value)),
     }
 }
 
@@ -94,7 +89,7 @@ fn has_bit(words: &[u64], first: u32, value: u32) -> bool {
 
 /// Appends the values that pass, without a branch that depends on the outcome.
 #[inline]
-fn select(values: &[u32], out: &mut Vec<u32>, passes: impl Fn(u32) -> bool) {
+fn select(values: &[u32], out: &mut Vec<u32>, mut passes: impl FnMut(u32) -> bool) {
     let mut len = out.len();
     out.resize(len + values.len(), 0);
     for &value in values {

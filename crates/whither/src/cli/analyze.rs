@@ -1,7 +1,7 @@
 //! `whither analyze`
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -42,7 +42,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
-    let (program, subject) = rayon::join(|| input.compile(&Default::default()), || arguments.subject.open());
+    let ((program, compiling), (subject, opening)) =
+        rayon::join(|| timed(|| input.compile(&Default::default())), || timed(|| arguments.subject.open()));
     let (program, (jdk, path, roots)) = (program?, subject?);
     program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
@@ -50,7 +51,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut engine = Engine::new(program, arguments.reports.engine_options());
     let job = Job { path: &path, start: &roots, input: &input, output: &arguments.output };
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
-    let outcome = job.solve(&mut engine, extra_facts, None);
+    let read_at_first = path.reading.total();
+    let (outcome, solving) = timed(|| job.solve(&mut engine, extra_facts, None));
     let was_stopped = outcome.is_err() && super::limits::exceeded().is_some();
     if outcome.is_ok() || was_stopped {
         arguments.reports.print(&engine, &input.sources);
@@ -65,12 +67,26 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
     let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(&engine, name, 1).pop()?.pop());
     let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
+    let (profile, reading, converting) =
+        (engine.profile(), path.reading.total() - read_at_first, path.converting.total());
+    let phases = [
+        ("reading", opening + reading),
+        ("ssa", converting),
+        ("facts", profile.supplying.saturating_sub(reading + converting)),
+        ("compiling_rules", compiling + profile.planning + profile.compiling),
+        ("solving", solving.saturating_sub(profile.supplying + profile.planning + profile.compiling)),
+    ];
     let about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
-    let summary = results::store(&arguments.output, &engine, about, start)?;
+    let summary = results::store(&arguments.output, &engine, about, start, &phases)?;
     report(&summary, &engine, &arguments.output);
     // The process is about to end, which frees everything faster.
     std::mem::forget((engine, path));
     Ok(())
+}
+
+fn timed<R>(work: impl FnOnce() -> R) -> (R, Duration) {
+    let (start, result) = (Instant::now(), work());
+    (result, start.elapsed())
 }
 
 /// An analysis of a program.

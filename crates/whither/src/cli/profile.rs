@@ -46,7 +46,9 @@ impl Reports {
         let of_rule = |rule: &Rule| -> Plans {
             let recursive =
                 rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
-            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0 }).enumerate();
+            let deltas = recursive
+                .map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0, may_chase: true })
+                .enumerate();
             let plan = |version: Option<(usize, Delta)>| {
                 let plan = plan::plan(program, rule, version.map(|it| it.1), version.map_or(0, |it| it.0), &sizes);
                 (version.map(|it| it.0), if self.explain { plan.explain(program, rule) } else { String::new() })

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
@@ -28,9 +28,15 @@ const COUNTS: [(&str, &str); 10] = [
     ("missing_classes", "MissingClass"),
 ];
 
-/// Stores the outputs of `engine`. Returns the summary: `about`, with the counts and the time.
-pub(crate) fn store(directory: &Path, engine: &Engine, mut about: Value, start: Instant) -> Result<Value> {
-    let program = engine.program();
+/// Stores the outputs of `engine`. Returns the summary: `about`, with the counts and the times.
+pub(crate) fn store(
+    directory: &Path,
+    engine: &Engine,
+    mut about: Value,
+    start: Instant,
+    phases: &[(&str, Duration)],
+) -> Result<Value> {
+    let (program, storing) = (engine.program(), Instant::now());
     about["format_version"] = json!(FORMAT_VERSION);
     for (key, relation) in COUNTS {
         about[key] = json!(super::size(engine, relation));
@@ -43,7 +49,10 @@ pub(crate) fn store(directory: &Path, engine: &Engine, mut about: Value, start: 
     staging.write(&directory.join(RELATIONS_FILE), |file| {
         results::write(file, &outputs, engine.sets(), engine.values(), about.clone())
     })?;
-    about["seconds"] = json!(start.elapsed().as_millis() as f64 / 1000.0);
+    let seconds = |time: Duration| json!(time.as_millis() as f64 / 1000.0);
+    about["seconds"] = seconds(start.elapsed());
+    about["phases"] =
+        phases.iter().chain([&("storing", storing.elapsed())]).map(|&(name, time)| (name, seconds(time))).collect();
     staging.write(&directory.join(SUMMARY_FILE), |file| writeln!(file, "{about:#}"))?;
     staging.commit()?;
     Ok(about)
