@@ -23,7 +23,7 @@ class Case:
 
 
 CASES = {
-    "closure": Case("transitive closure", graphs.dependencies, 48_000),
+    "closure": Case("transitive closure", graphs.dependencies, 44_000),
     "generation": Case("same generation", graphs.pedigree, 135_000),
     "triangles": Case("triangles", graphs.friendships, 560_000),
     "andersen": Case("Andersen for C", c.constraints, 105_000),

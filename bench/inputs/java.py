@@ -1,25 +1,25 @@
-"""Java programs, each as the text of `Main.java`."""
+"""Java programs, each as the texts of its files. They start at the class `Main`."""
 
 from random import Random
 
 GROUP = 20  # classes
 
 
-def program(body: str, classes: str) -> str:
+def program(body: str, files: list[str]) -> list[str]:
     main = f'public static void main(String[] arguments) {{ System.out.println("Hello"); {body} }}'
-    return f"public class Main {{ {main} }}\n{classes}"
+    return [f"class Main {{ {main} }}", *files]
 
 
-def hello() -> str:
-    return program("", "")
+def hello() -> list[str]:
+    return program("", [])
 
 
-def many_classes(groups: int) -> str:
+def many_classes(groups: int) -> list[str]:
     """Each group has an interface whose objects wrap and call each other. The groups start each other as a tree."""
-    random, lines = Random(1), []
+    random, files = Random(1), []
     for group in range(groups):
         part = f"Part{group}"
-        lines.append(f"interface {part} {{ {part} wrap({part} inner); {part} find(int depth); Object value(); }}")
+        lines = [f"interface {part} {{ {part} wrap({part} inner); {part} find(int depth); Object value(); }}"]
         for at in range(GROUP):
             lines.append(
                 f"class {part}_{at} implements {part} {{ {part} inner; Object[] values = {{ new Object() }};"
@@ -30,10 +30,11 @@ def many_classes(groups: int) -> str:
         uses = "".join(f" it = new {part}_{at}().wrap(it).find({at}); it.value();" for at in range(GROUP))
         others = "".join(f" Group{it}.run();" for it in [2 * group + 1, 2 * group + 2] if it < groups)
         lines.append(f"class Group{group} {{ static void run() {{ {part} it = null;{uses}{others} }} }}")
-    return program("Group0.run();", "\n".join(lines))
+        files.append("\n".join(lines))
+    return program("Group0.run();", files)
 
 
-def long_methods(methods: int, statements: int) -> str:
+def long_methods(methods: int, statements: int) -> list[str]:
     """Branches, loops and handlers over twenty variables. A statement is about 16 bytes of the JVM's 64 KB."""
     random, lines = Random(1), ["class Cell { Cell next; void touch() {} }"]
     forms = [
@@ -52,4 +53,4 @@ def long_methods(methods: int, statements: int) -> str:
             a, b = random.sample(variables, 2)
             lines.append(random.choice(forms).format(a=a, b=b, k=random.randrange(100)))
         lines.append("} }")
-    return program("".join(f"Long{it}.run(arguments.length); " for it in range(methods)), "\n".join(lines))
+    return program("".join(f"Long{it}.run(arguments.length); " for it in range(methods)), ["\n".join(lines)])

@@ -31,19 +31,19 @@ def rule_count(harness: Harness, scale: int) -> Contender:
 
 
 def jar_size(harness: Harness, scale: int) -> Contender:
-    source = java.many_classes(scale * max(1, 250 // harness.shrink)) if scale else java.hello()
-    return ours.analysis(jar(harness, f"classes{scale}" if scale else "hello", source))
+    sources = java.many_classes(scale * max(1, 250 // harness.shrink)) if scale else java.hello()
+    return ours.analysis(jar(harness, f"classes{scale}" if scale else "hello", sources))
 
 
 def method_length(harness: Harness, scale: int) -> Contender:
-    source = java.long_methods(max(1, 50 // harness.shrink), 400 * scale) if scale else java.hello()
-    return ours.analysis(jar(harness, f"methods{scale}" if scale else "hello", source))
+    sources = java.long_methods(max(1, 150 // harness.shrink), 400 * scale) if scale else java.hello()
+    return ours.analysis(jar(harness, f"methods{scale}" if scale else "hello", sources))
 
 
 CASES: dict[str, tuple[str, Callable[[Harness, int], Contender]]] = {
     "facts": ("facts of borrow checking", facts),
-    "jar": ("classes in a jar", jar_size),
     "rules": ("rules", rule_count),
+    "jar": ("classes in a jar", jar_size),
     "method": ("length of methods", method_length),
 }
 
