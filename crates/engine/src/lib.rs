@@ -98,7 +98,7 @@ impl Default for Options {
         Self {
             keep_all: false,
             profile: false,
-            parallel_work: 1_000,
+            parallel_work: 400,
             compile_work: 20_000,
             rounds: true,
             chases: true,

@@ -23,9 +23,9 @@ use crate::version::Version;
 use crate::{Engine, Error, Host, functions};
 
 /// The work that starting a task is worth.
-const OVERHEAD: u64 = 2000;
+const OVERHEAD: u64 = 6000;
 /// A task joins a round if it is due within this much work.
-const SLACK: u64 = 1000;
+const SLACK: u64 = 6000;
 
 enum Task {
     /// Waits until the rule can have its first run.

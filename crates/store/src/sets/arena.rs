@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::slice::from_raw_parts;
 use std::sync::atomic::{AtomicPtr, AtomicU32, Ordering};
 
+use super::marks::Marks;
 use super::{Form, Node, Set, WINDOW_BITS};
 
 /// As a header: the number of elements, the least, the greatest, and the form.
@@ -168,20 +169,21 @@ impl Arena {
     }
 
     /// Deals out all cells that are not `used` to `spaces`, which must be all that there are.
-    pub(super) fn reclaim(&mut self, used: &fixedbitset::FixedBitSet, spaces: &mut [&mut Space]) {
+    pub(super) fn reclaim(&mut self, used: &Marks, spaces: &mut [&mut Space]) {
         spaces.iter_mut().flat_map(|space| &mut space.0).for_each(Vec::clear);
-        let (mut start, mut turn) = (BLOCK, 0);
-        for stop in used.ones().chain([self.len()]).map(|cell| cell as u32) {
-            while start < stop {
-                let run = start..stop.min((start + 1).next_multiple_of(BLOCK));
-                if cfg!(debug_assertions) {
-                    // SAFETY: the run lies in one chunk, which nothing else can be reading.
-                    unsafe { self.address(start).write_bytes(0, run.len()) };
-                }
-                (start, turn) = (run.end, turn + 1);
-                spaces[turn % spaces.len()].give(run);
+        let (mut start, end, mut turn) = (BLOCK, *self.end.get_mut(), 0);
+        loop {
+            start = used.next(start..end, false);
+            if start == end {
+                return;
             }
-            start = stop + 1;
+            let run = start..used.next(start..(start + 1).next_multiple_of(BLOCK), true);
+            if cfg!(debug_assertions) {
+                // SAFETY: the run lies in one chunk, which nothing else can be reading.
+                unsafe { self.address(start).write_bytes(0, run.len()) };
+            }
+            (start, turn) = (run.end, turn + 1);
+            spaces[turn % spaces.len()].give(run);
         }
     }
 }

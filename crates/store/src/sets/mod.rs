@@ -14,6 +14,7 @@
 
 mod arena;
 mod kernels;
+mod marks;
 mod ops;
 mod pool;
 mod sorted;

@@ -2,13 +2,13 @@
 
 use std::hash::BuildHasher;
 
-use fixedbitset::FixedBitSet;
 use hashbrown::HashTable;
 use parking_lot::Mutex;
 use rayon::prelude::*;
 use rustc_hash::FxBuildHasher;
 
 use super::arena::{Arena, CELL_BYTES, Space};
+use super::marks::Marks;
 use super::{Form, Leaf, Node, Set, split_point};
 
 const SHARDS: usize = 32;
@@ -152,30 +152,32 @@ impl Sets {
 
     /// Frees every set that is not among `roots`. Other handles must not be used afterwards.
     pub fn collect(&mut self, roots: impl Iterator<Item = Set>) {
-        // The roots are visited in the order of their addresses, which the processor can foresee.
-        let (mut wanted, mut used) =
-            (FixedBitSet::with_capacity(self.arena.len()), FixedBitSet::with_capacity(self.arena.len()));
-        roots
-            .filter(|root| !root.is_empty() && root.inline().is_none())
-            .for_each(|root| wanted.insert(root.0 as usize));
-        wanted.ones().for_each(|root| self.mark(Set(root as u32), &mut used));
+        let (mut roots, used) =
+            (roots.filter(|root| !root.is_empty() && root.inline().is_none()), Marks::new(self.arena.len()));
+        let batches = std::iter::repeat_with(|| roots.by_ref().take(1 << 18).collect::<Vec<Set>>());
+        for batch in batches.take_while(|batch| !batch.is_empty()) {
+            batch.par_chunks(256).for_each(|sets| self.mark(sets.to_vec(), &used));
+        }
         self.shards.par_iter_mut().map(Mutex::get_mut).for_each(|shard| {
-            shard.sets.retain(|(set, _)| used[set.0 as usize]);
+            shard.sets.retain(|(set, _)| used.has(set.0));
             shard.added = 0;
         });
         self.arena.reclaim(&used, &mut self.shards.each_mut().map(|shard| &mut shard.get_mut().space));
-        (self.kept, self.epoch) = (used.count_ones(..), self.epoch + 1);
+        (self.kept, self.epoch) = (used.count(), self.epoch + 1);
     }
 
-    fn mark(&self, set: Set, used: &mut FixedBitSet) {
-        if set.inline().is_some() || used[set.0 as usize] {
-            return;
-        }
-        let node = self.node(set);
-        used.insert_range(set.0 as usize..(set.0 + node.cells()) as usize);
-        if let Form::Split(low, high) = node.form {
-            self.mark(low, used);
-            self.mark(high, used);
+    /// Marks `sets` and their parts, a level at a time so that many are being loaded at once.
+    fn mark(&self, mut sets: Vec<Set>, used: &Marks) {
+        while !sets.is_empty() {
+            sets.retain(|set| set.inline().is_none() && !used.has(set.0));
+            sets.iter().for_each(|&set| self.prefetch(set));
+            for set in std::mem::take(&mut sets).into_iter().filter(|set| !used.has(set.0)) {
+                let node = self.node(set);
+                used.add(set.0..set.0 + node.cells());
+                if let Form::Split(low, high) = node.form {
+                    sets.extend([low, high]);
+                }
+            }
         }
     }
 }

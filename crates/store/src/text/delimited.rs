@@ -42,7 +42,13 @@ pub fn read_delimited(
     let keeps_empty_lines =
         columns.is_empty() || matches!(columns, [(_, Repr::Symbol(_))]) && needed == 1 && !dialect.quoting;
     let is_all_text = columns.iter().all(|column| matches!(column.1, Repr::Symbol(_)));
+    let is_numeric = columns.iter().all(|column| matches!(column.1, Repr::Number | Repr::Unsigned));
+    let may_be_plain = is_numeric && !columns.is_empty() && dialect.fields.is_none() && dialect.delimiter == "\t";
     while !records.rest.is_empty() {
+        if may_be_plain && !skip && records.read_plain(columns.len(), &mut tuple).is_some() {
+            insert(&tuple);
+            continue;
+        }
         let line = records.line + 1;
         let is_blank = records.read(&mut fields).map_err(|cause| format!("line {line}: {cause}"))?;
         // A spreadsheet saves an empty row as its delimiters.
@@ -91,6 +97,26 @@ struct Records<'a> {
 impl<'a> Records<'a> {
     fn line_length(&self) -> usize {
         memchr::memchr2(b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len())
+    }
+
+    /// Reads a line if it is just `count` short runs of digits between tabs, as most lines of numbers are.
+    #[inline]
+    fn read_plain(&mut self, count: usize, tuple: &mut Vec<u32>) -> Option<()> {
+        let (bytes, mut at) = (self.rest.as_bytes(), 0);
+        tuple.clear();
+        for column in 1..=count {
+            let (start, mut value) = (at, 0);
+            while at < start + 9 && bytes.get(at)?.is_ascii_digit() {
+                (value, at) = (10 * value + u32::from(bytes[at] - b'0'), at + 1);
+            }
+            if at == start || *bytes.get(at)? != if column == count { b'\n' } else { b'\t' } {
+                return None;
+            }
+            tuple.push(value);
+            at += 1;
+        }
+        (self.rest, self.line) = (&self.rest[at..], self.line + 1);
+        Some(())
     }
 
     /// Reads the fields of one record, and tells whether its line held only spaces.
