@@ -20,6 +20,8 @@ const SMALL: u64 = 16;
 const GROWTH: u64 = 4;
 /// Less work than this says nothing about a plan.
 const NOTABLE_WORK: u64 = 10_000;
+/// Less work than this is not worth a plan that allows for skew.
+const SKEWED_WORK: u64 = 2_000_000;
 
 /// A rule, or the part of it that follows the changes of one recursive atom.
 pub(crate) struct Version {
@@ -37,6 +39,8 @@ pub(crate) struct Version {
     /// Its loop iterations so far, and when it was planned.
     work: u64,
     planned_work: u64,
+    /// Whether its loops have been far longer than averages promised, as when a few values have most rows.
+    is_skewed: bool,
     /// The work of one turn of the outermost loop, lately.
     work_per_turn: Option<u64>,
     /// Whether it must run on one thread for results to be repeatable.
@@ -111,6 +115,7 @@ impl Version {
             planned_changes: 0,
             work: 0,
             planned_work: 0,
+            is_skewed: false,
             work_per_turn: None,
             is_serial: engine.order_matters && order::makes_ids(written),
             constants,
@@ -196,7 +201,9 @@ impl Version {
             may_chase: shared.options.chases,
         });
         let version = self.delta.map_or(0, |delta| delta.1);
-        let plan = plan::plan(&shared.program, rule, delta, version, &|relation| relations[relation].statistics());
+        self.is_skewed |= self.work > SKEWED_WORK && self.work as f64 > GROWTH as f64 * expected;
+        let sizes = |relation: RelationId| relations[relation].statistics(self.is_skewed);
+        let plan = plan::plan(&shared.program, rule, delta, version, &sizes);
         let prepared = match self.plans.iter().position(|known| known.plan.steps == plan.steps) {
             Some(known) => Prepared { plan, ..self.plans.remove(known) },
             None => Prepared::new(plan, rule),

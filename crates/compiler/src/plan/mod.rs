@@ -39,7 +39,7 @@ pub struct Statistics {
     pub tuples: f64,
     /// The number of different values in each column.
     pub distinct: Vec<f64>,
-    /// For some or all key columns, one over the chance that two rows agree in it. Where a few values
+    /// For the first columns or all of them, one over the chance that two rows agree in it. Where a few values
     /// have most rows, this is far below their number, and it tells how many rows a lookup finds.
     pub selectivity: Vec<f64>,
     /// The columns of each index that it has.
