@@ -23,13 +23,13 @@ class Case:
 
 
 CASES = {
-    "closure": Case("transitive closure", graphs.dependencies, 44_000),
-    "generation": Case("same generation", graphs.pedigree, 135_000),
-    "triangles": Case("triangles", graphs.friendships, 560_000),
-    "andersen": Case("Andersen for C", c.constraints, 105_000),
-    "alias": Case("alias analysis for C", c.expressions, 120),
-    "borrow": Case("borrow checking", rust.functions, 350_000),
-    "shortest": Case("shortest paths", graphs.roads, 400_000),
+    "closure": Case("transitive closure", graphs.dependencies, 44_000, checked_part=4),
+    "generation": Case("same generation", graphs.pedigree, 135_000, checked_part=4),
+    "triangles": Case("triangles", graphs.friendships, 560_000, checked_part=4),
+    "andersen": Case("Andersen for C", c.constraints, 105_000, checked_part=4),
+    "alias": Case("alias analysis for C", c.expressions, 120, checked_part=4),
+    "borrow": Case("borrow checking", rust.functions, 350_000, checked_part=4),
+    "shortest": Case("shortest paths", graphs.roads, 400_000, checked_part=4),
 }
 
 
