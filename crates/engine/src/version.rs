@@ -22,6 +22,8 @@ const GROWTH: u64 = 4;
 const NOTABLE_WORK: u64 = 10_000;
 /// Less work than this is not worth a plan that allows for skew.
 const SKEWED_WORK: u64 = 2_000_000;
+/// An index of fewer tuples than this is a small loss if it turns out to be of no use.
+const CHEAP_INDEX: u64 = 1 << 24;
 
 /// A rule, or the part of it that follows the changes of one recursive atom.
 pub(crate) struct Version {
@@ -202,7 +204,10 @@ impl Version {
         });
         let version = self.delta.map_or(0, |delta| delta.1);
         self.is_skewed |= self.work > SKEWED_WORK && self.work as f64 > GROWTH as f64 * expected;
-        let sizes = |relation: RelationId| relations[relation].statistics(self.is_skewed);
+        // Such a plan may index every tuple of a relation. That must be cheap, or paid for by the work so far.
+        let affordable = CHEAP_INDEX.max(self.work / GROWTH);
+        let with_skew = self.is_skewed && self.planned_for.iter().all(|&(_, tuples)| tuples < affordable);
+        let sizes = |relation: RelationId| relations[relation].statistics(with_skew);
         let plan = plan::plan(&shared.program, rule, delta, version, &sizes);
         let prepared = match self.plans.iter().position(|known| known.plan.steps == plan.steps) {
             Some(known) => Prepared { plan, ..self.plans.remove(known) },
