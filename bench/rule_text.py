@@ -30,6 +30,10 @@ def has_terms(text: str, relation: str) -> bool:
     return not {"symbol", "number"}.issuperset(re.findall(r": (\w+)", declaration(text, relation)))
 
 
+def is_input(text: str, relation: str) -> bool:
+    return re.search(rf"(?m)^\.input {relation}\b", text) is not None
+
+
 def with_results(text: str, directive: str) -> str:
     """With `.output` or `.printsize` for all of the results."""
     return RESULTS.sub("", text) + "".join(f"{directive} {name}\n" for name in results(text))

@@ -19,17 +19,20 @@ STORED = "whither analyze"
 ABOUT = """\
 The rules of `whither rules` run on the facts of `whither facts --reachable`, on two threads. Soufflé is compiled, and orders
 its joins by the strategy shown. Timed runs read the facts and print sizes. Runs apart write all outputs, whose digests are
-compared with each other and, where they hold no contexts, with what `whither analyze` stores.
+compared with each other and, where they are derived and hold no contexts, with what `whither analyze` stores.
 A cell with two figures has Whither's and then Soufflé's."""
 
 
 def stored(harness: Harness, program: Program, analysis: str, text: str, made_from: str) -> Side:
-    """Terms are left out, because the exported rules rename their constructors."""
+    """Terms are left out, because the exported rules rename their constructors.
+
+    So are the inputs of an analysis with contexts: the exported facts cover all that `ci` reaches, which is more.
+    """
     with harness.scratch() as work:
         outcome = attempt(ours.analysis(program, analysis).command, work, harness.cap)
         side = Side([outcome.seconds], [outcome.mebibytes], outcome.failure, input=made_from, build=build())
         for name in [] if outcome.failure else rule_text.results(text):
-            if rule_text.has_terms(text, name):
+            if rule_text.has_terms(text, name) or (analysis != "ci" and rule_text.is_input(text, name)):
                 side.digests[name] = relations.LEFT_OUT
                 continue
             with subprocess.Popen(
