@@ -91,6 +91,8 @@ def main() -> None:
         running = {pool.submit(measure, name, options, limits): (name, options) for name, options in missing}
         for done in as_completed(running):
             name, options = running[done]
+            if done.exception():
+                pool.shutdown(wait=False, cancel_futures=True)
             results[name][options] = done.result()
             arguments.log.write_text(json.dumps(results))
     report(results)

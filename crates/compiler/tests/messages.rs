@@ -77,9 +77,10 @@ fn core_rules_and_plans_print() {
     let plan = plan::plan(
         &program,
         rule,
-        Some(Delta { position: 0, changes: 1e5, index_price: 1.0, may_chase: true }),
+        Some(Delta { position: 0, changes: 1e5, index_price: 1.0 }),
         0,
         &sizes,
+        plan::Shortcuts::ALL,
     );
     insta::assert_snapshot!(format!("{program}\n{}", plan.explain(&program, rule)));
 }

@@ -25,6 +25,7 @@ mod worker;
 use std::sync::atomic::AtomicU32;
 
 use whither_compiler::ir::{DirectiveKind, Program, RelationId};
+use whither_compiler::plan::Shortcuts;
 use whither_store::{Set, Sets, Table, Values};
 
 use self::crew::Crew;
@@ -81,8 +82,10 @@ pub struct Options {
     pub compile_work: u64,
     /// Whether tasks that are due run together, and not one by one.
     pub rounds: bool,
-    /// Whether a rule that feeds each row from that row alone takes it to its fixpoint in one go.
-    pub chases: bool,
+    /// The optional steps of plans.
+    pub shortcuts: Shortcuts,
+    /// Whether a rule that costs far more than expected is planned again for its commonest values.
+    pub skews: bool,
     /// Whether subsumption that keeps a least or greatest number is done on insertion, the best first.
     pub ranks: bool,
     /// About how much work is done before its results are merged.
@@ -101,7 +104,8 @@ impl Default for Options {
             parallel_work: 400,
             compile_work: 20_000,
             rounds: true,
-            chases: true,
+            shortcuts: Shortcuts::ALL,
+            skews: true,
             ranks: true,
             wave_work: 1 << 20,
             collect_bytes: 48 << 20,

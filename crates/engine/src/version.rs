@@ -196,19 +196,16 @@ impl Version {
         let rule = &shared.program.rules[self.rule];
         let expected = self.plans.last().map_or(0.0, |it| it.plan.work);
         let index_price = (expected / self.work.max(NOTABLE_WORK) as f64).clamp(1.0, 1e6);
-        let delta = self.delta.map(|(position, _)| Delta {
-            position,
-            changes: self.planned_changes as f64,
-            index_price,
-            may_chase: shared.options.chases,
-        });
+        let delta =
+            self.delta.map(|(position, _)| Delta { position, changes: self.planned_changes as f64, index_price });
         let version = self.delta.map_or(0, |delta| delta.1);
         self.is_skewed |= self.work > SKEWED_WORK && self.work as f64 > GROWTH as f64 * expected;
         // Such a plan may index every tuple of a relation. That must be cheap, or paid for by the work so far.
         let affordable = CHEAP_INDEX.max(self.work / GROWTH);
-        let with_skew = self.is_skewed && self.planned_for.iter().all(|&(_, tuples)| tuples < affordable);
+        let with_skew =
+            shared.options.skews && self.is_skewed && self.planned_for.iter().all(|&(_, tuples)| tuples < affordable);
         let sizes = |relation: RelationId| relations[relation].statistics(with_skew);
-        let plan = plan::plan(&shared.program, rule, delta, version, &sizes);
+        let plan = plan::plan(&shared.program, rule, delta, version, &sizes, shared.options.shortcuts);
         let prepared = match self.plans.iter().position(|known| known.plan.steps == plan.steps) {
             Some(known) => Prepared { plan, ..self.plans.remove(known) },
             None => Prepared::new(plan, rule),

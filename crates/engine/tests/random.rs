@@ -1,6 +1,7 @@
 //! Generated programs give the same relations on the engine and on the reference evaluator.
 
 use whither_compiler::ir::{DirectiveKind, Program};
+use whither_compiler::plan::Shortcuts;
 use whither_engine::{Engine, Options};
 use whither_store::text::Style;
 use whither_syntax::ast::Item;
@@ -36,7 +37,14 @@ fn compile_for(text: &str, goal: Option<&str>) -> Program {
 fn run(program: Program, threads: usize) -> Relations {
     let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, lazy_tuples: 0, ..Options::default() };
     let options = match threads {
-        1 => Options { compile_work: u64::MAX, rounds: false, chases: false, ranks: false, ..Options::default() },
+        1 => Options {
+            compile_work: u64::MAX,
+            rounds: false,
+            shortcuts: Shortcuts::NONE,
+            skews: false,
+            ranks: false,
+            ..Options::default()
+        },
         2 => Options { compile_work: 30, ..eager },
         _ => Options { compile_work: 0, ..eager },
     };

@@ -56,8 +56,24 @@ pub struct Delta {
     /// How many times dearer than usual to take indexes to be, because loops have been so much cheaper
     /// than was thought.
     pub index_price: f64,
-    /// Whether the plan may have a [`Step::Chase`].
-    pub may_chase: bool,
+}
+
+/// The optional steps that a plan may have.
+#[derive(Clone, Copy, Debug)]
+pub struct Shortcuts {
+    /// [`Step::Chase`]
+    pub chases: bool,
+    /// [`Step::Gather`], and with it [`Access::Batches`].
+    pub gathers: bool,
+    /// [`Step::Once`]
+    pub skips_repeats: bool,
+}
+
+impl Shortcuts {
+    /// All of them.
+    pub const ALL: Self = Self { chases: true, gathers: true, skips_repeats: true };
+    /// None of them.
+    pub const NONE: Self = Self { chases: false, gathers: false, skips_repeats: false };
 }
 
 /// The steps that evaluate a rule. Each runs once for every way in which those before it succeed.

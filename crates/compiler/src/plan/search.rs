@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::batch::{self, Batching};
 use super::state::{Binding, State};
-use super::{Access, Delta, Last, Plan, Statistics, Step, chase, gather, repeats};
+use super::{Access, Delta, Last, Plan, Shortcuts, Statistics, Step, chase, gather, repeats};
 use crate::binding::variables_of;
 use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
 
@@ -36,7 +36,14 @@ pub(super) struct Body<'a> {
 
 /// Plans `rule`: all of it, or the part that is due to the changes of one atom. `version` counts
 /// that atom among the rule's recursive ones, as a `.plan` does.
-pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize, sizes: Sizes<'_>) -> Plan {
+pub fn plan(
+    program: &Program,
+    rule: &Rule,
+    delta: Option<Delta>,
+    version: usize,
+    sizes: Sizes<'_>,
+    shortcuts: Shortcuts,
+) -> Plan {
     let counts = rule.counts();
     let mut body = Body::new(program, rule, &rule.body, rule.head.arguments.clone(), sizes);
     if counts {
@@ -52,8 +59,8 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
     body.index_price = delta.map_or(1.0, |delta| delta.index_price);
     let mut start = State::new(&body, &[]);
     start.settle(&body);
-    let mut chasing = None;
-    if let Some(Delta { position, changes, may_chase, .. }) = delta
+    let (mut chasing, is_free) = (None, !counts && body.order.is_none());
+    if let Some(Delta { position, changes, .. }) = delta
         && let (Some(atom), Some(size)) = (rule.body[position].atom(), &body.sizes[position])
     {
         let rows = changes.max(size.rows);
@@ -64,19 +71,23 @@ pub fn plan(program: &Program, rule: &Rule, delta: Option<Delta>, version: usize
             Access::Changes,
             &Statistics { rows, tuples: size.tuples.max(rows), ..size.clone() },
         );
-        chasing =
-            chase::find(program, rule, position).filter(|_| may_chase && !counts).map(|ends| (ends, start.clone()));
+        chasing = chase::find(program, rule, position)
+            .filter(|_| shortcuts.chases && is_free)
+            .map(|ends| (ends, start.clone()));
         start.settle(&body);
     }
-    let plan = body.search(start).into_plan(rule);
+    let plan = body.search(start).into_plan(rule, shortcuts);
     if let Some(chased) = chasing.and_then(|(ends, start)| body.chased(ends, start, &plan)) {
         return chased;
     }
-    delta.filter(|_| !counts && body.order.is_none()).and_then(|delta| body.batched(delta, &plan)).unwrap_or(plan)
+    delta
+        .filter(|_| shortcuts.gathers && is_free)
+        .and_then(|delta| body.batched(delta, &plan, shortcuts))
+        .unwrap_or(plan)
 }
 
 impl State {
-    fn into_plan(self, rule: &Rule) -> Plan {
+    fn into_plan(self, rule: &Rule, shortcuts: Shortcuts) -> Plan {
         let emits_set = rule.head.arguments.last().is_some_and(|&last| self.is_set(last));
         let (single, work) = (self.single.clone(), self.work());
         let mut steps = self.into_steps();
@@ -84,8 +95,11 @@ impl State {
         if rule.counts() {
             return Plan { cut: steps.iter().rposition(|step| step.is_loop(&rule.body)), steps, emits_set, work };
         }
-        let mut plan = Plan { steps: repeats::insert(steps, rule, &single), emits_set, cut: None, work };
-        gather::apply(&mut plan, rule, &single);
+        let steps = if shortcuts.skips_repeats { repeats::insert(steps, rule, &single) } else { steps };
+        let mut plan = Plan { steps, emits_set, cut: None, work };
+        if shortcuts.gathers {
+            gather::apply(&mut plan, rule, &single);
+        }
         Plan { cut: repeats::cut(&plan.steps, rule), ..plan }
     }
 }
@@ -139,7 +153,12 @@ impl<'a> Body<'a> {
     }
 
     /// A plan that takes the changes in batches, if there is one that does better than `ordinary`.
-    fn batched(&mut self, Delta { position, changes, .. }: Delta, ordinary: &Plan) -> Option<Plan> {
+    fn batched(
+        &mut self,
+        Delta { position, changes, .. }: Delta,
+        ordinary: &Plan,
+        shortcuts: Shortcuts,
+    ) -> Option<Plan> {
         let batching = batch::find(self.rule, position, &ordinary.steps, &self.sizes)?;
         self.batching = Some(batching);
         let (atom, size) = (self.literals[position].atom()?, self.sizes[position].as_ref()?);
@@ -147,7 +166,7 @@ impl<'a> Body<'a> {
         start.settle(self);
         start.read_batches(atom, batching.column, changes.max(size.rows), size);
         start.settle(self);
-        let plan = self.search(start).into_plan(self.rule);
+        let plan = self.search(start).into_plan(self.rule, shortcuts);
         let gathers = |step: &Step| matches!(step, Step::Gather { inputs, .. } if inputs[0] == batching.variable);
         plan.steps.iter().any(gathers).then_some(plan)
     }

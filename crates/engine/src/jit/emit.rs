@@ -163,14 +163,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let is_known = self.builder.ins().icmp_imm_s(IntCC::NotEqual, known, runtime::NONE.cast_signed());
         let known = self.builder.ins().ireduce(I32, known);
         let set = self.unless(is_known, known, |this| {
-            let (outer, bound, exhausted) = (this.fail, this.bound.clone(), this.builder.create_block());
-            this.fail = exhausted;
-            steps.iter().for_each(|step| this.step(step, &this.rule.body));
-            let part = if is_set { this.get(result) } else { this.single(this.get(result)) };
-            super::call(this.builder, runtime::gather as _, &[this.context, part], &[]);
-            this.builder.ins().jump(this.fail, &[]);
-            this.builder.switch_to_block(exhausted);
-            (this.fail, this.bound) = (outer, bound);
+            this.collect(|_| (), steps, (result, is_set), runtime::gather as _);
             this.helper(runtime::remember as _, &[], I32)
         });
         self.require(set);
@@ -180,23 +173,37 @@ impl<'a, 'b> Emitter<'a, 'b> {
     fn chase(&mut self, from: Var, steps: &[Step], to: Var, is_set: bool) {
         let inputs = [self.context, self.get(from), self.old.expect("changes are read first")];
         super::call(self.builder, runtime::begin_chase as _, &inputs, &[]);
-        let (outer, bound, exhausted) = (self.fail, self.bound.clone(), self.builder.create_block());
-        self.fail = exhausted;
         let next = |this: &mut Self| this.helper(runtime::next_in_chase as _, &[], I64);
         let goes_on =
             |this: &mut Self, value| this.builder.ins().icmp_imm_s(IntCC::NotEqual, value, runtime::NONE.cast_signed());
-        let first = next(self);
-        let value = self.begin_loop(first, |this, _| next(this), goes_on);
-        self.bound[from] = Some(self.builder.ins().ireduce(I32, value));
-        steps.iter().for_each(|step| self.step(step, &self.rule.body));
-        let found = if is_set { self.get(to) } else { self.single(self.get(to)) };
-        super::call(self.builder, runtime::chase as _, &[self.context, found], &[]);
-        self.builder.ins().jump(self.fail, &[]);
-        self.builder.switch_to_block(exhausted);
-        (self.fail, self.bound) = (outer, bound);
+        let begin = |this: &mut Self| {
+            let first = next(this);
+            let value = this.begin_loop(first, |this, _| next(this), goes_on);
+            this.bound[from] = Some(this.builder.ins().ireduce(I32, value));
+        };
+        self.collect(begin, steps, (to, is_set), runtime::chase as _);
         let all = self.helper(runtime::end_chase as _, &[], I32);
         self.require(all);
         self.bound[to] = Some(all);
+    }
+
+    /// Runs what `begin` emits and then `steps`, and gives `sink` the result of each solution as a set.
+    fn collect(
+        &mut self,
+        begin: impl FnOnce(&mut Self),
+        steps: &[Step],
+        (result, is_set): (Var, bool),
+        sink: *const u8,
+    ) {
+        let (outer, bound, exhausted) = (self.fail, self.bound.clone(), self.builder.create_block());
+        self.fail = exhausted;
+        begin(self);
+        steps.iter().for_each(|step| self.step(step, &self.rule.body));
+        let part = if is_set { self.get(result) } else { self.single(self.get(result)) };
+        super::call(self.builder, sink, &[self.context, part], &[]);
+        self.builder.ins().jump(self.fail, &[]);
+        self.builder.switch_to_block(exhausted);
+        (self.fail, self.bound) = (outer, bound);
     }
 
     /// Starts a loop whose state begins as `first` and is advanced by `advance`. Returns the state.

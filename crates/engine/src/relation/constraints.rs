@@ -91,15 +91,16 @@ impl Relation {
     fn choose(&mut self, domains: &mut [(Vec<usize>, KeyMap)], news: &[(u32, Set)], sets: &Sets, ops: &mut SetOps) {
         for &(row, candidates) in news {
             let mut tuple = [self.table.keys().key(row), &[0]].concat();
-            let mut parts = vec![self.table.sets()[row as usize]];
+            let mut chosen = Vec::new();
             sets.for_each(candidates, |value| {
                 tuple[self.table.keys().width()] = value;
                 if domains.iter().all(|(columns, taken)| taken.find(&project(&tuple, columns)).is_none()) {
                     domains.iter_mut().for_each(|(columns, taken)| _ = taken.intern(&project(&tuple, columns)));
-                    parts.push(sets.single(value));
+                    chosen.push(value);
                 }
             });
-            self.grow(row, ops.union_all(sets, &mut parts), sets);
+            let chosen = ops.of_values(sets, &chosen);
+            self.grow(row, ops.union(sets, self.table.sets()[row as usize], chosen), sets);
         }
     }
 

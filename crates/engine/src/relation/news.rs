@@ -1,6 +1,6 @@
 //! The changes of a relation that one run of a rule follows.
 
-use whither_store::{KeyMap, Set, SetOps, Sets, Table};
+use whither_store::{KeyMap, SetOps, Sets, Table};
 
 use super::Relation;
 
@@ -27,11 +27,11 @@ impl News {
             entries.push((batches.row(&rest), value));
         }
         entries.sort_unstable();
-        let mut parts: Vec<Set> = Vec::new();
+        let mut values = Vec::new();
         for group in entries.chunk_by(|a, b| a.0 == b.0) {
-            parts.clear();
-            parts.extend(group.iter().map(|entry| sets.single(entry.1)));
-            batches.sets_mut()[group[0].0 as usize] = ops.union_all(sets, &mut parts);
+            values.clear();
+            values.extend(group.iter().map(|entry| entry.1));
+            batches.sets_mut()[group[0].0 as usize] = ops.of_values(sets, &values);
         }
         self.batches = batches;
     }

@@ -22,7 +22,6 @@ pub struct SetOps {
     epoch: u64,
     words: Vec<u64>,
     values: Vec<u32>,
-    loose: Vec<u32>,
     spare: Vec<Vec<u32>>,
 }
 
@@ -48,7 +47,7 @@ impl SetOps {
             [] => Set::EMPTY,
             [only] => only,
             [a, b] => self.union(sets, a, b),
-            _ => self.union_distinct(sets, parts),
+            _ => self.union_with(sets, parts, |_| ()),
         }
     }
 
@@ -57,14 +56,7 @@ impl SetOps {
         match *values {
             [] => Set::EMPTY,
             [only] => sets.single(only),
-            _ => {
-                let mut loose = std::mem::take(&mut self.loose);
-                loose.clear();
-                loose.extend_from_slice(values);
-                let set = self.union_range(sets, &[], &mut loose);
-                self.loose = loose;
-                set
-            }
+            _ => self.union_with(sets, &[], |loose| loose.extend_from_slice(values)),
         }
     }
 
@@ -164,12 +156,7 @@ impl SetOps {
         }
         if let Some(few) = few {
             // Most unions add nothing, and that is seen without copying the large set.
-            let mut loose = std::mem::take(&mut self.loose);
-            loose.clear();
-            sorted::filter(sets, few, large, false, &mut loose);
-            let union = self.union_range(sets, &[large], &mut loose);
-            self.loose = loose;
-            return union;
+            return self.union_with(sets, &[large], |loose| sorted::filter(sets, few, large, false, loose));
         }
         if large.inline().is_none()
             && let Form::Split(low, high) = sets.node(large).form
@@ -185,15 +172,17 @@ impl SetOps {
             let halves = (self.union(sets, low, below), self.union(sets, high, above));
             return if halves == (low, high) { large } else { sets.intern_split(halves.0, halves.1) };
         }
-        self.union_distinct(sets, &mut [a, b])
+        self.union_with(sets, &[a, b], |_| ())
     }
 
-    /// The union of sets that are not empty.
-    fn union_distinct(&mut self, sets: &Sets, parts: &mut [Set]) -> Set {
-        let mut loose = std::mem::take(&mut self.loose);
+    /// The union of sets that are not empty, and of the values that `fill` lists.
+    #[inline]
+    fn union_with(&mut self, sets: &Sets, parts: &[Set], fill: impl FnOnce(&mut Vec<u32>)) -> Set {
+        let mut loose = self.spare.pop().unwrap_or_default();
         loose.clear();
+        fill(&mut loose);
         let union = self.union_range(sets, parts, &mut loose);
-        self.loose = loose;
+        self.spare.push(loose);
         union
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rayon::prelude::*;
 use whither_compiler::cost::{Assumptions, Cost, Symbols};
 use whither_compiler::ir::{Program, Rule};
-use whither_compiler::plan::{self, Delta, Statistics};
+use whither_compiler::plan::{self, Delta, Shortcuts, Statistics};
 use whither_engine::Engine;
 use whither_syntax::Sources;
 
@@ -46,11 +46,16 @@ impl Reports {
         let of_rule = |rule: &Rule| -> Plans {
             let recursive =
                 rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
-            let deltas = recursive
-                .map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0, may_chase: true })
-                .enumerate();
+            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0 }).enumerate();
             let plan = |version: Option<(usize, Delta)>| {
-                let plan = plan::plan(program, rule, version.map(|it| it.1), version.map_or(0, |it| it.0), &sizes);
+                let plan = plan::plan(
+                    program,
+                    rule,
+                    version.map(|it| it.1),
+                    version.map_or(0, |it| it.0),
+                    &sizes,
+                    Shortcuts::ALL,
+                );
                 (version.map(|it| it.0), if self.explain { plan.explain(program, rule) } else { String::new() })
             };
             [None].into_iter().chain(deltas.map(Some)).filter(|_| !rule.is_fact()).map(plan).collect()
