@@ -79,7 +79,7 @@ pub struct Relation {
     pub type_names: Vec<String>,
     /// Its `.input`, `.output` and `.printsize` directives.
     pub directives: Vec<Directive>,
-    /// The relation whose growth makes a fact source supply this one.
+    /// The relation whose growth makes a fact source supply this one, or whose paths it numbers.
     pub driver: Option<RelationId>,
     /// The size at which its recursion stops.
     pub size_limit: Option<u64>,
@@ -109,6 +109,11 @@ impl Relation {
     /// Whether it has a directive of this kind.
     pub fn has(&self, kind: DirectiveKind) -> bool {
         self.directives(kind).next().is_some()
+    }
+
+    /// The `.input` that makes it the numbered paths of a graph, if it has one.
+    pub fn paths(&self) -> Option<&Directive> {
+        self.directives(DirectiveKind::Input).find(|directive| directive.get("paths").is_some())
     }
 
     /// Whether its rules are put in the place of its atoms.

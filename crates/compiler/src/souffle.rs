@@ -67,6 +67,9 @@ impl Program {
             if !relation.choice_domains.is_empty() {
                 return Err(Diagnostic::error(relation.span, "a choice domain cannot be printed for Soufflé"));
             }
+            if let Some(directive) = relation.paths() {
+                return Err(Diagnostic::error(directive.span, "Soufflé cannot number the paths of a graph"));
+            }
             for (kind, word) in [(DirectiveKind::Input, "input"), (DirectiveKind::Output, "output")] {
                 relation.has(kind).then(|| writeln!(text, ".{word} {}", relation.name));
             }

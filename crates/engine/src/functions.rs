@@ -136,43 +136,53 @@ fn defined(shared: &Shared, worker: &mut Worker, function: usize, arguments: &[u
 /// The head of a fact, or of an equation whose first arguments are `given`.
 pub(crate) fn evaluate(shared: &Shared, worker: &mut Worker, rule: &Rule, given: &[u32]) -> Option<SmallVec<[u32; 8]>> {
     let mut frame = Frame(vec![None; rule.variables.len()]);
-    let repr = |variable: Var| rule.variables[variable].repr;
     frame.set_all(&rule.head.arguments, given)?;
-    for literal in &rule.body {
-        match *literal {
-            Literal::Constant(variable, ref value) => {
-                frame.set(variable, constant(&shared.values, value, repr(variable)))?
-            }
-            Literal::Compare(Comparison::Equal, left, right) => {
-                frame.set_all(&[left, right], &[frame.0[left].or(frame.0[right])?; 2])?
-            }
-            Literal::Compare(test, left, right) => {
-                operators::compare(shared, worker, test, [repr(left), repr(right)], frame.0[left]?, frame.0[right]?)
-                    .then_some(())?;
-            }
-            Literal::Apply { function, ref arguments, result } => {
-                let reprs: SmallVec<[Repr; 4]> =
-                    arguments.iter().chain([&result]).map(|&variable| repr(variable)).collect();
-                frame.set(result, apply(shared, worker, function, &reprs, &frame.get_all(arguments)?)?)?;
-            }
-            Literal::Construct { term, variant, ref fields, .. } if let Repr::Term(ty) = repr(term) => {
-                match frame.0[term] {
-                    Some(id) => frame
-                        .set_all(fields, &Some(shared.values.destruct(ty, id)).filter(|found| found.0 == variant)?.1)?,
-                    None => frame.set(term, shared.values.construct(ty, variant, &frame.get_all(fields)?))?,
-                }
-            }
-            _ => unreachable!("a fact reads no relation"),
-        }
-    }
+    rule.body.iter().try_for_each(|literal| satisfy(shared, worker, rule, literal, &mut frame))?;
     frame.get_all(&rule.head.arguments)
 }
 
-struct Frame(Vec<Option<u32>>);
+/// Checks a literal that reads no relation and is no range, and gives `frame` the values that it binds.
+pub(crate) fn satisfy(
+    shared: &Shared,
+    worker: &mut Worker,
+    rule: &Rule,
+    literal: &Literal,
+    frame: &mut Frame,
+) -> Option<()> {
+    let repr = |variable: Var| rule.variables[variable].repr;
+    match *literal {
+        Literal::Constant(variable, ref value) => frame.set(variable, constant(&shared.values, value, repr(variable))),
+        Literal::Compare(Comparison::Equal, left, right) => {
+            frame.set_all(&[left, right], &[frame.0[left].or(frame.0[right])?; 2])
+        }
+        Literal::Compare(test, left, right) => {
+            operators::compare(shared, worker, test, [repr(left), repr(right)], frame.0[left]?, frame.0[right]?)
+                .then_some(())
+        }
+        Literal::Apply { function, ref arguments, result } => {
+            let reprs: SmallVec<[Repr; 4]> =
+                arguments.iter().chain([&result]).map(|&variable| repr(variable)).collect();
+            frame.set(result, apply(shared, worker, function, &reprs, &frame.get_all(arguments)?)?)
+        }
+        Literal::Construct { term, variant, ref fields, .. } if let Repr::Term(ty) = repr(term) => {
+            match frame.0[term] {
+                Some(id) => {
+                    frame.set_all(fields, &Some(shared.values.destruct(ty, id)).filter(|found| found.0 == variant)?.1)
+                }
+                None => frame.set(term, shared.values.construct(ty, variant, &frame.get_all(fields)?)),
+            }
+        }
+        _ => unreachable!("the literal reads no relation"),
+    }
+}
+
+/// The values of a rule's variables so far.
+#[derive(Clone)]
+pub(crate) struct Frame(pub(crate) Vec<Option<u32>>);
 
 impl Frame {
     /// Fails if the variable has another value.
-    fn set(&mut self, variable: Var, value: u32) -> Option<()> {
+    pub(crate) fn set(&mut self, variable: Var, value: u32) -> Option<()> {
         (*self.0[variable].get_or_insert(value) == value).then_some(())
     }
 
@@ -180,7 +190,7 @@ impl Frame {
         variables.iter().zip(values).try_for_each(|(&variable, &value)| self.set(variable, value))
     }
 
-    fn get_all(&self, variables: &[Var]) -> Option<SmallVec<[u32; 8]>> {
+    pub(crate) fn get_all(&self, variables: &[Var]) -> Option<SmallVec<[u32; 8]>> {
         variables.iter().map(|&variable| self.0[variable]).collect()
     }
 }

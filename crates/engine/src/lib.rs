@@ -8,6 +8,7 @@ mod chase;
 mod crew;
 mod foreign;
 mod functions;
+mod guest;
 mod holders;
 mod interpreter;
 mod jit;
@@ -24,13 +25,14 @@ mod worker;
 
 use std::sync::atomic::AtomicU32;
 
-use whither_compiler::ir::{DirectiveKind, Program, RelationId};
+use whither_compiler::ir::{DirectiveKind, Program, RelationId, Rule, Stratum};
 use whither_compiler::plan::Shortcuts;
 use whither_store::{Set, Sets, Table, Values};
 
 use self::crew::Crew;
 pub use self::foreign::Libraries;
 pub use self::functions::{Functor, STACK_BYTES, Value};
+pub use self::guest::Calculator;
 pub use self::profile::{Profile, RuleProfile};
 use self::relation::Relation;
 pub use self::supply::Supply;
@@ -62,6 +64,12 @@ pub trait Host: Send {
     /// Is called often. An error stops evaluation.
     fn progress(&mut self, engine: &Engine) -> Result<(), Error> {
         let _ = engine;
+        Ok(())
+    }
+
+    /// Is called in place of [`Self::progress`] while relations are decision diagrams of so many `nodes`.
+    fn diagrams(&mut self, rule: &Rule, nodes: usize) -> Result<(), Error> {
+        let _ = (rule, nodes);
         Ok(())
     }
 }
@@ -139,6 +147,9 @@ pub struct Engine {
     order_matters: bool,
     /// The size of the pool of sets at which to collect it.
     collect_at: usize,
+    /// For each relation, the strata that compute or read it.
+    users: Vec<Vec<usize>>,
+    is_done: Vec<bool>,
 }
 
 impl Engine {
@@ -151,10 +162,16 @@ impl Engine {
         for &needed in program.strata.iter().flat_map(|stratum| &stratum.relations) {
             relations[needed].is_needed = true;
             if let Some(driver) = program.relations[needed].driver {
-                relations[driver].drives = true;
+                relations[driver].drives |= program.relations[needed].paths().is_none();
             }
         }
+        let mut users = vec![Vec::new(); relations.len()];
+        for stratum in 0..program.strata.len() {
+            used_by(&program, stratum).into_iter().for_each(|relation| users[relation].push(stratum));
+        }
         Self {
+            users,
+            is_done: vec![false; program.strata.len()],
             relations,
             crew: Crew::default(),
             tags: 0,
@@ -236,28 +253,31 @@ impl Engine {
         result
     }
 
-    /// Computes the relations. It is called once.
+    /// Computes the relations that are not complete yet.
     pub fn run(&mut self, host: &mut dyn Host) -> Result<(), Error> {
+        let rest: Vec<usize> = (0..self.is_done.len()).filter(|&stratum| !self.is_done[stratum]).collect();
+        self.run_strata(&rest, host)
+    }
+
+    /// Computes the relations of these strata, in order. Those that they read must be complete.
+    pub fn run_strata(&mut self, strata: &[usize], host: &mut dyn Host) -> Result<(), Error> {
         self.crew = Crew::new(self.shared.options.parallel_work);
-        let program = self.program();
-        let mut last_use = vec![0; program.relations.len()];
-        for (index, stratum) in program.strata.iter().enumerate() {
-            let read = stratum.rules.iter().flat_map(|&rule| program.rules[rule].reads()).map(|atom| atom.relation);
-            read.chain(stratum.relations.iter().copied()).for_each(|relation| last_use[relation] = index);
-        }
-        let mut finished = vec![Vec::new(); program.strata.len()];
-        for relation in program.strata.iter().flat_map(|stratum| &stratum.relations) {
-            finished[last_use[*relation]].push(*relation);
-        }
-        for (index, finished) in finished.into_iter().enumerate() {
-            stratum::evaluate(self, index, host)?;
-            for relation in finished {
-                let is_kept =
-                    self.shared.options.keep_all || self.program().relations[relation].has(DirectiveKind::Output);
+        strata.iter().try_for_each(|&stratum| stratum::evaluate(self, stratum, host).map(|()| self.finish(stratum)))
+    }
+
+    /// Notes that a stratum is complete, and frees what no other will read.
+    pub fn finish(&mut self, stratum: usize) {
+        self.is_done[stratum] = true;
+        for relation in used_by(self.program(), stratum) {
+            if self.users[relation].iter().all(|&user| self.is_done[user]) {
+                let is_kept = self.keeps(relation);
                 self.relations[relation].release(is_kept);
             }
         }
-        Ok(())
+    }
+
+    fn keeps(&self, relation: RelationId) -> bool {
+        self.shared.options.keep_all || self.program().relations[relation].has(DirectiveKind::Output)
     }
 
     fn next_tag(&mut self) -> u64 {
@@ -279,4 +299,15 @@ impl Engine {
         self.collect_at = live + self.shared.options.collect_bytes.max(live / 2 + 8 * rows);
         self.profile.collecting += start.elapsed();
     }
+}
+
+/// The relations that a stratum computes or reads, with the graphs whose paths it numbers.
+pub fn used_by(program: &Program, stratum: usize) -> Vec<RelationId> {
+    let Stratum { relations, rules } = &program.strata[stratum];
+    let read = rules.iter().flat_map(|&rule| program.rules[rule].reads()).map(|atom| atom.relation);
+    let graphs = relations.iter().filter_map(|&it| program.relations[it].paths().and(program.relations[it].driver));
+    let mut used: Vec<RelationId> = read.chain(graphs).chain(relations.iter().copied()).collect();
+    used.sort_unstable();
+    used.dedup();
+    used
 }

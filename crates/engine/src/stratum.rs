@@ -221,7 +221,7 @@ impl Stratum {
     }
 }
 
-fn check_keys(engine: &Engine, relation: RelationId) -> Result<(), Error> {
+pub(crate) fn check_keys(engine: &Engine, relation: RelationId) -> Result<(), Error> {
     let declared = &engine.program().relations[relation];
     for key in &declared.keys {
         let Some(clash) = engine.relations[relation].find_clash(key, engine.sets()) else { continue };

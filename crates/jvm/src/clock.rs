@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 pub struct Clock(AtomicU64);
 
 impl Clock {
-    pub(crate) fn time<R>(&self, work: impl FnOnce() -> R) -> R {
+    /// Does `work`, and adds its time.
+    pub fn time<R>(&self, work: impl FnOnce() -> R) -> R {
         let (start, result) = (Instant::now(), work());
         self.0.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
         result

@@ -3,6 +3,7 @@
 //! Every value is 32 bits: a number, or a dense id in [`Values`]. A relation is a [`Table`] that
 //! maps all of its columns but the last to a [`Set`] of values of the last.
 
+mod diagram;
 mod keys;
 mod mapped;
 mod order;
@@ -14,6 +15,7 @@ mod table;
 pub mod text;
 mod values;
 
+pub use diagram::{Diagram, Level};
 pub use keys::KeyMap;
 pub use mapped::MappedFile;
 pub use order::SortedRows;

@@ -11,6 +11,7 @@ mod preprocess;
 mod source;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use parser::RESERVED;
 pub use source::{FileId, Loader, NoIncludes, Sources, Span};
 
 /// Parses the files `roots` as one program, in order, adding the files that they include to

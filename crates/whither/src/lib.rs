@@ -20,6 +20,8 @@
 //! ```
 
 mod api;
+mod bddbddb;
+mod check;
 #[doc(hidden)]
 pub mod cli;
 mod io;

@@ -47,8 +47,13 @@ impl Input {
     }
 
     pub(crate) fn add_file(&mut self, path: &Path) -> Result<()> {
-        self.roots.push(self.sources.add(normalize(path).to_string_lossy(), read_file(path)?));
+        self.add_read(path, read_file(path)?);
         Ok(())
+    }
+
+    /// Adds the `text` that a file has been read as.
+    pub(crate) fn add_read(&mut self, path: &Path, text: String) {
+        self.roots.push(self.sources.add(normalize(path).to_string_lossy(), text));
     }
 
     /// Defines macros from words of the form `NAME` and `NAME=VALUE`.

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use crate::load::Input;
 
 /// How the names of built-in files start, in messages and between them.
-const PREFIX: &str = "<rules>/";
+pub(crate) const PREFIX: &str = "<rules>/";
 /// The longest context.
 const MAX_DEPTH: usize = 8;
 
@@ -19,10 +19,20 @@ macro_rules! files {
 
 const FILES: &[(&str, &str)] = files![
     "analysis.dl",
+    "checks/escape.dl",
+    "checks/leak.dl",
+    "checks/mod-ref.dl",
+    "checks/refine-types.dl",
+    "checks/secret-from-string.dl",
+    "checks/stored.dl",
+    "cloning/objects.dl",
+    "cloning/paths.dl",
+    "cloning/types.dl",
     "contexts/budget.dl",
     "contexts/everywhere.dl",
     "contexts/explicit.dl",
     "contexts/plain.dl",
+    "contexts/projection.dl",
     "contexts/selective.dl",
     "contexts/strings.dl",
     "contexts/transformer.dl",
@@ -30,6 +40,7 @@ const FILES: &[(&str, &str)] = files![
     "flavours/call.dl",
     "flavours/obj.dl",
     "flavours/type.dl",
+    "flows.dl",
     "generated.dl",
     "java/arrays.dl",
     "java/calls.dl",
@@ -81,7 +92,18 @@ const FILES: &[(&str, &str)] = files![
 
 /// The name and text of the built-in file at `path`.
 pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
+    if let Ok(text) = std::env::var("TEMP_RULES")
+        .map_err(drop)
+        .and_then(|d| std::fs::read_to_string(format!("{d}/{path}")).map_err(drop))
+    {
+        return Some((format!("{PREFIX}{path}"), text.leak()));
+    }
     FILES.iter().find(|file| file.0 == path).map(|(name, text)| (format!("{PREFIX}{name}"), *text))
+}
+
+/// The names of the built-in checks.
+pub(crate) fn checks() -> impl Iterator<Item = &'static str> {
+    FILES.iter().filter_map(|file| file.0.strip_prefix("checks/")?.strip_suffix(".dl")).filter(|&name| name != "stored")
 }
 
 pub(crate) fn is_built_in(name: &str) -> bool {
@@ -107,6 +129,27 @@ pub(crate) struct Variant {
     /// Give contexts only to the methods and objects that a first pass without contexts picks
     #[arg(long)]
     pub(crate) selective: bool,
+    /// With cloning, the methods that get a context for each call path [default: app]
+    #[arg(long, value_enum)]
+    pub(crate) clone: Option<Cloned>,
+    /// With cloning, the most bits of a context; past them, paths are merged and that is reported [default: 512]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=900))]
+    context_bits: Option<u16>,
+}
+
+/// The methods that cloning gives contexts to.
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub(crate) enum Cloned {
+    /// The application's
+    #[default]
+    App,
+    /// The JDK's too
+    All,
+}
+
+/// The file of rules for an analysis that clones.
+pub(crate) fn cloning(name: &str) -> Option<&'static str> {
+    [("cloning", "cloning/objects"), ("cloning-types", "cloning/types")].iter().find(|it| it.0 == name).map(|it| it.1)
 }
 
 /// `2-obj+H` as 2, `obj` and 1.
@@ -121,15 +164,23 @@ pub(crate) fn parse(name: &str) -> Option<(usize, &str, usize)> {
 
 /// The program of an analysis.
 pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
+    let cloning = cloning(name);
     let (methods, flavour, heap) = match parse(name) {
+        _ if cloning.is_some() && (variant.selective || variant.contexts != Contexts::default()) => {
+            bail!("--selective and --contexts are for analyses such as `2-obj+H`; `{name}` has --clone")
+        }
+        _ if cloning.is_none() && (variant.clone.is_some() || variant.context_bits.is_some()) => {
+            bail!("--clone and --context-bits need `-a cloning` or `-a cloning-types`")
+        }
         _ if name == "ci" && variant.selective => {
             bail!("--selective needs an analysis with contexts, such as `2-obj+H`")
         }
-        _ if name == "ci" => (0, "call", 0),
+        _ if name == "ci" || cloning.is_some() => (0, "call", 0),
         Some(found) if found.1.ends_with(".dl") || file(&format!("flavours/{}.dl", found.1)).is_some() => found,
         _ => bail!(
-            "there is no analysis `{name}`; it can be `ci`, or a depth, a flavour and perhaps a heap depth, as in \
-             `1-call`, `2-obj+H` or `3-type+2H`. A flavour is `call`, `obj`, `type` or a .dl file"
+            "there is no analysis `{name}`; it can be `ci`, `cloning`, `cloning-types`, or a depth, a flavour and \
+             perhaps a heap depth, as in `1-call`, `2-obj+H` or `3-type+2H`. A flavour is `call`, \
+             `obj`, `type` or a .dl file"
         ),
     };
     if methods > MAX_DEPTH || heap > methods {
@@ -139,10 +190,16 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
     let is_transformer = variant.contexts == Contexts::Transformer && methods > 0;
     let mut text = format!("MethodStart($[{}]).\nHeapStart($[{}]).\n", start(methods), start(heap));
 
+    if cloning.is_some() {
+        let cloned = if variant.clone == Some(Cloned::All) { "Live" } else { "ApplicationCode" };
+        text +=
+            &format!("#define CONTEXT_BITS {}\nHasClones(m) :- {cloned}(m).\n", variant.context_bits.unwrap_or(512));
+    }
     let files = [
         "contexts/strings",
         "analysis",
         "results",
+        cloning.unwrap_or("contexts/projection"),
         if is_transformer { "contexts/transformer" } else { "contexts/explicit" },
         if variant.selective { "contexts/selective" } else { "contexts/everywhere" },
     ];

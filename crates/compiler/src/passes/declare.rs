@@ -187,7 +187,7 @@ fn directive(written: &ast::Directive, scope: &Scope, program: &mut Program) -> 
                 Some(limit.ok_or_else(|| Diagnostic::error(span, "`.limitsize` needs a size, as in `(n=100)`"))?);
             return Ok(());
         }
-        DirectiveKind::Input if let Some(driver) = directive.get("demand") => {
+        DirectiveKind::Input if let Some(driver) = directive.get("demand").or(directive.get("paths")) => {
             relation.driver = Some(scope.relation(&Name { text: driver.to_owned(), span })?);
         }
         _ => {}

@@ -68,7 +68,7 @@ impl<'a> Machine<'a, '_> {
 }
 
 /// An aggregate in progress. Floats are combined as doubles.
-pub(super) struct Accumulator {
+pub(crate) struct Accumulator {
     aggregator: Aggregator,
     target: Option<(Var, Repr)>,
     count: u32,
@@ -77,11 +77,11 @@ pub(super) struct Accumulator {
 }
 
 impl Accumulator {
-    pub(super) fn new(aggregator: Aggregator, target: Option<(Var, Repr)>) -> Self {
+    pub(crate) fn new(aggregator: Aggregator, target: Option<(Var, Repr)>) -> Self {
         Self { aggregator, target, count: 0, integer: 0, float: 0.0 }
     }
 
-    pub(super) fn add(&mut self, bound: &[u32]) {
+    pub(crate) fn add(&mut self, bound: &[u32]) {
         let is_first = self.count == 0;
         self.count = self.count.wrapping_add(1);
         let Some((target, repr)) = self.target else { return };
@@ -103,7 +103,7 @@ impl Accumulator {
     }
 
     /// The minimum, maximum and mean of nothing have no value.
-    pub(super) fn total(self) -> Option<u32> {
+    pub(crate) fn total(self) -> Option<u32> {
         match self.aggregator {
             Aggregator::Count => Some(self.count),
             Aggregator::Min | Aggregator::Max | Aggregator::Mean if self.count == 0 => None,

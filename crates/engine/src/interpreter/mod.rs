@@ -13,7 +13,7 @@ use whither_compiler::ir::{Literal, Rule, Var};
 use whither_compiler::plan::{Outcome, Slot, Step};
 use whither_store::{Set, Sets};
 
-use self::compute::Accumulator;
+pub(crate) use self::compute::Accumulator;
 use crate::relation::Inputs;
 use crate::version::Version;
 use crate::worker::Context;

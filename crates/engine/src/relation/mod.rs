@@ -104,7 +104,13 @@ impl Relation {
     #[inline]
     pub(crate) fn insert(&mut self, tuple: &[u32], sets: &Sets) {
         let (&last, key) = tuple.split_last().unwrap_or((&0, &[]));
-        let hit = (self.table.row(key), sets.single(last));
+        self.insert_row(key, sets.single(last));
+    }
+
+    /// Notes a key and its set for the next merge.
+    #[inline]
+    pub(crate) fn insert_row(&mut self, key: &[u32], set: Set) {
+        let hit = (self.table.row(key), set);
         match self.pending.last_mut() {
             Some(output) => output.hits.push(hit),
             None => self.receive(Output { hits: vec![hit], ..Output::default() }),

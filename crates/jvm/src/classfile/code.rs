@@ -17,6 +17,7 @@ struct Local {
     start: u32,
     end: u32,
     name: u16,
+    descriptor: u16,
 }
 
 pub(crate) struct Code<'a> {
@@ -45,8 +46,8 @@ impl<'a> Code<'a> {
             match name {
                 b"LineNumberTable" => lines.extend(value.list(|it| Ok((it.u16()?, it.u16()?)))?),
                 b"LocalVariableTable" => locals.extend(value.list(|it| {
-                    let (start, len, name, _descriptor) = (offset(it)?, offset(it)?, it.u16()?, it.u16()?);
-                    Ok(Local { slot: it.u16()?, start, end: start + len, name })
+                    let (start, len, name, descriptor) = (offset(it)?, offset(it)?, it.u16()?, it.u16()?);
+                    Ok(Local { slot: it.u16()?, start, end: start + len, name, descriptor })
                 })?),
                 _ => {}
             }
@@ -61,6 +62,12 @@ impl<'a> Code<'a> {
     pub(crate) fn line(&self, offset: u32) -> u32 {
         let after = self.lines.partition_point(|entry| u32::from(entry.0) <= offset);
         after.checked_sub(1).map_or(0, |index| self.lines[index].1.into())
+    }
+
+    /// For each entry of the table of local variables, the constants of its name and type, and its line.
+    pub(crate) fn locals(&self) -> impl Iterator<Item = (u16, u16, u32)> {
+        // A variable's range starts after the instruction that assigns it.
+        self.locals.iter().map(|local| (local.name, local.descriptor, self.line(local.start.saturating_sub(1))))
     }
 
     /// The constant that names the variable in `slot` at `offset`, or that ends there.

@@ -28,6 +28,11 @@ pub(crate) fn method(descriptor: &str) -> Result<(smallvec::SmallVec<[&str; 6]>,
     split().ok_or_else(|| format!("`{descriptor}` is not a method descriptor"))
 }
 
+/// Whether `text` is the whole descriptor of a class or array.
+pub(crate) fn is_reference_type(text: &str) -> bool {
+    is_reference(text) && split_type(text).is_some_and(|parts| parts.1.is_empty())
+}
+
 pub(crate) fn is_reference(descriptor: &str) -> bool {
     descriptor.starts_with(['L', '['])
 }

@@ -66,6 +66,7 @@ pub(super) fn extract(
     if is_native {
         writer.native(method)?;
     }
+    writer.declarations(method)?;
     writer.statements()
 }
 
@@ -263,19 +264,31 @@ impl<'a> Writer<'a> {
                     self.facts.add(Relation::HeapElement, [std::mem::replace(&mut outer, element), element]);
                 }
             }
-            (Operation::Load(field), Some(to), Some(base), _) => {
+            (Operation::Load(field) | Operation::Store(field), _, Some(base), _) => {
                 let field = self.field(field);
-                self.facts.add(Relation::Load, [to, base, field]);
-            }
-            (Operation::Store(field), _, Some(base), Some(from)) => {
-                let field = self.field(field);
-                self.facts.add(Relation::Store, [base, field, from]);
+                match (&statement.operation, result, last) {
+                    (Operation::Load(_), Some(to), _) => self.facts.add(Relation::Load, [to, base, field]),
+                    (Operation::Store(_), _, Some(from)) => self.facts.add(Relation::Store, [base, field, from]),
+                    _ => {}
+                }
+                self.access(statement, field, first, last);
             }
             (Operation::StaticLoad(field) | Operation::StaticStore(field), ..) => {
-                self.static_field(field, result, first)?
+                let field = self.static_field(field, result, first)?;
+                self.access(statement, field, first, last);
             }
-            (Operation::ArrayLoad, Some(to), Some(base), _) => self.facts.add(Relation::ArrayLoad, [to, base]),
-            (Operation::ArrayStore, _, Some(base), Some(from)) => self.facts.add(Relation::ArrayStore, [base, from]),
+            (Operation::ArrayLoad | Operation::ArrayStore, _, Some(base), _) => {
+                match (&statement.operation, result, last) {
+                    (Operation::ArrayLoad, Some(to), _) => self.facts.add(Relation::ArrayLoad, [to, base]),
+                    (Operation::ArrayStore, _, Some(from)) => self.facts.add(Relation::ArrayStore, [base, from]),
+                    _ => {}
+                }
+                let elements = self.facts.symbol("[]");
+                self.access(statement, elements, first, last);
+            }
+            (Operation::Lock, _, Some(monitor), _) => {
+                self.facts.add(Relation::Locks, [method, Cell::Number(statement.line), monitor])
+            }
             (Operation::Throw, _, Some(thrown), _) => {
                 let scope = self.scope(handlers);
                 self.facts.add(Relation::Throw, [thrown, scope]);
@@ -364,7 +377,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn static_field(&mut self, field: &Member<'_>, to: Option<Cell>, from: Option<Cell>) -> Result<(), Malformed> {
+    fn static_field(&mut self, field: &Member<'_>, to: Option<Cell>, from: Option<Cell>) -> Result<Cell, Malformed> {
         if let Some(found) = self.origin.path.resolve_field(&field.class, &field.name, &field.descriptor) {
             self.initializes(&found.class.name);
             if let Some(to) = to
@@ -373,13 +386,12 @@ impl<'a> Writer<'a> {
                 self.constant(&found.class.pool().constant(value.u16()?)?, to);
             }
         }
+        let field = self.field(field);
         if let Some(to) = to {
-            let field = self.field(field);
             self.facts.add(Relation::StaticLoad, [self.method, to, field]);
         } else if let Some(from) = from {
-            let field = self.field(field);
             self.facts.add(Relation::StaticStore, [field, from]);
         }
-        Ok(())
+        Ok(field)
     }
 }

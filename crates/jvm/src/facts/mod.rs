@@ -11,6 +11,7 @@ mod lambda;
 mod members;
 mod objects;
 mod schema;
+mod source;
 mod start;
 mod tables;
 mod types;
@@ -113,6 +114,8 @@ pub struct Extractor<'a> {
     instantiated: FxHashSet<String>,
     initialized: FxHashSet<String>,
     mentioned: FxHashSet<String>,
+    /// The types that have objects, and their ancestors.
+    ancestors: FxHashSet<String>,
     /// The classes that [`Self::remaining`] has done.
     extracted: FxHashSet<&'a str>,
 }
@@ -133,6 +136,7 @@ impl<'a> Extractor<'a> {
             instantiated: FxHashSet::default(),
             initialized: FxHashSet::default(),
             mentioned: FxHashSet::default(),
+            ancestors: FxHashSet::default(),
             extracted: FxHashSet::default(),
         }
     }
@@ -217,7 +221,7 @@ impl<'a> Extractor<'a> {
             );
             while let Some(name) = facts.mentioned.pop() {
                 if !self.mentioned.contains(&name) {
-                    facts.mentioned.extend(types::parents(self.path, &name, &mut rest));
+                    facts.mentioned.extend(types::parents(self.path, &name, Relation::Extends, &mut rest));
                     self.mentioned.insert(name);
                 }
             }
@@ -226,6 +230,13 @@ impl<'a> Extractor<'a> {
                     facts.initialized.extend(types::initialization(self.path, &name, &mut rest));
                     self.initialized.insert(name);
                 }
+            }
+        }
+        let mut ancestors: Vec<String> = types.iter().filter(|name| !name.starts_with('[')).cloned().collect();
+        while let Some(name) = ancestors.pop() {
+            if !self.ancestors.contains(&name) {
+                ancestors.extend(types::parents(self.path, &name, Relation::Parent, &mut rest));
+                self.ancestors.insert(name);
             }
         }
         batches.par_extend(types.par_chunks(BATCH / 4).map(|names| {

@@ -42,5 +42,6 @@ relations! {
     Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, MissingClass 1, Misses 3, Extends 2,
     ClassKind 2, PublicClass 1, MethodOf 4, MethodKind 3, MethodSelector 2, MethodAccess 2, ParameterType 3, ResultType 2,
     FieldOf 4, FieldAccess 3,
+    FirstLine 2, Declared 4, FieldRead 4, FieldWrite 4, StaticRead 3, StaticWrite 3, StoredValue 4, Locks 3, Parent 2,
     MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
 }

@@ -61,13 +61,13 @@ pub(super) fn initialization(path: &ClassPath, name: &str, facts: &mut Facts) ->
     before
 }
 
-/// The facts of what a class directly inherits from. Returns those classes.
-pub(super) fn parents(path: &ClassPath, name: &str, facts: &mut Facts) -> Vec<String> {
+/// Says in `relation` what a class directly inherits from. Returns those classes.
+pub(super) fn parents(path: &ClassPath, name: &str, relation: Relation, facts: &mut Facts) -> Vec<String> {
     let parents: Vec<String> = path.find(name).into_iter().flat_map(Class::parents).map(str::to_owned).collect();
     let this = facts.type_name(name);
     for parent in &parents {
         let parent = facts.type_name(parent);
-        facts.add(Relation::Extends, [this, parent]);
+        facts.add(relation, [this, parent]);
     }
     parents
 }

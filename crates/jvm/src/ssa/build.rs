@@ -66,7 +66,7 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         exits[id] = Some(std::mem::take(&mut interpreter.frame));
     }
 
-    let mut body = Body { blocks, ..interpreter.body };
+    let mut body = Body { blocks, locals: code.locals().collect(), ..interpreter.body };
     for (id, statement, slot) in phis {
         let Block { predecessors, statements, .. } = &mut body.blocks[id];
         let phi = &mut statements[statement];

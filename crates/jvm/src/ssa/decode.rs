@@ -51,6 +51,7 @@ pub(super) mod op {
     pub const ATHROW: u8 = 191;
     pub const CHECKCAST: u8 = 192;
     pub const INSTANCEOF: u8 = 193;
+    pub const MONITORENTER: u8 = 194;
     pub const WIDE: u8 = 196;
     pub const MULTIANEWARRAY: u8 = 197;
     pub const IFNULL: u8 = 198;

@@ -47,7 +47,7 @@ fn effect(opcode: u8) -> &'static str {
         159..=164 => "(II)V",
         165 | 166 => "(L;L;)V",
         190 | op::INSTANCEOF => "(L;)I",
-        194 | 195 | op::IFNULL | op::IFNONNULL => "(L;)V",
+        195 | op::IFNULL | op::IFNONNULL => "(L;)V",
         _ => "()V",
     }
 }
@@ -223,6 +223,7 @@ impl<'a, 'c> Interpreter<'a, 'c> {
             op::JSR => self.produce(Operation::Other, [], Some(Kind::ReturnAddress)),
             op::RETURN => self.produce(Operation::Return, [], None),
             op::IRETURN..op::RETURN => self.run(Operation::Return, &[form(op::IRETURN)], None)?,
+            op::MONITORENTER => self.run(Operation::Lock, &[Reference], None)?,
             op::ATHROW => self.run(Operation::Throw, &[Reference], None)?,
             op::GETSTATIC..=op::PUTFIELD => self.field(opcode, operand)?,
             op::INVOKEVIRTUAL..=op::INVOKEINTERFACE => {

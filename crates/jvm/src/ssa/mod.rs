@@ -31,6 +31,8 @@ pub struct Body<'a> {
     pub values: Vec<ValueInfo<'a>>,
     /// The reachable blocks.
     pub blocks: Vec<Block<'a>>,
+    /// The variables that the class file lists, each as the constants of its name and type, and its line.
+    pub(crate) locals: Vec<(u16, u16, u32)>,
 }
 
 /// The computational types of the JVM.
@@ -157,6 +159,8 @@ pub enum Operation<'a> {
     Return,
     /// Throws the operand.
     Throw,
+    /// Enters the monitor of the operand.
+    Lock,
     /// Arithmetic, a test, a branch or anything else that moves no reference.
     Other,
 }

@@ -7,7 +7,7 @@
 //! ```
 //!
 //! Integers are little-endian; a varint is LEB128. The directory gives each section's place and
-//! CRC-32, which is checked when the section is first read. There are three kinds of section:
+//! CRC-32, which is checked when the section is first read. There are four kinds of section:
 //!
 //! - **Rows** of a relation: its key columns and a set reference, as u32s, in ascending order of
 //!   key. A reference with the top bit holds its one value. Any other is an index into the
@@ -17,6 +17,8 @@
 //!   of bitmap.
 //! - **Texts** of symbols or terms, by id: a list of blobs of [`BLOCK`] texts. Each text is a varint
 //!   count of bytes shared with the one before, a varint count of further bytes, and those bytes.
+//! - **Nodes** of a relation that is stored as a [`Diagram`](crate::Diagram), as u32s: the values of each
+//!   column's codes, and then three words for each node. The directory has its levels and root.
 //!
 //! A list of blobs is the blobs, then the end offset of each (u64), then their number (u64).
 
@@ -26,7 +28,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 pub use read::{Reader, StoredRelation, Texts};
-pub use write::{Named, write};
+pub use write::{Named, Tuples, write};
 
 /// The version of the format that [`write()`] writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -41,6 +43,18 @@ struct Directory {
     about: serde_json::Value,
     texts: Vec<Section>,
     relations: Vec<RelationEntry>,
+    diagrams: Vec<DiagramEntry>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct DiagramEntry {
+    name: String,
+    columns: Vec<Column>,
+    levels: Vec<crate::Level>,
+    root: u32,
+    /// How many values each column has in the section.
+    values: Vec<usize>,
+    nodes: Section,
 }
 
 #[derive(Clone, Copy, Serialize, Deserialize)]

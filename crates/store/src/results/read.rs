@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{BLOCK, Column, ColumnKind, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section};
 use crate::sets::Leaf;
-use crate::{FileError, MappedFile, Repr, Set};
+use crate::{Diagram, FileError, MappedFile, Repr, Set};
 
 /// An open results file.
 pub struct Reader {
@@ -57,6 +57,21 @@ impl Reader {
         };
         let rows = self.section(entry.rows)?.as_chunks().0;
         Ok(Some(StoredRelation { entry, rows, sets: self.blobs(entry.sets)? }))
+    }
+
+    /// Whether a relation called `name` is stored as a diagram.
+    pub fn has_diagram(&self, name: &str) -> bool {
+        self.directory.diagrams.iter().any(|diagram| diagram.name == name)
+    }
+
+    /// The relation called `name`, if it is stored as a diagram.
+    pub fn diagram(&self, name: &str) -> Result<Option<Diagram>, FileError> {
+        let Some(entry) = self.directory.diagrams.iter().find(|diagram| diagram.name == name) else { return Ok(None) };
+        let mut words = self.section(entry.nodes)?.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
+        let values = entry.values.iter().map(|&count| words.by_ref().take(count).collect()).collect();
+        let nodes = std::iter::from_fn(|| Some([words.next()?, words.next()?, words.next()?])).collect();
+        let diagram = Diagram { levels: entry.levels.clone(), nodes, root: entry.root, values };
+        if diagram.is_sound(entry.columns.len()) { Ok(Some(diagram)) } else { Err(damaged(&self.path)) }
     }
 
     /// The texts of the values of a column.
@@ -178,9 +193,14 @@ impl<'a> StoredRelation<'a> {
         self.rows[row * self.stride()..][..self.stride() - 1].iter().map(|&word| u32::from_le_bytes(word))
     }
 
+    /// A number that two rows share only if they have the same values in the last column.
+    pub fn reference(&self, row: usize) -> u32 {
+        u32::from_le_bytes(self.rows[(row + 1) * self.stride() - 1])
+    }
+
     /// The values of the last column in a row.
     pub fn last(&self, row: usize) -> Vec<u32> {
-        let reference = u32::from_le_bytes(self.rows[(row + 1) * self.stride() - 1]);
+        let reference = self.reference(row);
         if reference & Set::INLINE != 0 {
             return vec![reference & !Set::INLINE];
         }

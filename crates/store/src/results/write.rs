@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BLOCK, Column, ColumnKind, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section};
+use super::{BLOCK, Column, ColumnKind, DiagramEntry, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section};
 use crate::sets::Leaf;
 use crate::text::Style;
-use crate::{Repr, Sets, Table, Values};
+use crate::{Diagram, Repr, Sets, Table, Values};
 
 /// A relation to store.
 pub struct Named<'a> {
@@ -17,7 +17,16 @@ pub struct Named<'a> {
     /// The names and representations of its columns.
     pub columns: &'a [(String, Repr)],
     /// Its tuples.
-    pub table: &'a Table,
+    pub tuples: Tuples<'a>,
+}
+
+/// The form in which a relation is stored.
+#[derive(Clone, Copy)]
+pub enum Tuples<'a> {
+    /// Rows and sets.
+    Table(&'a Table),
+    /// A decision diagram.
+    Diagram(&'a Diagram),
 }
 
 /// Writes `relations`, the texts of their values, and `about`.
@@ -45,7 +54,15 @@ pub fn write(
         relations.iter().map(|relation| relation.columns.iter().map(&mut column).collect()).collect();
     let (texts, tables): (Vec<_>, Vec<_>) = rayon::join(
         || textual.par_iter().map(|&repr| encode_texts(repr, relations, sets, values)).collect(),
-        || relations.par_iter().map(|relation| encode_table(relation.table, sets)).collect(),
+        || {
+            relations
+                .par_iter()
+                .map(|relation| match relation.tuples {
+                    Tuples::Table(table) => encode_table(table, sets),
+                    Tuples::Diagram(diagram) => (encode_diagram(diagram), Vec::new()),
+                })
+                .collect()
+        },
     );
 
     out.write_all(MAGIC)?;
@@ -57,16 +74,19 @@ pub fn write(
         out.write_all(bytes).map(|()| section)
     };
     let texts = texts.iter().map(|bytes| section(bytes)).collect::<io::Result<_>>()?;
-    let mut directory = Directory { about, texts, relations: Vec::new() };
+    let mut directory = Directory { about, texts, relations: Vec::new(), diagrams: Vec::new() };
     for ((relation, columns), (rows, blobs)) in relations.iter().zip(columns).zip(tables) {
-        let (name, tuples) = (relation.name.to_owned(), relation.table.count(sets));
-        directory.relations.push(RelationEntry {
-            name,
-            columns,
-            tuples,
-            rows: section(&rows)?,
-            sets: section(&blobs)?,
-        });
+        let (name, rows) = (relation.name.to_owned(), section(&rows)?);
+        match relation.tuples {
+            Tuples::Table(table) => {
+                let tuples = table.count(sets);
+                directory.relations.push(RelationEntry { name, columns, tuples, rows, sets: section(&blobs)? });
+            }
+            Tuples::Diagram(Diagram { levels, root, values, .. }) => {
+                let (levels, values) = (levels.clone(), values.iter().map(Vec::len).collect());
+                directory.diagrams.push(DiagramEntry { name, columns, levels, root: *root, values, nodes: rows });
+            }
+        }
     }
     let place = section(&serde_json::to_vec(&directory)?)?;
     out.write_all(&place.crc.to_le_bytes())?;
@@ -149,6 +169,11 @@ fn encode_table(table: &Table, sets: &Sets) -> (Vec<u8>, Vec<u8>) {
     (rows, blobs.finish())
 }
 
+fn encode_diagram(diagram: &Diagram) -> Vec<u8> {
+    let words = diagram.values.iter().flatten().chain(diagram.nodes.as_flattened());
+    words.flat_map(|word| word.to_le_bytes()).collect()
+}
+
 /// A symbol domain is stored whole. Of terms, only those in `relations` get their text.
 fn encode_texts(repr: Repr, relations: &[Named<'_>], sets: &Sets, values: &Values) -> Vec<u8> {
     let mut blobs = Blobs::default();
@@ -156,10 +181,13 @@ fn encode_texts(repr: Repr, relations: &[Named<'_>], sets: &Sets, values: &Value
         let symbols = values.symbols(domain);
         blobs.texts(symbols.len(), |id| symbols.text(id));
     } else {
-        let mut used = FxHashSet::default();
+        let mut used = FxHashSet::<u32>::default();
         for relation in relations {
             for column in (0..relation.columns.len()).filter(|&column| relation.columns[column].1 == repr) {
-                used.extend(crate::order::distinct(relation.table, sets, column));
+                match relation.tuples {
+                    Tuples::Table(table) => used.extend(crate::order::distinct(table, sets, column)),
+                    Tuples::Diagram(diagram) => used.extend(&diagram.values[column]),
+                }
             }
         }
         let texts: FxHashMap<u32, String> = used.iter().map(|&id| (id, values.show(repr, id, Style::Plain))).collect();

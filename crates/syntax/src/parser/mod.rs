@@ -12,7 +12,7 @@ use crate::{Diagnostic, Span};
 const MAX_DEPTH: usize = 200;
 
 /// Words that cannot name anything.
-const RESERVED: [&str; 32] = [
+pub const RESERVED: [&str; 32] = [
     "_",
     "as",
     "autoinc",

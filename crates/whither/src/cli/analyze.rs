@@ -1,14 +1,16 @@
 //! `whither analyze`
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 use serde_json::{Value, json};
+use whither_bdd::Outcome;
 use whither_engine::{Engine, Options};
-use whither_jvm::{ClassPath, Start};
+use whither_jvm::{ClassPath, Clock, Start};
 use whither_store::Staging;
 
+use super::engines::{Choice, Runner};
 use super::profile::Reports;
 use super::progress::Progress;
 use super::{Resources, grouped, shell_word};
@@ -21,7 +23,7 @@ use crate::rules::{self, Variant};
 pub(super) struct Arguments {
     #[command(flatten)]
     subject: Subject,
-    /// The analysis: ci, or contexts such as 1-call, 1-call+H, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H
+    /// The analysis: ci; contexts such as 1-call, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H; cloning or cloning-types
     #[arg(short, long, default_value = "ci")]
     analysis: String,
     #[command(flatten)]
@@ -33,6 +35,8 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "EXTRA.dl")]
     rules: Vec<PathBuf>,
     #[command(flatten)]
+    choice: Choice,
+    #[command(flatten)]
     pub(super) resources: Resources,
     #[command(flatten)]
     reports: Reports,
@@ -42,27 +46,29 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
-    let ((program, compiling), (subject, opening)) =
-        rayon::join(|| timed(|| input.compile(&Default::default())), || timed(|| arguments.subject.open()));
+    let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
+    let (program, subject) = rayon::join(
+        || compiling.time(|| input.compile(&Default::default())),
+        || opening.time(|| arguments.subject.open()),
+    );
     let (program, (jdk, path, roots)) = (program?, subject?);
     program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
-    let job = Job { path: &path, start: &roots, input: &input, output: &arguments.output };
+    let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, true)?;
+    let job = Job { path: &path, start: &roots, input: &input, runner: &runner, output: &arguments.output };
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
     let read_at_first = path.reading.total();
-    let (outcome, solving) = timed(|| job.solve(&mut engine, extra_facts, None));
-    let was_stopped = outcome.is_err() && super::limits::exceeded().is_some();
-    if outcome.is_ok() || was_stopped {
-        arguments.reports.print(&engine, &input.sources);
-    }
-    if let (Err(error), true) = (&outcome, was_stopped) {
+    let outcome = solving.time(|| job.solve(&mut engine, extra_facts, None));
+    arguments.reports.print(&outcome, &engine, &runner, &input);
+    if let (Err(error), Some(_)) = (&outcome, super::limits::exceeded()) {
         let blame = super::blame::explain(&engine, &arguments.analysis, &arguments.variant);
         std::mem::forget(engine);
         anyhow::bail!("{error}\n{blame}");
     }
-    outcome?;
+    let (_, outcome) = outcome?;
+    let [compiling, opening, solving] = [compiling, opening, solving].map(|clock| clock.total());
 
     let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
     let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(&engine, name, 1).pop()?.pop());
@@ -76,17 +82,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         ("compiling_rules", compiling + profile.planning + profile.compiling),
         ("solving", solving.saturating_sub(profile.supplying + profile.planning + profile.compiling)),
     ];
-    let about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
-    let summary = results::store(&arguments.output, &engine, about, start, &phases)?;
+    let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
+    if rules::cloning(&arguments.analysis).is_some() {
+        about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });
+    }
+    let summary = results::store(&arguments.output, &engine, &outcome, about, start, &phases)?;
     report(&summary, &engine, &arguments.output);
     // The process is about to end, which frees everything faster.
     std::mem::forget((engine, path));
     Ok(())
-}
-
-fn timed<R>(work: impl FnOnce() -> R) -> (R, Duration) {
-    let (start, result) = (Instant::now(), work());
-    (result, start.elapsed())
 }
 
 /// An analysis of a program.
@@ -94,6 +98,7 @@ pub(super) struct Job<'a> {
     pub(super) path: &'a ClassPath,
     pub(super) start: &'a Start,
     pub(super) input: &'a Input,
+    pub(super) runner: &'a Runner,
     pub(super) output: &'a Path,
 }
 
@@ -104,7 +109,7 @@ impl Job<'_> {
         engine: &mut Engine,
         extra_facts: &Path,
         copy: Option<FactFiles>,
-    ) -> Result<Option<FactFiles>> {
+    ) -> Result<(Option<FactFiles>, Outcome)> {
         let mut progress =
             Progress::new(&self.input.sources, &[("Reached", "methods"), ("PointsTo", "points-to facts")]);
         let is_copying = copy.is_some();
@@ -117,7 +122,7 @@ impl Job<'_> {
             .other_inputs(engine)
             .into_iter()
             .try_for_each(|relation| crate::io::read(engine, relation, extra_facts))?;
-        engine.run(&mut supplier)?;
+        let outcome = self.runner.run(engine, &mut supplier)?;
         if crate::java::size(engine, "Reached") == 0 {
             match self.start.is_library {
                 true => {
@@ -129,7 +134,7 @@ impl Job<'_> {
                 ),
             }
         }
-        Ok(supplier.copy)
+        Ok((supplier.copy, outcome))
     }
 
     pub(super) fn engine(input: &mut Input) -> Result<Engine> {
@@ -138,7 +143,7 @@ impl Job<'_> {
 }
 
 /// The texts of the first `count` tuples of a relation.
-fn sample(engine: &Engine, name: &str, count: usize) -> Vec<Vec<String>> {
+pub(super) fn sample(engine: &Engine, name: &str, count: usize) -> Vec<Vec<String>> {
     let Some(id) = engine.program().find(name) else { return Vec::new() };
     let (reprs, style) = (engine.program().relations[id].reprs(), whither_store::text::Style::Plain);
     let tuples =
@@ -167,6 +172,13 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
         count("var_points_to"),
         summary["seconds"].as_f64().unwrap_or(0.0),
     );
+    if let Some(contexts) = summary["clones"].as_str() {
+        eprintln!(
+            "{contexts} clones of methods, numbered in {} bits, on {} nodes",
+            count("context_bits"),
+            count("bdd_nodes")
+        );
+    }
     eprintln!(
         "not followed: {} reflective calls, {} native methods and {} missing classes; see: whither query {output} unresolved",
         count("unresolved_reflective_calls"),

@@ -65,6 +65,11 @@ pub(super) fn explain(engine: &Engine, analysis: &str, variant: &Variant) -> Str
         advice.extend((methods > 1 || heap > 0).then(|| format!("-a 1-{flavour}")));
         advice.push("-a ci".to_owned());
     }
+    if rules::cloning(analysis).is_some() {
+        advice.extend((variant.clone == Some(rules::Cloned::All)).then(|| "--clone app".to_owned()));
+        advice.push("--context-bits 16".to_owned());
+        advice.extend((analysis == "cloning").then(|| "-a cloning-types".to_owned()));
+    }
     advice.push("a higher limit".to_owned());
     text + "earlier results are as they were; try " + &advice.join(", or ")
 }

@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let mut input = arguments.source.input()?;
+    let (mut input, translation) = arguments.source.input(arguments.fact_dir.as_deref())?;
     let program = input.compile(&whither_compiler::Options { keep_all: true, goal: None })?;
     let assumptions = Assumptions::of(&program).map_err(|errors| input.reject(&errors))?;
     arguments.source.warn(&program, &input);
@@ -36,7 +36,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             stratum.rules.retain(|&rule| program.rules[rule].is_fact());
         }
         let mut engine = Engine::new(only_facts, Options { keep_all: true, ..Options::default() });
-        read_inputs(&mut engine, directory)?;
+        read_inputs(&mut engine, directory, translation.as_ref())?;
         engine.run(&mut ()).map(|()| engine).map_err(anyhow::Error::from)
     });
     let facts = facts.transpose()?;

@@ -31,11 +31,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     if arguments.reachable {
         let mut input = crate::rules::analysis("ci", &Default::default())?;
         let mut engine = Job::engine(&mut input)?;
-        files = Job { path: &path, start: &start, input: &input, output: &arguments.output }.solve(
-            &mut engine,
-            Path::new(""),
-            files,
-        )?;
+        let job =
+            Job { path: &path, start: &start, input: &input, runner: &Default::default(), output: &arguments.output };
+        files = job.solve(&mut engine, Path::new(""), files)?.0;
     } else if let Some(files) = &mut files {
         let mut extractor = Extractor::new(&path, |_| true);
         let mut batches = extractor.start(&start)?;

@@ -57,9 +57,14 @@ fn available() -> Option<u64> {
     kibibytes("/proc/meminfo", "MemTotal:").into_iter().chain(container).min()
 }
 
+/// The limit on memory, if `asked` is what the command line says.
+pub(super) fn memory(asked: Option<u64>) -> Option<u64> {
+    asked.or_else(|| Some(available()? / 100 * 85))
+}
+
 /// Starts the watchdog. It sees resident memory only on systems that have `/proc`.
 pub(super) fn watch(memory: Option<u64>, time: Option<Duration>) {
-    let memory = memory.or_else(|| Some(available()? / 100 * 85)).unwrap_or(u64::MAX);
+    let memory = self::memory(memory).unwrap_or(u64::MAX);
     let (start, mut asked) = (Instant::now(), None);
     let watch = move || loop {
         let used = kibibytes("/proc/self/status", "VmRSS:").unwrap_or(0);

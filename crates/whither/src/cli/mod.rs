@@ -2,7 +2,9 @@
 
 mod analyze;
 mod blame;
+mod check;
 mod cost;
+mod engines;
 mod facts;
 mod limits;
 mod profile;
@@ -30,14 +32,17 @@ struct Arguments {
 const EXAMPLES: &str = "Examples:
   whither analyze app.jar --main com.example.App -o out
   whither query out callees com.example.App.main
+  whither check out escape
   whither run paths.dl -F facts -D results";
 
 #[derive(Subcommand)]
 enum Command {
     /// Compute what a Java program's variables point to, and its call graph
-    Analyze(analyze::Arguments),
+    Analyze(Box<analyze::Arguments>),
     /// Ask about the results of an analysis
     Query(query::Arguments),
+    /// Look for something in the results of an analysis
+    Check(check::Arguments),
     /// Write a Java program as .facts files for any Datalog engine
     Facts(facts::Arguments),
     /// Print an analysis as one Soufflé program
@@ -86,6 +91,7 @@ pub fn main() -> ExitCode {
         Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
         Command::Cost(arguments) => arguments.resources.run(|| cost::run(&arguments)),
+        Command::Check(arguments) => arguments.resources.run(|| check::run(&arguments)),
         Command::Query(arguments) => query::run(&arguments),
         Command::Rules { analysis, variant } => print_rules(&analysis, &variant),
     };

@@ -10,7 +10,9 @@ use whither_engine::Engine;
 use whither_syntax::Sources;
 
 use super::cost::{amount, counts};
+use super::engines::Runner;
 use super::grouped;
+use crate::load::Input;
 
 /// Reports on a run.
 #[derive(clap::Args)]
@@ -66,9 +68,15 @@ impl Reports {
         format!("{text}{rules} rules in {} strata have {count} plans\n", program.strata.len())
     }
 
-    pub(super) fn print(&self, engine: &Engine, sources: &Sources) {
+    /// Reports on a run that has ended well, or at a limit.
+    pub(super) fn print<T>(&self, outcome: &anyhow::Result<T>, engine: &Engine, runner: &Runner, input: &Input) {
+        let sources = &input.sources;
+        if outcome.is_err() && super::limits::exceeded().is_none() {
+            return;
+        }
         if self.explain {
-            eprint!("{}", plans(engine.program(), |rule| engine.profile().rules[rule].plans.clone(), sources));
+            let native = || plans(engine.program(), |rule| engine.profile().rules[rule].plans.clone(), sources);
+            eprint!("{}", runner.explain(engine, input).unwrap_or_else(native));
         }
         if self.profile {
             eprint!("{}", profile(engine, sources));

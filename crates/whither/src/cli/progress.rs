@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use whither_compiler::ir::Rule;
 use whither_engine::Engine;
 use whither_syntax::Sources;
 
@@ -44,6 +45,20 @@ impl whither_engine::Host for Progress<'_> {
         let show = |(name, noun): &(&str, &str)| format!("{} {noun}", grouped(crate::java::size(engine, name)));
         let parts: Vec<String> = self.shown.iter().map(show).collect();
         self.bar.set_message(if parts.is_empty() { format!("{name}: {size} tuples") } else { parts.join(", ") });
+        Ok(())
+    }
+
+    fn diagrams(&mut self, rule: &Rule, nodes: usize) -> Result<(), whither_engine::Error> {
+        if let Some(limit) = limits::exceeded() {
+            let (place, nodes) = (self.sources.place(rule.span), grouped(nodes as u64));
+            return Err(whither_engine::Error::Host(
+                format!("{limit}, in the rule at {place}, with {nodes} nodes").into(),
+            ));
+        }
+        if self.last.elapsed() >= INTERVAL {
+            self.last = Instant::now();
+            self.bar.set_message(format!("{}: {} nodes", self.sources.place(rule.span), grouped(nodes as u64)));
+        }
         Ok(())
     }
 }

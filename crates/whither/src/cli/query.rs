@@ -23,7 +23,7 @@ pub(super) struct Arguments {
 }
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Format {
+pub(super) enum Format {
     Text,
     Json,
 }
@@ -43,6 +43,9 @@ enum Question {
         /// Show the contexts in which each object is made and held
         #[arg(long)]
         contexts: bool,
+        /// After cloning: only on call paths that end so. Give the callers, the outermost first, each as METHOD or METHOD:LINE
+        #[arg(long, value_name = "CALLER", num_args = 1.., conflicts_with = "contexts")]
+        path: Vec<String>,
     },
     /// Whether two variables may hold the same object
     Alias { method: String, var: String, other: String },
@@ -55,13 +58,14 @@ enum Question {
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let reader = crate::java::results::open(&arguments.directory)?;
     let store = Store(&reader);
-    let mut printer = Printer { out: io::BufWriter::new(io::stdout().lock()), format: arguments.format, lines: 0 };
+    let mut printer = Printer::new(arguments.format);
     let lines = match &arguments.question {
         Question::Reachable => store.reachable()?,
         Question::Unresolved => store.unresolved()?,
         Question::Callees { method } => store.callees(method)?,
         Question::Callers { method } => store.callers(method)?,
-        Question::PointsTo { method, var, contexts: true } => store.points_to_with_contexts(method, var)?,
+        Question::PointsTo { method, var, path, .. } if !path.is_empty() => store.points_to_on(path, method, var)?,
+        Question::PointsTo { method, var, contexts: true, .. } => store.points_to_with_contexts(method, var)?,
         Question::PointsTo { method, var, .. } => store.points_to(method, var)?,
         Question::Alias { method, var, other } => {
             let answer = if store.may_alias(method, var, other)? { "may" } else { "no" };
@@ -79,14 +83,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(printer.finish()?)
 }
 
-struct Printer<W> {
-    out: W,
+/// Writes answers to standard output, one a line or as a JSON array.
+pub(super) struct Printer {
+    out: io::BufWriter<io::StdoutLock<'static>>,
     format: Format,
     lines: u64,
 }
 
-impl<W: Write> Printer<W> {
-    fn line(&mut self, text: &str, json: impl FnOnce() -> serde_json::Value) -> io::Result<()> {
+impl Printer {
+    pub(super) fn new(format: Format) -> Self {
+        Self { out: io::BufWriter::new(io::stdout().lock()), format, lines: 0 }
+    }
+
+    pub(super) fn line(&mut self, text: &str, json: impl FnOnce() -> serde_json::Value) -> io::Result<()> {
         self.lines += 1;
         match self.format {
             Format::Text => writeln!(self.out, "{text}"),
@@ -94,7 +103,7 @@ impl<W: Write> Printer<W> {
         }
     }
 
-    fn finish(mut self) -> io::Result<()> {
+    pub(super) fn finish(mut self) -> io::Result<()> {
         if self.format == Format::Json {
             writeln!(self.out, "{}]", if self.lines == 0 { "[" } else { "\n" })?;
         }

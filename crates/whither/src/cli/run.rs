@@ -8,14 +8,16 @@ use whither_engine::{Engine, Libraries};
 use whither_syntax::Diagnostic;
 
 use super::Resources;
+use super::engines::Choice;
 use super::profile::Reports;
 use super::progress::Progress;
+use crate::bddbddb::Translation;
 use crate::load::Input;
 
 /// A program and how to preprocess it.
 #[derive(clap::Args)]
 pub(super) struct Source {
-    /// The program
+    /// The program, in Soufflé's language or bddbddb's
     #[arg(value_name = "PROGRAM.dl")]
     path: PathBuf,
     /// Define macros, as in -M 'DEBUG DEPTH=2'
@@ -30,11 +32,18 @@ pub(super) struct Source {
 }
 
 impl Source {
-    pub(super) fn input(&self) -> Result<Input> {
-        let mut input = Input::default();
+    /// The program, and what its translation knows of its files if it is bddbddb's. Those are in `facts`.
+    pub(super) fn input(&self, facts: Option<&Path>) -> Result<(Input, Option<Translation>)> {
+        let (mut input, text) = (Input::default(), whither_store::text::read_file(&self.path)?);
+        if crate::bddbddb::recognizes(&self.path, &text) {
+            let translation = Translation::new(&self.path, &text, facts, &mut input)?;
+            translation.warnings.iter().filter(|_| !self.no_warn).for_each(|warning| eprintln!("warning: {warning}"));
+            return Ok((input, Some(translation)));
+        }
         input.include_directories.clone_from(&self.include_dir);
         self.macros.iter().for_each(|definitions| input.define(definitions));
-        input.add_file(&self.path).map(|()| input)
+        input.add_read(&self.path, text);
+        Ok((input, None))
     }
 
     pub(super) fn warn(&self, program: &Program, input: &Input) {
@@ -66,9 +75,8 @@ pub(super) struct Arguments {
     /// Check the program and plan its rules, but read and write nothing
     #[arg(long)]
     dry_run: bool,
-    /// The engine
-    #[arg(long, value_parser = ["native"], default_value = "native")]
-    engine: String,
+    #[command(flatten)]
+    choice: Choice,
     #[command(flatten)]
     pub(super) resources: Resources,
     #[command(flatten)]
@@ -118,7 +126,7 @@ fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let mut input = arguments.source.input()?;
+    let (mut input, translation) = arguments.source.input(arguments.fact_dir.as_deref())?;
     let goal = arguments.query.as_deref().map(|text| input.goal(text)).transpose()?;
     let program = input.compile(&whither_compiler::Options { goal, keep_all: false })?;
     let faults = crate::io::check(&program);
@@ -126,27 +134,34 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         return Err(input.reject(&faults));
     }
     arguments.source.warn(&program, &input);
-    if arguments.dry_run {
-        return super::print(&arguments.reports.dry_run(&program, &input.sources));
-    }
     let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
+    let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, false)?;
+    if arguments.dry_run {
+        let native = || arguments.reports.dry_run(engine.program(), &input.sources);
+        return super::print(&runner.explain(&engine, &input).unwrap_or_else(native));
+    }
     link(&mut engine, &arguments.libraries, &arguments.library_dir, &input)?;
-    read_inputs(&mut engine, &facts)?;
-    engine.run(&mut Progress::new(&input.sources, &[]))?;
-    arguments.reports.print(&engine, &input.sources);
-    match engine.program().find(whither_compiler::ANSWER) {
-        Some(answer) => crate::io::print(&engine, answer)?,
-        None => crate::io::write_all(&engine, &outputs)?,
+    read_inputs(&mut engine, &facts, translation.as_ref())?;
+    let outcome = runner.run(&mut engine, &mut Progress::new(&input.sources, &[]));
+    arguments.reports.print(&outcome, &engine, &runner, &input);
+    let outcome = outcome?;
+    match (engine.program().find(whither_compiler::ANSWER), translation) {
+        (Some(answer), _) => crate::io::print(&engine, answer)?,
+        (None, Some(translation)) => translation.write(&engine, arguments.output_dir.as_deref())?,
+        (None, None) => crate::io::write_all(&engine, &outcome.sizes, &outputs)?,
     }
     // The process is about to end, which frees everything faster.
     std::mem::forget(engine);
     Ok(())
 }
 
-pub(super) fn read_inputs(engine: &mut Engine, directory: &Path) -> Result<()> {
+pub(super) fn read_inputs(engine: &mut Engine, directory: &Path, translation: Option<&Translation>) -> Result<()> {
+    if let Some(translation) = translation {
+        return translation.read(engine);
+    }
     let is_read = |&id: &usize| engine.needs(id) && engine.program().relations[id].has(DirectiveKind::Input);
     let inputs: Vec<usize> = (0..engine.program().relations.len()).filter(is_read).collect();
     inputs.into_iter().try_for_each(|relation| crate::io::read(engine, relation, directory))

@@ -8,6 +8,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
+use num_bigint::BigUint;
 use whither_compiler::ir::{DirectiveKind, RelationId};
 use whither_engine::Engine;
 use whither_store::text::{self, Style};
@@ -19,7 +20,7 @@ use self::options::{Format, Options};
 /// Reads the inputs of `relation`.
 pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Result<()> {
     let relation = engine.program().relations[id].clone();
-    for directive in relation.directives(DirectiveKind::Input) {
+    for directive in relation.directives(DirectiveKind::Input).filter(|it| it.get("paths").is_none()) {
         let options = Options::of(&relation, directive, directory).map_err(|cause| anyhow!(cause))?;
         if options.is_optional && options.path.as_ref().is_some_and(|path| !path.exists()) {
             continue;
@@ -51,13 +52,14 @@ fn contents(path: Option<&Path>) -> Result<String> {
 }
 
 /// Writes all outputs and sizes. Files are replaced only when all of them are complete.
-/// `directory` may be `-`, for standard output.
-pub(crate) fn write_all(engine: &Engine, directory: &Path) -> Result<()> {
+/// `directory` may be `-`, for standard output. `sizes` are those that the engine cannot hold.
+pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], directory: &Path) -> Result<()> {
     let (mut staging, mut stdout) = (Staging::default(), io::BufWriter::new(io::stdout()));
     for &id in engine.program().strata.iter().flat_map(|stratum| &stratum.relations) {
         let relation = &engine.program().relations[id];
         if relation.has(DirectiveKind::PrintSize) {
-            writeln!(stdout, "{}\t{}", relation.name, engine.size(id))?;
+            let size = sizes.iter().find(|it| it.0 == id).map_or_else(|| engine.size(id).into(), |it| it.1.clone());
+            writeln!(stdout, "{}\t{size}", relation.name)?;
         }
         for directive in relation.directives(DirectiveKind::Output) {
             let options = Options::of(relation, directive, directory).map_err(|cause| anyhow!(cause))?;

@@ -6,7 +6,7 @@ pub(crate) mod results;
 mod subject;
 
 use anyhow::Result;
-use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_compiler::ir::{DirectiveKind, RelationId, Rule};
 use whither_engine::{Engine, Error, Host, Supply};
 use whither_jvm::{Cell, ClassPath, Extractor, Facts, Relation, Start};
 use whither_store::Repr;
@@ -113,5 +113,9 @@ impl Host for Supplier<'_> {
 
     fn progress(&mut self, engine: &Engine) -> Result<(), Error> {
         self.progress.progress(engine)
+    }
+
+    fn diagrams(&mut self, rule: &Rule, nodes: usize) -> Result<(), Error> {
+        self.progress.diagrams(rule, nodes)
     }
 }

@@ -6,13 +6,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use serde_json::{Value, json};
+use whither_bdd::Outcome;
 use whither_compiler::ir::DirectiveKind;
 use whither_engine::Engine;
 use whither_store::Staging;
-use whither_store::results::{self, FORMAT_VERSION, Named, Reader};
+use whither_store::results::{self, FORMAT_VERSION, Named, Reader, Tuples};
 
 const RELATIONS_FILE: &str = "relations.bin";
 const SUMMARY_FILE: &str = "summary.json";
+
+/// The diagram of what a variable holds in each context: objects for `cloning`, and types for `cloning-types`.
+pub(crate) const CLONED_FACTS: [&str; 2] = ["ClonePointsTo", "CloneType"];
 
 /// Each count of the summary, and the relation that it is the size of.
 const COUNTS: [(&str, &str); 10] = [
@@ -32,6 +36,7 @@ const COUNTS: [(&str, &str); 10] = [
 pub(crate) fn store(
     directory: &Path,
     engine: &Engine,
+    outcome: &Outcome,
     mut about: Value,
     start: Instant,
     phases: &[(&str, Duration)],
@@ -41,9 +46,14 @@ pub(crate) fn store(
     for (key, relation) in COUNTS {
         about[key] = json!(super::size(engine, relation));
     }
+    describe_clones(engine, outcome, &mut about);
+    let tuples = |id: usize| match outcome.diagrams.iter().find(|it| it.0 == id) {
+        Some((_, diagram)) => Tuples::Diagram(diagram),
+        None => Tuples::Table(engine.table(id)),
+    };
     let outputs = program.relations.iter().enumerate().filter(|(_, relation)| relation.has(DirectiveKind::Output));
     let outputs: Vec<Named<'_>> =
-        outputs.map(|(id, it)| Named { name: &it.name, columns: &it.columns, table: engine.table(id) }).collect();
+        outputs.map(|(id, it)| Named { name: &it.name, columns: &it.columns, tuples: tuples(id) }).collect();
 
     let mut staging = Staging::default();
     staging.write(&directory.join(RELATIONS_FILE), |file| {
@@ -56,6 +66,19 @@ pub(crate) fn store(
     staging.write(&directory.join(SUMMARY_FILE), |file| writeln!(file, "{about:#}"))?;
     staging.commit()?;
     Ok(about)
+}
+
+/// Adds to the summary what cloning has counted. A count past 64 bits is a float, but `clones` is exact.
+fn describe_clones(engine: &Engine, outcome: &Outcome, about: &mut Value) {
+    let is = |id: usize, names: &[&str]| names.contains(&&*engine.program().relations[id].name);
+    let diagram = |names: &[&str]| outcome.diagrams.iter().find(|it| is(it.0, names)).map(|it| &it.1);
+    let Some((facts, valid)) = diagram(&CLONED_FACTS).zip(diagram(&["VarClone"])) else { return };
+    let count = facts.count_within(valid).map(|count| count.to_string().parse::<serde_json::Number>());
+    about["context_sensitive_facts"] = json!(count.and_then(Result::ok));
+    about["clones"] = json!(outcome.sizes.iter().find(|it| is(it.0, &["Clone"])).map(|it| it.1.to_string()));
+    about["context_bits"] = json!(outcome.path_bits);
+    about["merged_methods"] = json!(outcome.merged);
+    about["bdd_nodes"] = json!(outcome.nodes);
 }
 
 pub(crate) fn open(directory: &Path) -> Result<Reader> {

@@ -12,6 +12,9 @@ impl Store<'_> {
         if self.0.about()["analysis"] == "ci" {
             bail!("these results have no contexts; make some with, for instance, `whither analyze -a 1-call`");
         }
+        if !self.0.about()["clone"].is_null() {
+            bail!("cloning has too many contexts to list; choose some with --path");
+        }
         if self.relation("Application")?.select(&[]).all(|tuple| tuple[0] != method.id) {
             bail!("{}: contexts are stored only for the methods of the application", method.name);
         }

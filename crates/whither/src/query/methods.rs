@@ -7,15 +7,15 @@ use super::Store;
 use crate::java::naming;
 
 #[derive(Clone)]
-pub(super) struct Method {
+pub(crate) struct Method {
     pub(super) id: u32,
-    pub(super) name: String,
+    pub(crate) name: String,
     pub(super) is_reachable: bool,
 }
 
 impl Store<'_> {
     /// The reachable or application method called `asked`. It says so if it is not reachable.
-    pub(super) fn method(&self, asked: &str) -> Result<Method> {
+    pub(crate) fn method(&self, asked: &str) -> Result<Method> {
         let (reachable, application) = (self.relation("Reachable")?, self.relation("Application")?);
         let texts = self.texts(&reachable, 0)?;
         let [reachable, application] =

@@ -2,6 +2,7 @@
 
 mod contexts;
 mod methods;
+mod paths;
 mod relation;
 mod unresolved;
 
@@ -19,14 +20,17 @@ pub(crate) type Line = (String, Value);
 pub(crate) struct Store<'a>(pub(crate) &'a Reader);
 
 impl<'a> Store<'a> {
-    fn relation(&self, name: &str) -> Result<StoredRelation<'a>> {
+    pub(crate) fn relation(&self, name: &str) -> Result<StoredRelation<'a>> {
+        if self.0.has_diagram(name) {
+            bail!("`{name}` is stored as a decision diagram, and is too large to list; ask `points-to --path`");
+        }
         self.0.relation(name)?.ok_or_else(|| {
             let names: BTreeSet<&str> = self.0.names().collect();
             anyhow!("no relation `{name}` is stored; there are:{}", indented(names))
         })
     }
 
-    fn texts(&self, relation: &StoredRelation<'_>, column: usize) -> Result<Texts<'a>> {
+    pub(crate) fn texts(&self, relation: &StoredRelation<'_>, column: usize) -> Result<Texts<'a>> {
         Ok(self.0.texts(&relation.columns()[column])?)
     }
 
@@ -93,8 +97,11 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn points_to(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
-        let mut lines: Vec<Line> =
-            self.objects(&self.method(method)?, variable)?.into_iter().map(self.describer()?).collect();
+        self.described(self.objects(&self.method(method)?, variable)?)
+    }
+
+    fn described(&self, objects: BTreeSet<u32>) -> Result<Vec<Line>> {
+        let mut lines: Vec<Line> = objects.into_iter().map(self.describer()?).collect();
         lines.sort_by_cached_key(|(text, json)| (text.clone(), json["object"].to_string()));
         Ok(lines)
     }

@@ -1,0 +1,194 @@
+//! Evaluates core rules on binary decision diagrams, after Whaley and Lam's bddbddb. It knows no
+//! relation by name.
+//!
+//! It works as a guest of the native [`Engine`], which holds the inputs, the outputs and the values.
+//! It takes over all strata, or, in a program that numbers the paths of a graph, those that deal with
+//! the numbers.
+//!
+//! | step | module |
+//! |---|---|
+//! | choose the strata, and refuse what cannot run | `share` |
+//! | order each rule's literals | `plan` |
+//! | find the columns and variables that share their values | `domains` |
+//! | give each a copy of its domain's bits, so that few renames are left | `places` |
+//! | order all bits | `order`, `search` |
+//! | evaluate | `solver`, `steps`, on `space`, `circuits` and `convert` |
+
+mod circuits;
+mod codes;
+mod convert;
+mod domains;
+mod order;
+mod paths;
+mod places;
+mod plan;
+mod search;
+mod share;
+mod solver;
+mod space;
+mod steps;
+
+use std::time::Duration;
+
+use num_bigint::BigUint;
+use whither_compiler::ir::{Program, RelationId, Rule};
+use whither_engine::{Engine, Error, Host};
+use whither_store::Diagram;
+use whither_syntax::Diagnostic;
+
+use self::domains::Domains;
+use self::order::Order;
+use self::places::Places;
+use self::plan::Plan;
+use self::solver::Given;
+
+/// How to evaluate.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// The order of the bits, in place of the program's `.pragma "bdd-order"`.
+    pub order: Option<String>,
+    /// Try other orders for about this long, and go on with the fastest.
+    pub search: Option<Duration>,
+    /// Whether an output with numbers of paths stays a diagram, and is not made a table.
+    pub keeps_diagrams: bool,
+    /// Whether values that are in the same sets get neighbouring codes.
+    pub clusters: bool,
+    /// The number of threads.
+    pub threads: usize,
+    /// The most nodes.
+    pub nodes: usize,
+    /// The most results of operations that are remembered.
+    pub cache: usize,
+    /// How many new nodes there must be before unused ones are freed.
+    pub collect_nodes: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            order: None,
+            search: None,
+            keeps_diagrams: false,
+            clusters: true,
+            threads: 1,
+            nodes: 1 << 28,
+            cache: 1 << 22,
+            collect_nodes: 1 << 23,
+        }
+    }
+}
+
+/// What a run leaves besides the tables of the [`Engine`].
+#[derive(Debug, Default)]
+pub struct Outcome {
+    /// The order that was used.
+    pub order: String,
+    /// The orders that a search tried, each with its time unless it was stopped for being slower.
+    pub trials: Vec<(String, Option<Duration>)>,
+    /// The most nodes that were in use at a collection or at the end.
+    pub nodes: usize,
+    /// The outputs that stay diagrams.
+    pub diagrams: Vec<(RelationId, Diagram)>,
+    /// The sizes of the relations that have a `.printsize` or are kept, and numbers of paths.
+    pub sizes: Vec<(RelationId, BigUint)>,
+    /// How many bits the numbers of paths have.
+    pub path_bits: usize,
+    /// How many nodes of graphs have paths that share a number, because there were no more bits.
+    pub merged: usize,
+}
+
+/// The part of a program that runs on diagrams, ready to run.
+pub struct Evaluation {
+    options: Options,
+    /// The strata that the native engine evaluates first, and those that this one does.
+    before: Vec<usize>,
+    strata: Vec<usize>,
+    /// For each of the latter, its rules other than facts, each with its index in the program if it has one.
+    rules: Vec<Vec<(Option<usize>, Rule)>>,
+    /// One for each of those rules, in order.
+    plans: Vec<Plan>,
+    domains: Domains,
+    places: Places,
+    order: Order,
+}
+
+/// Whether the program numbers paths, which only this engine can do.
+pub fn is_needed(program: &Program) -> bool {
+    program.strata.iter().flat_map(|stratum| &stratum.relations).any(|&it| program.relations[it].paths().is_some())
+}
+
+/// Why a program cannot run on this engine.
+#[derive(Debug)]
+pub enum Refusal {
+    /// What it has that cannot be done.
+    Program(Vec<Diagnostic>),
+    /// What is wrong with [`Options::order`].
+    Order(String),
+}
+
+impl From<Diagnostic> for Refusal {
+    fn from(fault: Diagnostic) -> Self {
+        Self::Program(vec![fault])
+    }
+}
+
+impl Evaluation {
+    /// Plans the program of `engine`.
+    pub fn new(engine: &Engine, options: Options) -> Result<Self, Refusal> {
+        let program = engine.program();
+        let (before, strata) = share::divide(program)?;
+        share::check(program, &strata)?;
+        let rules: Vec<_> = strata.iter().map(|&stratum| share::rules(program, stratum)).collect();
+        let mut planned = Vec::new();
+        for (&stratum, rules) in strata.iter().zip(&rules) {
+            let recursive = &program.strata[stratum].relations;
+            planned.extend(rules.iter().map(|(_, rule)| (rule, Plan::new(engine, rule, recursive))));
+        }
+        let mut relations: Vec<_> = strata.iter().flat_map(|&it| whither_engine::used_by(program, it)).collect();
+        relations.sort_unstable();
+        relations.dedup();
+        let domains = Domains::new(program, &relations, &planned)?;
+        let places = Places::new(program, &domains, &planned)?;
+        let usual = Order::usual(program, &domains, &places);
+        let pragma = program.pragmas.iter().rfind(|pragma| pragma.0 == "bdd-order");
+        let order = match (&options.order, pragma) {
+            (Some(text), _) => usual.with(text, program, &domains).map_err(Refusal::Order)?,
+            (None, Some((_, text, span))) => {
+                usual.with(text, program, &domains).map_err(|cause| Diagnostic::error(*span, cause))?
+            }
+            (None, None) => usual,
+        };
+        let plans = planned.into_iter().map(|it| it.1).collect();
+        Ok(Self { options, before, strata, rules, plans, domains, places, order })
+    }
+
+    /// Computes all relations of `engine`, each on the engine that it falls to.
+    pub fn run(&self, engine: &mut Engine, host: &mut dyn Host) -> Result<Outcome, Error> {
+        engine.run_strata(&self.before, host)?;
+        let given = Given::take(self, engine)?;
+        let (order, trials) = match self.options.search {
+            Some(time) => search::run(self, &given, time, engine, host)?,
+            None => (self.order.clone(), Vec::new()),
+        };
+        let outcome = solver::solve(self, &given, &order, engine, host)?;
+        drop(given);
+        self.strata.iter().for_each(|&stratum| engine.finish(stratum));
+        engine.run(host)?;
+        Ok(Outcome { order: order.text(&self.domains), trials, ..outcome })
+    }
+
+    /// Each rule with its plan.
+    fn planned(&self) -> impl Iterator<Item = (&(Option<usize>, Rule), &Plan)> {
+        self.rules.iter().flatten().zip(&self.plans)
+    }
+
+    /// The order, and for each rule its steps with the copies of domains that they use.
+    pub fn explain(&self, program: &Program, place: &dyn Fn(whither_syntax::Span) -> String) -> String {
+        let mut text = format!("order: {}\n", self.order.text(&self.domains));
+        for (index, ((_, rule), plan)) in self.planned().enumerate() {
+            text += &format!("{}: {}\n", place(rule.span), rule.display(program));
+            text += &self.places.explain(program, &self.domains, index, rule, plan);
+        }
+        text
+    }
+}

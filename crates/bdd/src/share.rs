@@ -1,0 +1,99 @@
+//! Which strata this engine evaluates, and what it cannot.
+
+use whither_compiler::ir::{self, Atom, Function, Literal, Operator, Program, RelationKind, Rule, Variable};
+use whither_syntax::Diagnostic;
+
+use crate::{Refusal, paths};
+
+/// The strata that the native engine evaluates first, and those that this one does. In a program
+/// without paths that is none and all. Otherwise this one takes each stratum that touches their
+/// numbers, and whatever lies between two of those.
+pub(crate) fn divide(program: &Program) -> Result<(Vec<usize>, Vec<usize>), Refusal> {
+    let all = 0..program.strata.len();
+    if !crate::is_needed(program) {
+        return Ok((Vec::new(), all.collect()));
+    }
+    let used: Vec<_> = all.clone().map(|stratum| whither_engine::used_by(program, stratum)).collect();
+    let has_numbers = numbered_relations(program);
+    let is_numbering =
+        |stratum: usize| program.strata[stratum].relations.iter().any(|&it| program.relations[it].paths().is_some());
+    let touches: Vec<bool> =
+        all.clone().map(|it| is_numbering(it) || used[it].iter().any(|&it| has_numbers[it])).collect();
+    let (mut is_late, mut is_wanted) = (vec![false; has_numbers.len()], vec![false; has_numbers.len()]);
+    let first = |stratum: usize| program.strata[stratum].relations[0];
+    for stratum in all.clone() {
+        let late = touches[stratum] || used[stratum].iter().any(|&it| is_late[it]);
+        program.strata[stratum].relations.iter().for_each(|&it| is_late[it] = late);
+    }
+    for stratum in all.clone().rev() {
+        if touches[stratum] || program.strata[stratum].relations.iter().any(|&it| is_wanted[it]) {
+            used[stratum].iter().for_each(|&it| is_wanted[it] = true);
+        }
+    }
+    for relation in program.strata.iter().flat_map(|it| &it.relations).map(|&it| &program.relations[it]) {
+        if let (Some(directive), Some(graph)) = (relation.paths(), relation.driver) {
+            paths::Settings::of(program, relation)?;
+            if is_late[graph] {
+                return Err(Diagnostic::error(directive.span, "this graph depends on the numbers of paths").into());
+            }
+        }
+    }
+    let (late, early): (Vec<usize>, Vec<usize>) = all.partition(|&stratum| is_late[first(stratum)]);
+    Ok((early, late.into_iter().filter(|&stratum| is_wanted[first(stratum)]).collect()))
+}
+
+/// Marks the relations that have a column whose type is that of the numbers of paths.
+fn numbered_relations(program: &Program) -> Vec<bool> {
+    let numbering = program.relations.iter().filter(|relation| relation.paths().is_some());
+    let types: Vec<&String> =
+        numbering.flat_map(|it| paths::numbers(it).map(|column| &it.type_names[column])).collect();
+    let has = |it: &ir::Relation| it.type_names.iter().any(|name| types.contains(&name));
+    program.relations.iter().map(has).collect()
+}
+
+/// Refuses, by name, each construct of `strata` that depends on the order of tuples or removes some.
+pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> {
+    let mut faults = Vec::new();
+    let mut refuse = |span, what: &str| {
+        let fault = Diagnostic::error(span, format!("the BDD engine cannot run {what}"));
+        faults.push(fault.note("the native engine can"));
+    };
+    for stratum in strata.iter().map(|&stratum| &program.strata[stratum]) {
+        for relation in stratum.relations.iter().map(|&it| &program.relations[it]) {
+            (!relation.choice_domains.is_empty()).then(|| refuse(relation.span, "`choice-domain`"));
+            relation.size_limit.map(|_| refuse(relation.span, "`.limitsize`"));
+        }
+        for rule in stratum.rules.iter().map(|&it| &program.rules[it]) {
+            rule.removes.then(|| refuse(rule.span, "subsumption"));
+            ir::walk(&rule.body, &mut |literal| {
+                if let Literal::Apply {
+                    function: Function::Operator(it @ (Operator::Counter | Operator::Ord)), ..
+                } = literal
+                {
+                    refuse(rule.span, &format!("`{}`", it.spelling()));
+                }
+            });
+        }
+    }
+    faults.sort();
+    faults.dedup();
+    if faults.is_empty() { Ok(()) } else { Err(Refusal::Program(faults)) }
+}
+
+/// The rules of a stratum other than its facts, and those that `eqrel` stands for.
+pub(crate) fn rules(program: &Program, stratum: usize) -> Vec<(Option<usize>, Rule)> {
+    let ir::Stratum { relations, rules } = &program.strata[stratum];
+    let written = rules.iter().filter(|&&rule| !program.rules[rule].is_fact());
+    let mut rules: Vec<_> = written.map(|&rule| (Some(rule), program.rules[rule].clone())).collect();
+    for &relation in relations.iter().filter(|&&it| program.relations[it].kind == RelationKind::Equivalence) {
+        let ir::Relation { span, ref columns, .. } = program.relations[relation];
+        let atom = |arguments: [usize; 2]| Atom { relation, arguments: arguments.to_vec(), span };
+        let variables = ["x", "y", "z"].map(|name| Variable { name: name.to_owned(), span, repr: columns[0].1 });
+        for (head, body) in [([1, 0], &[[0, 1]][..]), ([0, 2], &[[0, 1], [1, 2]])] {
+            let (head, body) = (atom(head), body.iter().map(|&it| Literal::Atom(atom(it))).collect());
+            let variables = variables.to_vec();
+            rules.push((None, Rule { head, body, variables, removes: false, orders: Vec::new(), span }));
+        }
+    }
+    rules
+}

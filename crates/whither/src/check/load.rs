@@ -1,0 +1,105 @@
+//! Gives a check its inputs: stored relations, a set at a time, and what the command line asks about.
+
+use anyhow::{Context, Result, bail};
+use rustc_hash::FxHashMap;
+use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_engine::Engine;
+use whither_store::results::ColumnKind;
+use whither_store::{Repr, Set, SetOps};
+
+use super::Scope;
+use crate::query::Store;
+
+/// For a stored table of texts and a domain, the id there of each text.
+type Ids = FxHashMap<(usize, u32), Vec<u32>>;
+
+pub(crate) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope) -> Result<()> {
+    let mut ids = Ids::default();
+    for id in 0..engine.program().relations.len() {
+        if engine.needs(id) && engine.program().relations[id].has(DirectiveKind::Input) {
+            copy(engine, id, store, &mut ids)?;
+        }
+    }
+    if scope.all {
+        ask(engine, "Everything", None);
+    }
+    for asked in &scope.method {
+        ask(engine, "AskedMethod", Some(&store.method(asked).context("--method")?.name));
+    }
+    for asked in &scope.site {
+        objects_at(store, asked).context("--site")?.iter().for_each(|object| ask(engine, "AskedSite", Some(object)));
+    }
+    Ok(())
+}
+
+/// Adds a fact to a relation that has one symbol, or no column.
+fn ask(engine: &mut Engine, name: &str, text: Option<&str>) {
+    let Some(id) = engine.program().find(name) else { return };
+    let reprs = engine.program().relations[id].reprs();
+    let tuple: Vec<u32> =
+        text.iter().zip(reprs).filter_map(|(text, repr)| engine.values().parse(repr, text).ok()).collect();
+    engine.insert(id, &tuple);
+}
+
+/// The names of the objects that are allocated at `File.java:12`.
+fn objects_at(store: &Store<'_>, asked: &str) -> Result<Vec<String>> {
+    let Some((file, Ok(line))) = asked.trim().rsplit_once(':').map(|(file, line)| (file, line.parse::<u32>())) else {
+        bail!("`{asked}` is not a place such as Cache.java:57");
+    };
+    let (sites, file) = (store.relation("HeapSite")?, file.rsplit(['/', '\\']).next().unwrap_or(file));
+    let (names, files) = (store.texts(&sites, 0)?, store.texts(&sites, 1)?);
+    let mut there: Vec<Vec<u32>> = sites.select(&[]).filter(|site| files.get(site[1]) == file).collect();
+    there.sort_by_key(|site| (site[2].abs_diff(line), site[2]));
+    match there.first() {
+        None => bail!("no reachable method allocates anything in a file called `{file}`"),
+        Some(nearest) if nearest[2] != line => {
+            bail!("nothing is allocated at {asked}; the nearest line is {}", nearest[2])
+        }
+        Some(_) => Ok(there.iter().take_while(|site| site[2] == line).map(|site| names.get(site[0])).collect()),
+    }
+}
+
+fn copy(engine: &mut Engine, id: RelationId, store: &Store<'_>, ids: &mut Ids) -> Result<()> {
+    let declared = &engine.program().relations[id];
+    let (name, reprs) = (&declared.name, declared.reprs());
+    let stored = store.relation(name)?;
+    if stored.columns().len() != reprs.len() {
+        bail!("the stored `{name}` has {} columns, not {}", stored.columns().len(), reprs.len());
+    }
+    let mut keys = Vec::new();
+    for (index, (column, repr)) in stored.columns().iter().zip(reprs).enumerate() {
+        keys.push(match (column.kind, repr) {
+            (ColumnKind::Text(table), Repr::Symbol(domain)) => {
+                if !ids.contains_key(&(table, domain)) {
+                    let mut interned = Vec::new();
+                    store
+                        .texts(&stored, index)?
+                        .for_each(|_, text| interned.push(engine.values().intern(domain, text)));
+                    ids.insert((table, domain), interned);
+                }
+                Some((table, domain))
+            }
+            (ColumnKind::Number, Repr::Number)
+            | (ColumnKind::Unsigned, Repr::Unsigned)
+            | (ColumnKind::Float, Repr::Float) => None,
+            _ => bail!("the stored `{name}` has another type in column `{}`", column.name),
+        });
+    }
+    let maps: Vec<Option<&Vec<u32>>> = keys.iter().map(|key| key.map(|key| &ids[&key])).collect();
+    let convert = |column: usize, value: u32| match maps.get(column) {
+        Some(Some(ids)) => ids.get(value as usize).copied().unwrap_or_default(),
+        _ => value,
+    };
+    let (mut ops, mut known) = (SetOps::default(), FxHashMap::<u32, Set>::default());
+    for row in stored.rows(&[]) {
+        let key: Vec<u32> = stored.key(row).enumerate().map(|(column, value)| convert(column, value)).collect();
+        let set = *known.entry(stored.reference(row)).or_insert_with(|| {
+            ops.of_values(
+                engine.sets(),
+                &stored.last(row).into_iter().map(|it| convert(key.len(), it)).collect::<Vec<_>>(),
+            )
+        });
+        engine.insert_row(id, &key, set);
+    }
+    Ok(())
+}

@@ -1,0 +1,136 @@
+//! Chooses the engine that evaluates a program, and runs it.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+use whither_bdd::{Evaluation, Outcome, Refusal};
+use whither_engine::{Engine, Host};
+use whither_store::Staging;
+
+use super::{Resources, limits};
+use crate::load::Input;
+
+/// What a node takes in the manager and its tables.
+const NODE_BYTES: u64 = 28;
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Kind {
+    /// Sets and machine code; only the rules that number call paths run on BDDs
+    #[default]
+    Native,
+    /// Binary decision diagrams
+    Bdd,
+}
+
+#[derive(Default, clap::Args)]
+pub(super) struct Choice {
+    /// The engine
+    #[arg(long, value_enum, default_value_t)]
+    engine: Kind,
+    /// The order of the BDDs' bits from the top, as in 'Field Var[0]*Var[1] Heap[0] Heap[1]'
+    #[arg(long, value_name = "ORDER")]
+    bdd_order: Option<String>,
+    /// A file with such an order; --bdd-search writes it
+    #[arg(long, value_name = "FILE")]
+    bdd_order_file: Option<PathBuf>,
+    /// Try other orders for about this long, such as 90s, and go on with the fastest
+    #[arg(long, value_name = "TIME", value_parser = limits::parse_duration)]
+    bdd_search: Option<Duration>,
+}
+
+/// A program that is ready to run.
+#[derive(Default)]
+pub(super) struct Runner {
+    evaluation: Option<Evaluation>,
+    /// Where the order that a search finds is kept.
+    saved: Option<PathBuf>,
+}
+
+impl Choice {
+    /// `is_analysis` says that facts come on demand, and that outputs are stored and not printed.
+    pub(super) fn prepare(
+        &self,
+        engine: &Engine,
+        input: &Input,
+        resources: &Resources,
+        is_analysis: bool,
+    ) -> Result<Runner> {
+        let has_paths = whither_bdd::is_needed(engine.program());
+        if self.engine == Kind::Native && !has_paths {
+            if self.bdd_order.is_some() || self.bdd_order_file.is_some() || self.bdd_search.is_some() {
+                bail!("an order is for BDDs; add --engine bdd");
+            }
+            return Ok(Runner::default());
+        }
+        if self.bdd_search.is_some() && is_analysis && !has_paths {
+            bail!("--bdd-search needs all facts at the start; write them with `whither facts`, and use `whither run`");
+        }
+        let file = self
+            .bdd_order_file
+            .as_ref()
+            .filter(|it| self.bdd_order.is_none() && (self.bdd_search.is_none() || it.exists()));
+        let written = file.map(|path| whither_store::text::read_file(path)).transpose()?;
+        let without_comments =
+            |text: String| text.lines().filter_map(|it| it.split('#').next()).collect::<Vec<_>>().join(" ");
+        let mut options = whither_bdd::Options {
+            order: self.bdd_order.clone().or(written.map(without_comments)),
+            search: self.bdd_search,
+            keeps_diagrams: is_analysis,
+            threads: rayon::current_num_threads(),
+            nodes: (limits::memory(resources.max_memory).unwrap_or(8 << 30) / NODE_BYTES).clamp(1 << 16, 1 << 31)
+                as usize,
+            ..Default::default()
+        };
+        if let Ok(it) = std::env::var("TEMP_CACHE") {
+            options.cache = 1 << it.parse::<u32>()?;
+        }
+        if let Ok(it) = std::env::var("TEMP_GC") {
+            options.collect_nodes = 1 << it.parse::<u32>()?;
+        }
+        options.clusters = std::env::var("TEMP_NOCLUSTER").is_err();
+        let evaluation = Evaluation::new(engine, options).map_err(|refusal| match (refusal, file) {
+            (Refusal::Program(faults), _) => input.reject(&faults),
+            (Refusal::Order(cause), Some(path)) => anyhow!("{}: {cause}", path.display()),
+            (Refusal::Order(cause), None) => anyhow!("--bdd-order: {cause}"),
+        })?;
+        Ok(Runner {
+            evaluation: Some(evaluation),
+            saved: self.bdd_order_file.clone().filter(|_| self.bdd_search.is_some()),
+        })
+    }
+}
+
+impl Runner {
+    /// The plans of the rules that run on BDDs, if any do.
+    pub(super) fn explain(&self, engine: &Engine, input: &Input) -> Option<String> {
+        Some(self.evaluation.as_ref()?.explain(engine.program(), &|span| input.sources.place(span)))
+    }
+
+    pub(super) fn run(&self, engine: &mut Engine, host: &mut dyn Host) -> Result<Outcome> {
+        let Some(evaluation) = &self.evaluation else { return Ok(engine.run(host).map(|()| Outcome::default())?) };
+        let outcome = evaluation.run(engine, host)?;
+        for (order, time) in &outcome.trials {
+            eprintln!(
+                "{:>9}  {order}",
+                time.map_or("slower".to_owned(), |time| format!("{:.3} s", time.as_secs_f64()))
+            );
+        }
+        if !outcome.trials.is_empty() {
+            eprintln!("the fastest order is: {}", outcome.order);
+        }
+        if let Some(path) = &self.saved {
+            let mut staging = Staging::default();
+            staging.write(path, |file| writeln!(file, "{}", outcome.order))?;
+            staging.commit()?;
+        }
+        if outcome.merged > 0 {
+            let (merged, bits) = (super::grouped(outcome.merged as u64), outcome.path_bits);
+            eprintln!(
+                "warning: {bits} bits cannot number all paths; some of those that lead to {merged} nodes of the graph are merged"
+            );
+        }
+        Ok(outcome)
+    }
+}
