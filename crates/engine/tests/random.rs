@@ -3,31 +3,11 @@
 use whither_compiler::ir::{DirectiveKind, Program};
 use whither_compiler::plan::Shortcuts;
 use whither_engine::{Engine, Options};
-use whither_store::text::Style;
-use whither_syntax::ast::Item;
-use whither_syntax::{NoIncludes, Sources};
 use whither_testkit::reference::{self, Relations};
-use whither_testkit::{generate, seeds};
+use whither_testkit::{generate, programs, seeds};
 
 fn compile(text: &str) -> Program {
-    compile_for(text, None)
-}
-
-fn compile_for(text: &str, goal: Option<&str>) -> Program {
-    let mut sources = Sources::default();
-    let goal = goal.map(|goal| {
-        let file = sources.add("goal", format!("{goal}."));
-        let Item::Clause(mut clause) =
-            whither_syntax::parse(&mut sources, &[file], &NoIncludes).unwrap().items.remove(0)
-        else {
-            panic!("{goal} is not an atom");
-        };
-        clause.heads.remove(0)
-    });
-    let file = sources.add("program", text);
-    let tree = whither_syntax::parse(&mut sources, &[file], &NoIncludes);
-    tree.and_then(|tree| whither_compiler::compile(tree, &whither_compiler::Options { goal, keep_all: false }))
-        .unwrap_or_else(|errors| panic!("{text}\n{}", errors[0].render(&sources)))
+    programs::compile(text, None)
 }
 
 /// Each number of threads stands for a way to run. One thread interprets, a task at a time and
@@ -51,18 +31,10 @@ fn run(program: Program, threads: usize) -> Relations {
     let mut engine = Engine::new(program, options);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
     pool.install(|| engine.run(&mut ())).unwrap();
-    let mut relations = Relations::new();
-    for (id, relation) in engine.program().relations.iter().enumerate().filter(|it| it.1.has(DirectiveKind::Output)) {
-        let tuples = relations.entry(relation.name.clone()).or_default();
-        engine.table(id).for_each(engine.sets(), |tuple| {
-            let show = |(&value, repr)| {
-                let style = if matches!(repr, whither_store::Repr::Term(_)) { Style::Quoted } else { Style::Plain };
-                engine.values().show(repr, value, style)
-            };
-            tuples.insert(tuple.iter().zip(relation.reprs()).map(show).collect());
-        });
-    }
-    relations
+    let outputs = engine.program().relations.iter().enumerate().filter(|it| it.1.has(DirectiveKind::Output));
+    outputs
+        .map(|(id, it)| (it.name.clone(), programs::tuples(it, engine.table(id), engine.sets(), engine.values())))
+        .collect()
 }
 
 #[test]
@@ -144,7 +116,7 @@ fn a_goal_gets_the_tuples_that_match_it() {
             let expected =
                 reference::evaluate(&format!("{}.decl answer() answer({named}) :- {name}({named}).", program.text));
             let goal = format!("{name}({})", arguments.join(", "));
-            let compiled = compile_for(&program.text, Some(&goal));
+            let compiled = programs::compile(&program.text, Some(&goal));
             demands += compiled.relations.iter().filter(|relation| relation.name.contains("?b")).count();
             let found = run(compiled, 1 + seed as usize % 2);
             assert_eq!(
@@ -236,4 +208,20 @@ fn subsumption_keeps_the_best_number() {
         let expected = best.iter().enumerate().map(|(node, it)| vec![node.to_string(), it.to_string()]).collect();
         (1..=3).for_each(|threads| assert!(run(program.clone(), threads)["far"] == expected, "seed {seed}"));
     }
+}
+
+/// A negation or aggregate that knows only a part of a key runs for each tuple outside it, so it gets an index.
+#[test]
+fn nested_bodies_look_up_parts_of_keys() {
+    const COUNT: u64 = 3000;
+    let program = compile(&format!(
+        ".decl node, lone(x: number)\n.decl edge(x: number, y: number, z: number)\n.decl degree(x: number, n: number)\n\
+         node(x) :- x = range(0, {COUNT}).\nedge(2 * x, x, x) :- node(x).\nlone(x) :- node(x), !edge(x, _, _).\n\
+         degree(x, n) :- node(x), n = count : edge(x, _, _).\n.output lone, degree"
+    ));
+    let mut engine = Engine::new(program, Options::default());
+    engine.run(&mut ()).unwrap();
+    assert_eq!(engine.size(engine.program().find("lone").unwrap()), COUNT / 2);
+    let work: u64 = engine.profile().rules.iter().map(|rule| rule.work).sum();
+    assert!(work < 30 * COUNT, "{work} loop iterations");
 }

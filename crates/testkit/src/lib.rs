@@ -3,6 +3,7 @@
 pub mod bytecode;
 pub mod generate;
 pub mod java;
+pub mod programs;
 pub mod reference;
 
 /// The seeds of a property test: `count` of them, or the range in `WHITHER_SEEDS`, such as `0..5000`.

@@ -4,6 +4,7 @@ mod support;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use support::small::{desk_with, labels};
 use support::{Desk, assert_contains};
 use whither_testkit::seeds;
 
@@ -177,47 +178,6 @@ fn generated_programs_keep_the_order_of_precision() {
         gains += explicit.difference(&transformer).count();
     }
     assert!(gains > 0, "transformer strings are never more precise");
-}
-
-/// A JDK of only `Object` and `String`, so that an analysis has nothing to do but the program.
-fn desk_with(source: &str) -> Desk {
-    let (desk, home) = (Desk::new(), whither_testkit::java::home());
-    desk.compile_main(source);
-    let tool = |name: &str, words: &[&str]| {
-        whither_testkit::java::output(whither_testkit::java::tool(&home, name).args(words).current_dir(desk.path("")));
-    };
-    let image = home.join("lib/modules");
-    tool(
-        "jimage",
-        &[
-            "extract",
-            "--dir",
-            "all",
-            "--include",
-            "regex:/java.base/java/lang/(Object|String).class",
-            image.to_str().unwrap(),
-        ],
-    );
-    desk.write("jdk/lib/rt.jar", "");
-    tool("jar", &["cf", "jdk/lib/rt.jar", "-C", "all/java.base", "."]);
-    desk
-}
-
-/// For each of `variables`, the labels of the lines whose objects it may hold.
-fn labels(desk: &Desk, options: &str, variables: &[&str]) -> Vec<String> {
-    desk.run(&format!("analyze classes --jdk jdk -a {options}").split(' ').collect::<Vec<_>>());
-    let source = desk.read("Main.java");
-    let label = |site: String| {
-        let line = source.lines().nth(site.rsplit_once(':').unwrap().1.parse::<usize>().unwrap() - 1).unwrap();
-        line.rsplit_once("// ").unwrap().1.to_owned()
-    };
-    let of_variable = |variable: &&str| {
-        let (method, name) = variable.split_once('/').unwrap_or(("Main.main", variable));
-        let found: BTreeSet<String> =
-            desk.answer(&["query", "out", "points-to", method, name]).into_iter().map(label).collect();
-        found.into_iter().collect::<Vec<_>>().join(" ")
-    };
-    variables.iter().map(of_variable).collect()
 }
 
 /// The thesis's Figure 2.1.

@@ -195,6 +195,23 @@ fn programs_get_what_they_expect_with_contexts() {
     }
 }
 
+/// Cloning sees each feature of Java only as the statements that `ci` has made of it. With one context for
+/// all paths it must therefore find just what `ci` does.
+#[test]
+fn programs_get_what_they_expect_from_cloning() {
+    let (desk, home) = (Desk::new(), java::home());
+    compile(&desk, &home);
+    let analyze = |options: &str| {
+        desk.run(&format!("analyze classes --main All -a {options}").split(' ').collect::<Vec<_>>());
+        let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();
+        (summary["var_points_to"].as_u64(), desk.answer(&["query", "out", "relation", "StaticPointsTo"]))
+    };
+    let (insensitive, merged) = (analyze("ci"), analyze("cloning --context-bits 0"));
+    assert!(merged == insensitive, "{:?} facts against {:?}", merged.0, insensitive.0);
+    assert!(analyze("cloning").0 < insensitive.0);
+    assert_eq!(failures(&desk, &home).join("\n"), "");
+}
+
 /// The exported rules on the exported facts, with nothing on demand, give what `analyze` gives, and
 /// so does any number of threads.
 #[test]

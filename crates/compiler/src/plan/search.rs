@@ -28,6 +28,8 @@ pub(super) struct Body<'a> {
     /// The steps and cost of each nested body.
     pub(super) nested: Vec<Option<(Vec<Step>, f64)>>,
     pub(super) index_price: f64,
+    /// About how often it is evaluated with one index.
+    pub(super) runs: f64,
     sizes: Vec<Option<Statistics>>,
     /// The positions of the atoms in the order that a `.plan` asks for.
     order: Option<Vec<usize>>,
@@ -112,6 +114,9 @@ impl<'a> Body<'a> {
             let target = nested.aggregate.and_then(|aggregate| aggregate.target);
             let mut inner = Body::new(program, rule, &nested.body, target.into_iter().collect(), sizes);
             inner.enumerates = true;
+            if !nested.inputs.is_empty() {
+                inner.runs = rule.atoms().map(|(_, atom)| sizes(atom.relation).tuples).fold(1.0, f64::max);
+            }
             if nested.aggregate.is_some_and(|it| !matches!(it.aggregator, Aggregator::Min | Aggregator::Max)) {
                 inner.enumerate_all();
             }
@@ -135,6 +140,7 @@ impl<'a> Body<'a> {
             variables,
             outputs,
             index_price: 1.0,
+            runs: 1.0,
             enumerates: false,
             order: None,
             batching: None,

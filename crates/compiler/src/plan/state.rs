@@ -206,7 +206,7 @@ impl State {
         {
             // One that exists still has to be kept up.
             let rate = if size.indexes.contains(&matched) { 0.5 } else { body.index_price };
-            let price = entries * INDEX_ENTRY * rate * if is_inverted { 2.0 } else { 1.0 };
+            let price = entries * INDEX_ENTRY * rate / body.runs * if is_inverted { 2.0 } else { 1.0 };
             (self.cost, self.indexing) = (self.cost + price, self.indexing + price);
         }
         let mut fanout = if matched.is_empty() { visited } else { visited * found };

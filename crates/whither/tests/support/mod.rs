@@ -2,6 +2,8 @@
 
 #![allow(dead_code)]
 
+pub mod small;
+
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
