@@ -29,8 +29,8 @@ pub(crate) struct Domain {
     /// What an order may call it. The first is printed.
     pub(crate) names: Vec<String>,
     pub(crate) coding: Coding,
-    /// Whether a circuit compares two of its copies.
-    pub(crate) is_compared: bool,
+    /// Whether any relation has it, and not only the variables of a rule.
+    pub(crate) has_columns: bool,
 }
 
 pub(crate) struct Domains {
@@ -88,7 +88,7 @@ impl Domains {
         let mut number = |class: &mut usize, repr: Repr| {
             *class = *numbers.entry(classes.find_mut(*class)).or_insert_with(|| {
                 let coding = if matches!(repr, Repr::Number | Repr::Unsigned) { Coding::Plain } else { Coding::Dense };
-                all.push(Domain { names: Vec::new(), coding, is_compared: false });
+                all.push(Domain { names: Vec::new(), coding, has_columns: false });
                 all.len() - 1
             });
         };
@@ -117,7 +117,8 @@ impl Domains {
             let relation = &program.relations[id];
             let name = Some(format!("{}.{}", relation.name, relation.columns[column].0));
             let name = name.filter(|name| self.find(name).is_none());
-            let names = &mut self.all[self.of_column[id][column]].names;
+            let Domain { names, has_columns, .. } = &mut self.all[self.of_column[id][column]];
+            *has_columns = true;
             names.extend(name.filter(|_| names.is_empty()));
         }
         for (index, domain) in self.all.iter_mut().enumerate().filter(|it| it.1.names.is_empty()) {
@@ -133,8 +134,7 @@ impl Domains {
     fn classify(&mut self, program: &Program, used: &[RelationId], rules: &[(&Rule, Plan)]) -> Result<(), Diagnostic> {
         for &id in used.iter().filter(|&&id| program.relations[id].paths().is_some()) {
             for column in paths::numbers(&program.relations[id]) {
-                let domain = &mut self.all[self.of_column[id][column]];
-                (domain.coding, domain.is_compared) = (Coding::Paths, true);
+                self.all[self.of_column[id][column]].coding = Coding::Paths;
             }
         }
         for ((rule, plan), of_variable) in rules.iter().zip(&self.of_variable) {
@@ -143,7 +143,6 @@ impl Domains {
                 Action::Compute { circuit: Some(circuit), .. } => {
                     let Some(domain) = circuit.pair().and_then(|pair| of_variable[pair[0]]) else { return };
                     let domain = &mut self.all[domain];
-                    domain.is_compared = true;
                     match (circuit, domain.coding) {
                         (Circuit::Sum(..), Coding::Paths) => listed.extend(&step.variables),
                         (Circuit::Sum(..), _) => domain.coding = Coding::Wrapping,

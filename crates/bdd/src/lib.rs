@@ -149,7 +149,7 @@ impl Evaluation {
         relations.dedup();
         let domains = Domains::new(program, &relations, &planned)?;
         let places = Places::new(program, &domains, &planned)?;
-        let usual = Order::usual(program, &domains, &places);
+        let usual = Order::usual(program, &domains, &places, &planned);
         let pragma = program.pragmas.iter().rfind(|pragma| pragma.0 == "bdd-order");
         let order = match (&options.order, pragma) {
             (Some(text), _) => usual.with(text, program, &domains).map_err(Refusal::Order)?,

@@ -3,52 +3,54 @@
 //! `Field Var[0]*Var[1] Heap[0] Heap[1]` lists groups from the top. The copies of a group are
 //! interleaved, with the highest bits first. `Var` alone is all of its copies.
 
-use whither_compiler::ir::Program;
+use whither_compiler::ir::{DirectiveKind, Program, Rule};
 
 use crate::domains::{self, Coding, Domains};
 use crate::places::{Place, Places};
+use crate::plan::{self, Action, Plan};
+
+/// How often each domain is moved to where most speaks for it.
+const PASSES: usize = 3;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Order(pub(crate) Vec<Vec<Place>>);
 
 impl Order {
-    /// Domains go by where their columns are in the relations that rules derive: keys above, and the last
-    /// columns below, where equal sets share their nodes. Copies are interleaved, which keeps a relation
-    /// between near values small, but not those of a domain of sets, since a product of sets is small only
-    /// if one lies above the other.
-    pub(crate) fn usual(program: &Program, domains: &Domains, places: &Places) -> Self {
-        // For each domain: its columns, their positions from 0 to 1, and how many are sets.
-        let mut scores = vec![[0.0f64; 3]; domains.all.len()];
-        for stratum in &program.strata {
-            let mut read = stratum.rules.iter().flat_map(|&rule| program.rules[rule].reads());
-            let is_recursive = read.any(|atom| stratum.relations.contains(&atom.relation));
-            let weight = if is_recursive {
-                100.0
-            } else if stratum.rules.is_empty() {
-                1.0
+    /// What a join matches on goes above what it only carries along, or else every pair of the latter is
+    /// tried. Last columns go below the others, where equal sets share their nodes. Copies are interleaved,
+    /// which keeps a relation between near values small. Those of a domain of sets are not, since a product
+    /// of sets is small only if one lies above the other.
+    pub(crate) fn usual(program: &Program, domains: &Domains, places: &Places, rules: &[(&Rule, Plan)]) -> Self {
+        let (count, above) = (domains.all.len(), preferences(program, domains, rules));
+        // The share of what is said of a domain that puts it below another.
+        let lowness = |domain: usize| {
+            let (below, over) = (above.iter().map(|row| row[domain]).sum::<f64>(), above[domain].iter().sum::<f64>());
+            below / f64::max(below + over, 1.0)
+        };
+        let mut sorted: Vec<usize> = (0..count).collect();
+        sorted.sort_by(|&a, &b| lowness(a).total_cmp(&lowness(b)));
+        for domain in (0..PASSES).flat_map(|_| 0..count) {
+            let from = sorted.iter().position(|&it| it == domain).unwrap_or_default();
+            sorted.remove(from);
+            // What it gains at each position, over being on top.
+            let mut gains = vec![0.0];
+            sorted.iter().for_each(|&it| gains.push(gains[gains.len() - 1] + above[it][domain] - above[domain][it]));
+            sorted.insert(
+                (0..gains.len()).fold(from, |best, at| if gains[at] > gains[best] { at } else { best }),
+                domain,
+            );
+        }
+        let mut groups: Vec<Vec<Place>> = Vec::new();
+        for domain in sorted {
+            let copies = (0..places.copies[domain]).map(|copy| Place { domain, copy });
+            if lowness(domain) > 0.75 && !matches!(domains.all[domain].coding, Coding::Paths | Coding::Wrapping) {
+                groups.extend(copies.map(|place| vec![place]));
             } else {
-                3.0
-            };
-            for columns in stratum.relations.iter().map(|&it| &domains.of_column[it]).filter(|it| it.len() > 1) {
-                let last = columns[columns.len() - 1];
-                for (position, &domain) in columns.iter().enumerate() {
-                    let is_set = domain == last && columns.iter().any(|&other| other != last);
-                    let position = if domain == last { 1.0 } else { position as f64 / (columns.len() - 1) as f64 };
-                    let parts = [1.0, position, f64::from(u8::from(is_set))];
-                    scores[domain].iter_mut().zip(parts).for_each(|(sum, part)| *sum += weight * part);
-                }
+                groups.push(copies.collect());
             }
         }
-        let mean = |domain: usize, part: usize| scores[domain][part] / scores[domain][0].max(1.0);
-        let mut sorted: Vec<usize> = (0..domains.all.len()).collect();
-        sorted.sort_by(|&a, &b| (mean(a, 1) + mean(a, 2)).total_cmp(&(mean(b, 1) + mean(b, 2))));
-        let groups = |domain: usize| {
-            let copies = (0..places.copies[domain]).map(move |copy| Place { domain, copy });
-            let is_apart =
-                mean(domain, 2) > 0.6 && !matches!(domains.all[domain].coding, Coding::Paths | Coding::Wrapping);
-            if is_apart { copies.map(|place| vec![place]).collect() } else { vec![copies.collect()] }
-        };
-        Self(sorted.into_iter().flat_map(groups).collect())
+        groups.sort_by_key(|group| domains.all[group[0].domain].has_columns);
+        Self(groups)
     }
 
     /// The order that `text` gives. What it leaves out goes beside the other copies of its domain, or on top.
@@ -93,15 +95,21 @@ impl Order {
         self.0.iter().filter(|group| group.iter().any(|place| place.domain == domain)).count() > 1
     }
 
+    /// It leaves out the domains that only the variables of one rule have, which lie on top.
     pub(crate) fn text(&self, domains: &Domains) -> String {
         let group = |group: &Vec<Place>| group.iter().map(|place| place.text(domains)).collect::<Vec<_>>().join("*");
-        self.0.iter().map(group).collect::<Vec<_>>().join(" ")
+        self.0
+            .iter()
+            .filter(|it| it.iter().any(|place| domains.all[place.domain].has_columns))
+            .map(group)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The orders that are one step away: a domain's copies are parted, joined or reversed, or a group is moved.
     pub(crate) fn neighbours(&self, domains: &Domains) -> Vec<Self> {
         let mut found = Vec::new();
-        for (domain, about) in domains.all.iter().enumerate() {
+        for (domain, about) in domains.all.iter().enumerate().filter(|it| it.1.has_columns) {
             let own: Vec<Place> = self.0.concat().into_iter().filter(|place| place.domain == domain).collect();
             let at = self.0.iter().position(|group| group.contains(&own[0])).unwrap_or_default();
             for copies in [own.clone(), own.iter().rev().copied().collect()] {
@@ -116,8 +124,9 @@ impl Order {
                 }
             }
         }
+        let named = self.0.iter().take_while(|group| !domains.all[group[0].domain].has_columns).count()..self.0.len();
         let mut moves: Vec<(usize, usize)> =
-            (0..self.0.len()).flat_map(|from| (0..self.0.len()).map(move |to| (from, to))).collect();
+            named.clone().flat_map(|from| named.clone().map(move |to| (from, to))).collect();
         // Far moves change the most.
         moves.sort_by_key(|&(from, to)| std::cmp::Reverse(from.abs_diff(to)));
         for (from, to) in moves {
@@ -128,6 +137,36 @@ impl Order {
         }
         found
     }
+}
+
+/// For each two domains, how much speaks for the first being above the second.
+fn preferences(program: &Program, domains: &Domains, rules: &[(&Rule, Plan)]) -> Vec<Vec<f64>> {
+    let mut above = vec![vec![0.0; domains.all.len()]; domains.all.len()];
+    let mut prefer = |upper: &[usize], lower: &[usize], weight: f64| {
+        for (&upper, &lower) in upper.iter().flat_map(|upper| lower.iter().map(move |lower| (upper, lower))) {
+            above[upper][lower] += if upper == lower { 0.0 } else { weight };
+        }
+    };
+    for ((_, plan), of_variable) in rules.iter().zip(&domains.of_variable) {
+        let of = |variables: Vec<usize>| variables.into_iter().filter_map(|it| of_variable[it]).collect::<Vec<_>>();
+        plan::walk(&plan.steps, &mut |step| {
+            let Action::Join { atom, is_recursive, .. } = &step.action else { return };
+            let is_derived = !program.relations[atom.relation].has(DirectiveKind::Input);
+            let weight = if *is_recursive && is_derived { 10.0 } else { 1.0 };
+            if let Some((last, keys)) = domains.of_column[atom.relation].split_last() {
+                let keys: Vec<usize> = keys.iter().copied().filter(|key| key != last).collect();
+                prefer(&keys, &[*last], weight);
+            }
+            let (mut matched, new): (Vec<usize>, Vec<usize>) =
+                step.variables.iter().partition(|it| step.before.contains(it));
+            let old: Vec<usize> = step.before.iter().copied().filter(|it| !matched.contains(it)).collect();
+            if !old.is_empty() && !new.is_empty() {
+                matched.retain(|it| Some(it) != atom.arguments.last());
+                prefer(&of(matched), &of([old, new].concat()), weight);
+            }
+        });
+    }
+    above
 }
 
 /// `Var[1]` as its domain and copy. A type that no rule here uses has no domain.
