@@ -246,9 +246,6 @@ impl Solver<'_> {
                 None => self.ask(drivers[task - rules.len()], &supplied)?,
             };
             (ready_at[task], is_queued[task]) = (now + start.elapsed(), false);
-            if std::env::var("TEMP_FIFO").is_ok() {
-                ready_at[task] = now + Duration::from_millis(1);
-            }
             for &reader in grown.iter().filter_map(|relation| readers.get(relation)).flatten() {
                 if !std::mem::replace(&mut is_queued[reader], true) {
                     queue.push(Reverse((ready_at[reader].max(now), reader)));

@@ -92,12 +92,6 @@ const FILES: &[(&str, &str)] = files![
 
 /// The name and text of the built-in file at `path`.
 pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
-    if let Ok(text) = std::env::var("TEMP_RULES")
-        .map_err(drop)
-        .and_then(|d| std::fs::read_to_string(format!("{d}/{path}")).map_err(drop))
-    {
-        return Some((format!("{PREFIX}{path}"), text.leak()));
-    }
     FILES.iter().find(|file| file.0 == path).map(|(name, text)| (format!("{PREFIX}{name}"), *text))
 }
 

@@ -74,7 +74,7 @@ impl Choice {
         let written = file.map(|path| whither_store::text::read_file(path)).transpose()?;
         let without_comments =
             |text: String| text.lines().filter_map(|it| it.split('#').next()).collect::<Vec<_>>().join(" ");
-        let mut options = whither_bdd::Options {
+        let options = whither_bdd::Options {
             order: self.bdd_order.clone().or(written.map(without_comments)),
             search: self.bdd_search,
             keeps_diagrams: is_analysis,
@@ -83,13 +83,6 @@ impl Choice {
                 as usize,
             ..Default::default()
         };
-        if let Ok(it) = std::env::var("TEMP_CACHE") {
-            options.cache = 1 << it.parse::<u32>()?;
-        }
-        if let Ok(it) = std::env::var("TEMP_GC") {
-            options.collect_nodes = 1 << it.parse::<u32>()?;
-        }
-        options.clusters = std::env::var("TEMP_NOCLUSTER").is_err();
         let evaluation = Evaluation::new(engine, options).map_err(|refusal| match (refusal, file) {
             (Refusal::Program(faults), _) => input.reject(&faults),
             (Refusal::Order(cause), Some(path)) => anyhow!("{}: {cause}", path.display()),
