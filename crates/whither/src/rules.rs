@@ -11,84 +11,8 @@ pub(crate) const PREFIX: &str = "<rules>/";
 /// The longest context.
 const MAX_DEPTH: usize = 8;
 
-macro_rules! files {
-    ($($name:literal),* $(,)?) => {
-        &[$(($name, include_str!(concat!("../../../rules/", $name)))),*]
-    };
-}
-
-const FILES: &[(&str, &str)] = files![
-    "analysis.dl",
-    "checks/escape.dl",
-    "checks/leak.dl",
-    "checks/mod-ref.dl",
-    "checks/refine-types.dl",
-    "checks/secret-from-string.dl",
-    "checks/stored.dl",
-    "cloning/objects.dl",
-    "cloning/paths.dl",
-    "cloning/types.dl",
-    "contexts/budget.dl",
-    "contexts/everywhere.dl",
-    "contexts/explicit.dl",
-    "contexts/plain.dl",
-    "contexts/projection.dl",
-    "contexts/selective.dl",
-    "contexts/strings.dl",
-    "contexts/transformer.dl",
-    "facts.dl",
-    "flavours/call.dl",
-    "flavours/obj.dl",
-    "flavours/type.dl",
-    "flows.dl",
-    "generated.dl",
-    "java/arrays.dl",
-    "java/calls.dl",
-    "java/copying.dl",
-    "java/exceptions.dl",
-    "java/finalizers.dl",
-    "java/initializers.dl",
-    "java/lambdas.dl",
-    "java/natives.dl",
-    "java/references.dl",
-    "java/shutdown.dl",
-    "java/startup.dl",
-    "java/strings.dl",
-    "java/threads.dl",
-    "java/wrappers.dl",
-    "parameters.dl",
-    "results.dl",
-    "runtime.dl",
-    "runtime/actions.dl",
-    "runtime/annotations.dl",
-    "runtime/arrays.dl",
-    "runtime/atomics.dl",
-    "runtime/beans.dl",
-    "runtime/bundles.dl",
-    "runtime/casts.dl",
-    "runtime/classes.dl",
-    "runtime/dynamic.dl",
-    "runtime/entries.dl",
-    "runtime/getters.dl",
-    "runtime/handles.dl",
-    "runtime/junit.dl",
-    "runtime/library.dl",
-    "runtime/log.dl",
-    "runtime/members.dl",
-    "runtime/names.dl",
-    "runtime/objects.dl",
-    "runtime/properties.dl",
-    "runtime/proxies.dl",
-    "runtime/records.dl",
-    "runtime/reflection.dl",
-    "runtime/serialization.dl",
-    "runtime/services.dl",
-    "runtime/servlets.dl",
-    "runtime/sites.dl",
-    "runtime/spring.dl",
-    "runtime/tracing.dl",
-    "unresolved.dl",
-];
+/// Each file's path below `rules`, and its text.
+const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 
 /// The name and text of the built-in file at `path`.
 pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
@@ -97,7 +21,8 @@ pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
 
 /// The names of the built-in checks.
 pub(crate) fn checks() -> impl Iterator<Item = &'static str> {
-    FILES.iter().filter_map(|file| file.0.strip_prefix("checks/")?.strip_suffix(".dl")).filter(|&name| name != "stored")
+    let names = FILES.iter().filter_map(|file| file.0.strip_prefix("checks/")?.strip_suffix(".dl"));
+    names.filter(|&name| name != "stored" && !name.contains('/'))
 }
 
 pub(crate) fn is_built_in(name: &str) -> bool {
