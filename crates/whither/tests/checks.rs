@@ -9,7 +9,7 @@ use whither_testkit::java;
 const CHECKS: [&str; 5] = ["leak", "secret-from-string", "refine-types", "mod-ref", "escape"];
 
 fn findings(desk: &Desk, words: &[&str]) -> Vec<Value> {
-    serde_json::from_str(&desk.run(&[&["check", "out", "--format", "json"], words].concat()).0).unwrap()
+    serde_json::from_str(&desk.run(&[&["check", "out", "--exit-zero", "--format", "json"], words].concat()).0).unwrap()
 }
 
 /// The expectations of `source` that the checks do not meet.
@@ -43,14 +43,15 @@ fn checks_find_what_the_program_expects_after_ci_and_cloning() {
         assert_eq!(failures(&desk, &source).join("\n"), "", "after {analysis}");
     }
 
-    let lines = desk.answer(&["check", "out", "leak", "--site", "Audit.java:25", "--method", "Leaks.run"]);
+    let lines =
+        desk.answer(&["check", "out", "leak", "--exit-zero", "--site", "Audit.java:25", "--method", "Leaks.run"]);
     assert_eq!(lines.len(), 5, "{lines:?}");
     assert_eq!(lines[1], "Audit.java:27: stored: <Leaks: java.lang.Object entry> gets: int[] at Audit.java:25");
     let with_the_jdk = findings(&desk, &["leak", "--site", "Audit.java:25", "--all"]);
     assert!(with_the_jdk.iter().any(|it| it["file"] == "ArrayList.java" && it["kind"] == "stored"));
 
     desk.write("mine.dl", "Finding(\"lock\", m, line, \"here\", \"\") :- Locks(m, line, _).");
-    assert_eq!(desk.answer(&["check", "out", "mine.dl"]).len(), source.matches("synchronized").count());
+    assert_eq!(desk.answer(&["check", "out", "mine.dl", "--exit-zero"]).len(), source.matches("synchronized").count());
 
     let refusal = |words: &str| desk.refusal(&words.split(' ').collect::<Vec<_>>());
     assert_contains(&refusal("check out leaks"), &["no check `leaks`", "mod-ref"]);

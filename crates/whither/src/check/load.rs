@@ -15,11 +15,15 @@ type Ids = FxHashMap<(usize, u32), Vec<u32>>;
 
 pub(crate) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope) -> Result<()> {
     let mut ids = Ids::default();
-    for id in 0..engine.program().relations.len() {
-        if engine.needs(id) && engine.program().relations[id].has(DirectiveKind::Input) {
-            copy(engine, id, store, &mut ids)?;
-        }
+    let relations = &engine.program().relations;
+    let is_input = |&id: &RelationId| engine.needs(id) && relations[id].has(DirectiveKind::Input);
+    let inputs: Vec<RelationId> = (0..relations.len()).filter(is_input).collect();
+    let mut missing =
+        inputs.iter().map(|&id| &*relations[id].name).filter(|&name| store.0.names().all(|it| it != name));
+    if let Some(name) = missing.find(|name| name.starts_with("Must")) {
+        bail!("this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`");
     }
+    inputs.into_iter().try_for_each(|id| copy(engine, id, store, &mut ids))?;
     if scope.all {
         ask(engine, "Everything", None);
     }

@@ -1,19 +1,24 @@
 //! Checks: rules that read the stored results of an analysis, and report findings.
 
 mod findings;
+mod flows;
 mod load;
+pub(crate) mod sarif;
 
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use whither_engine::Engine;
 
-pub(crate) use self::findings::for_each_finding;
+#[allow(unused_imports)]
+pub(crate) use self::findings::{Finding, Place, Step, findings};
 pub(crate) use self::load::load;
 use crate::load::Input;
+use crate::query::Store;
 use crate::rules;
 
 /// What a check is about.
-#[derive(clap::Args)]
+#[derive(Default, clap::Args)]
 pub(crate) struct Scope {
     /// Report on the JDK's code and objects too
     #[arg(long)]
@@ -24,6 +29,19 @@ pub(crate) struct Scope {
     /// Consider only the objects that are allocated here, as in Cache.java:57; may be repeated
     #[arg(long, value_name = "FILE:LINE")]
     site: Vec<String>,
+}
+
+/// The findings of a built-in check, or of a file of rules, on the results in `directory`.
+#[allow(dead_code)]
+pub(crate) fn run(directory: &Path, name: &str) -> Result<Vec<Finding>> {
+    let reader = crate::java::results::open(directory)?;
+    // Compiling recurses over the program, so it needs the stack of the engine's threads.
+    crate::thread_pool(rayon::current_num_threads())?.install(|| {
+        let mut engine = Engine::new(rules(name)?.compile(&Default::default())?, Default::default());
+        load(&mut engine, &Store(&reader), &Scope::default())?;
+        engine.run(&mut ())?;
+        Ok(findings(&engine).collect())
+    })
 }
 
 /// The program of a built-in check, or of a file.

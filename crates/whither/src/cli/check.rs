@@ -1,16 +1,18 @@
 //! `whither check`
 
+use std::io;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use whither_engine::Engine;
 
 use super::engines::Runner;
 use super::profile::Reports;
 use super::progress::Progress;
-use super::query::{Format, Printer};
+use super::query::{self, Printer};
 use super::{Resources, grouped};
-use crate::check::{self, Scope};
+use crate::check::sarif::Log;
+use crate::check::{self, Finding, Scope};
 use crate::query::Store;
 
 #[derive(clap::Args)]
@@ -20,6 +22,10 @@ use crate::query::Store;
   refine-types        variables that could have a narrower type
   mod-ref             the fields that a method may write and read
   escape              objects that stay in their thread, and needless locks
+  null                dereferences of null; needs `analyze --must`
+  redundant-load      loads of what a variable already holds; needs `analyze --must`
+
+Exit status: 0 for no findings, 3 for findings, 1 for a failure, 2 for bad usage.
 
 Examples:
   whither check out leak --site Cache.java:57
@@ -35,13 +41,45 @@ pub(super) struct Arguments {
     /// How to print the findings; text cuts long lists short
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
+    /// For SARIF, a directory that holds the packages' sources, such as src/main/java; may be repeated
+    #[arg(long, value_name = "DIR")]
+    sources: Vec<PathBuf>,
+    /// Exit with 0 even if there are findings
+    #[arg(long)]
+    exit_zero: bool,
     #[command(flatten)]
     pub(super) resources: Resources,
     #[command(flatten)]
     reports: Reports,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Sarif,
+}
+
+/// The check ran to its end, and has printed findings.
+#[derive(Debug)]
+pub(super) struct Found;
+
+impl Found {
+    pub(super) const STATUS: u8 = 3;
+}
+
+impl std::fmt::Display for Found {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("there are findings")
+    }
+}
+
+impl std::error::Error for Found {}
+
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    if let Some(path) = arguments.sources.iter().find(|path| !path.is_dir()) {
+        bail!("--sources: {} is not a directory", path.display());
+    }
     let mut input = check::rules(&arguments.check)?;
     let reader = crate::java::results::open(&arguments.directory)?;
     let mut engine = Engine::new(input.compile(&Default::default())?, arguments.reports.engine_options());
@@ -51,16 +89,32 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     arguments.reports.print(&outcome, &engine, &runner, &input);
     outcome?;
 
-    let (mut printer, mut count) = (Printer::new(arguments.format), 0);
-    check::for_each_finding(&engine, |finding| {
-        count += 1;
-        printer.line(&finding.text(), || finding.json())
-    })?;
-    printer.finish()?;
-    let tallies =
-        super::analyze::sample(&engine, "Tally", usize::MAX).into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
-    eprintln!("findings: {}{}", grouped(count), tallies.collect::<String>());
+    let sample = |name: &str| super::analyze::sample(&engine, name, usize::MAX);
+    let mut count = 0;
+    let mut findings = check::findings(&engine).inspect(|_| count += 1);
+    let printed = match arguments.format {
+        Format::Text => print(&mut findings, query::Format::Text),
+        Format::Json => print(&mut findings, query::Format::Json),
+        Format::Sarif => Log { kinds: &sample("FindingKind"), sources: &arguments.sources }
+            .write(&mut findings, &mut io::BufWriter::new(io::stdout().lock())),
+    };
+    drop(findings);
+    match printed {
+        // Whoever reads the output has seen enough, but the status still tells of the findings.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+        printed => {
+            printed?;
+            let tallies = sample("Tally").into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
+            eprintln!("findings: {}{}", grouped(count), tallies.collect::<String>());
+        }
+    }
     // The process is about to end, which frees everything faster.
     std::mem::forget(engine);
-    Ok(())
+    if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) }
+}
+
+fn print(mut findings: impl Iterator<Item = Finding>, format: query::Format) -> io::Result<()> {
+    let mut printer = Printer::new(format);
+    findings.try_for_each(|finding| printer.line(&finding.text(), || finding.json()))?;
+    printer.finish()
 }

@@ -101,6 +101,7 @@ pub fn main() -> ExitCode {
         Err(error) if error.downcast_ref::<std::io::Error>().is_some_and(|it| it.kind() == ErrorKind::BrokenPipe) => {
             return ExitCode::SUCCESS;
         }
+        Err(error) if error.is::<check::Found>() => return ExitCode::from(check::Found::STATUS),
         Err(error) if error.is::<Rejected>() => eprintln!("{error}"),
         Err(error) => eprintln!("error: {error:#}"),
     }

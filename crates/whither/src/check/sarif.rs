@@ -1,0 +1,102 @@
+//! Findings as a log of SARIF 2.1.0. The numbers are those of its specification's sections.
+
+use std::collections::BTreeSet;
+use std::io::{self, Write};
+use std::path::{Component, Path, PathBuf};
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::{Value, json};
+
+use super::findings::{Finding, Place};
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+const LEVELS: [&str; 3] = ["error", "warning", "note"];
+/// What is escaped in a segment of a path (RFC 3986).
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+pub(crate) struct Log<'a> {
+    /// The tuples of `FindingKind`: a kind, its level and what it means.
+    pub(crate) kinds: &'a [Vec<String>],
+    /// The directories that hold the packages' sources.
+    pub(crate) sources: &'a [PathBuf],
+}
+
+impl Log<'_> {
+    /// Writes a result a line, as they come.
+    pub(crate) fn write(&self, findings: impl Iterator<Item = Finding>, out: &mut impl Write) -> io::Result<()> {
+        let mut seen = BTreeSet::new();
+        write!(out, r#"{{"version": "2.1.0", "$schema": "{SCHEMA}", "runs": [{{"results": ["#)?;
+        for finding in findings {
+            write!(out, "{}\n  {}", if seen.is_empty() { "" } else { "," }, self.result(&finding))?;
+            seen.insert(finding.kind);
+        }
+        let rule = |kind: &String| {
+            let meaning = self.described(kind).map_or(kind, |it| &it[2]);
+            json!({"id": kind, "shortDescription": message(meaning), "defaultConfiguration": {"level": self.level(kind)}})
+        };
+        let rules = Vec::from_iter(seen.iter().map(rule));
+        let tool = json!({"driver": {"name": "Whither", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
+        writeln!(out, "\n], \"tool\": {tool}}}]}}")?;
+        out.flush()
+    }
+
+    fn described(&self, kind: &str) -> Option<&Vec<String>> {
+        self.kinds.iter().find(|it| it[0] == kind)
+    }
+
+    fn level(&self, kind: &str) -> &str {
+        self.described(kind).map(|it| it[1].as_str()).filter(|level| LEVELS.contains(level)).unwrap_or("warning")
+    }
+
+    fn result(&self, finding: &Finding) -> Value {
+        let mut result = json!({
+            "ruleId": finding.kind,
+            "level": self.level(&finding.kind),
+            "message": message(&finding.summary()),
+            "locations": [self.location(&finding.place)],
+        });
+        if !finding.flow.is_empty() {
+            let steps = finding.flow.iter().map(|step| {
+                let mut location = self.location(&step.place);
+                location["message"] = message(&step.text);
+                json!({"location": location})
+            });
+            result["codeFlows"] = json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}]);
+        }
+        if !finding.details.is_empty() {
+            result["properties"] = json!({"details": finding.details_json()});
+        }
+        result
+    }
+
+    fn location(&self, place: &Place) -> Value {
+        let mut physical = json!({"artifactLocation": self.artifact(place)});
+        if let Some(line) = place.line.filter(|&line| line.cast_signed() > 0) {
+            physical["region"] = json!({"startLine": line});
+        }
+        json!({"physicalLocation": physical, "logicalLocations": [{"fullyQualifiedName": place.method, "kind": "function"}]})
+    }
+
+    /// A class file gives only the name of its source, whose directory is taken to be the package's (3.4).
+    fn artifact(&self, place: &Place) -> Value {
+        let class = place.method.trim_start_matches('<').split(':').next().unwrap_or_default();
+        let mut path: Vec<&str> = class.split('.').collect();
+        path.pop();
+        path.push(place.file.rsplit(['/', '\\']).next().unwrap_or_default());
+        path.retain(|part| !["", ".", ".."].contains(part));
+        let root = self.sources.iter().find(|root| root.join(path.join("/")).is_file()).map_or(Path::new(""), |it| it);
+        let above = root.components().filter(|part| !matches!(part, Component::CurDir | Component::RootDir));
+        let parts = above.map(|part| part.as_os_str().to_string_lossy()).chain(path.into_iter().map(Into::into));
+        let uri = Vec::from_iter(parts.map(|part| utf8_percent_encode(&part, RESERVED).to_string())).join("/");
+        if root.has_root() {
+            json!({"uri": format!("file:///{uri}")})
+        } else {
+            json!({"uri": uri, "uriBaseId": "SRCROOT"})
+        }
+    }
+}
+
+/// Text in which a viewer finds no placeholder (3.11.5) and no link (3.11.6).
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}").replace("](", "] (")})
+}
