@@ -24,10 +24,12 @@ mod bddbddb;
 mod check;
 #[doc(hidden)]
 pub mod cli;
+mod export;
 mod io;
 mod java;
 mod load;
 mod query;
+mod report;
 mod rules;
 
 pub use api::{Database, Error, Results};

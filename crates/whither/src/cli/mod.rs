@@ -5,18 +5,22 @@ mod blame;
 mod check;
 mod cost;
 mod engines;
+mod export;
 mod facts;
+mod help;
 mod limits;
 mod profile;
 mod progress;
 mod query;
+mod report;
 mod run;
 
 use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::load::Rejected;
 use crate::rules::Variant;
@@ -33,6 +37,7 @@ const EXAMPLES: &str = "Examples:
   whither analyze app.jar --main com.example.App -o out
   whither query out callees com.example.App.main
   whither check out escape
+  whither report out --sources src/main/java
   whither run paths.dl -F facts -D results";
 
 #[derive(Subcommand)]
@@ -43,6 +48,10 @@ enum Command {
     Query(query::Arguments),
     /// Look for something in the results of an analysis
     Check(check::Arguments),
+    /// Write a page in which to browse the results of an analysis
+    Report(report::Arguments),
+    /// Write the call graph as DOT, CSV or JSON, or the stored relations as SQLite
+    Export(export::Arguments),
     /// Write a Java program as .facts files for any Datalog engine
     Facts(facts::Arguments),
     /// Print an analysis as one Soufflé program
@@ -56,6 +65,22 @@ enum Command {
     Run(Box<run::Arguments>),
     /// Print what each rule of a Datalog program can cost, without running it
     Cost(cost::Arguments),
+    /// Print a script that completes these commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    Man {
+        /// Write a page for each command into this directory instead
+        #[arg(short, long, value_name = "DIR")]
+        output: Option<PathBuf>,
+    },
+}
+
+/// The definition of the command line.
+pub fn command() -> clap::Command {
+    help::with_examples(Arguments::command())
 }
 
 /// What a command may use of the machine.
@@ -86,7 +111,8 @@ impl Resources {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
+    let outcome = match arguments.command {
         Command::Analyze(arguments) => arguments.resources.run(|| analyze::run(&arguments)),
         Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
@@ -94,6 +120,10 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => arguments.resources.run(|| check::run(&arguments)),
         Command::Query(arguments) => query::run(&arguments),
         Command::Rules { analysis, variant } => print_rules(&analysis, &variant),
+        Command::Report(arguments) => arguments.resources.run(|| report::run(&arguments)),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Completions { shell } => help::completions(shell),
+        Command::Man { output } => help::man(output.as_deref()),
     };
     match outcome {
         Ok(()) => return ExitCode::SUCCESS,

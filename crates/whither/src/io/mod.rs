@@ -16,6 +16,7 @@ use whither_store::{SortedRows, Staging};
 
 pub(crate) use self::options::check;
 use self::options::{Format, Options};
+pub(crate) use self::sqlite::quote;
 
 /// Reads the inputs of `relation`.
 pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Result<()> {

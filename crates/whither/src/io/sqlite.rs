@@ -9,7 +9,8 @@ use whither_compiler::ir::Relation;
 use whither_engine::Value;
 use whither_store::{Repr, SortedRows, Staging, Values};
 
-fn quote(name: &str) -> String {
+/// `name` as an identifier.
+pub(crate) fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 

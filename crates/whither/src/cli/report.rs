@@ -1,0 +1,55 @@
+//! `whither report`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use whither_store::Staging;
+
+use super::{Resources, grouped, shell_word};
+use crate::query::Store;
+use crate::report::{Checked, Report, Sources};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The directory that `whither analyze` wrote
+    #[arg(value_name = "DIR")]
+    directory: PathBuf,
+    /// The file to write [default: DIR/report.html]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// A directory, jar or zip that has the program's sources; may be repeated
+    #[arg(long, value_name = "PATH")]
+    sources: Vec<PathBuf>,
+    /// A check whose findings to show, by its name or as a .dl file; may be repeated
+    #[arg(long, value_name = "CHECK", default_values = ["secret-from-string"])]
+    check: Vec<String>,
+    /// Run no check
+    #[arg(long, conflicts_with = "check")]
+    no_checks: bool,
+    #[command(flatten)]
+    pub(super) resources: Resources,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let Arguments { directory, .. } = arguments;
+    let (reader, sources) = (crate::java::results::open(directory)?, Sources::open(&arguments.sources)?);
+    let mut checks: Vec<Checked> = Vec::new();
+    for name in arguments.check.iter().filter(|_| !arguments.no_checks) {
+        if checks.iter().all(|it| it.0 != *name) {
+            let findings = crate::check::run(directory, name)?;
+            eprintln!("findings of {name}: {}", grouped(findings.len() as u64));
+            checks.push((name.clone(), findings));
+        }
+    }
+    let report = Report::new(&Store(&reader), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
+    match report.sources {
+        _ if arguments.sources.is_empty() => {}
+        0 => eprintln!("warning: --sources has the source of no reachable method"),
+        count => eprintln!("source files: {}", grouped(count as u64)),
+    }
+    let output = arguments.output.clone().unwrap_or_else(|| directory.join("report.html"));
+    let mut staging = Staging::default();
+    staging.write(&output, |file| report.write(file))?;
+    staging.commit()?;
+    super::print(&format!("{}\n", output.display()))
+}

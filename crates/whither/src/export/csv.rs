@@ -1,0 +1,47 @@
+//! A call graph or a relation as CSV (RFC 4180), in which no text is a spreadsheet's formula.
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use whither_store::results::ColumnKind;
+
+use super::graph::Part;
+use crate::query::{self, Store};
+
+pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {
+    writeln!(out, "caller,callee,file,line")?;
+    part.calls.iter().try_for_each(|call| {
+        let (caller, callee) = (part.graph.method(call.caller), part.graph.method(call.callee));
+        let texts = [&caller.name, &callee.name, caller.file.as_deref().unwrap_or_default()].map(cell);
+        writeln!(out, "{},{}", texts.join(","), call.line.map(|it| it.to_string()).unwrap_or_default())
+    })
+}
+
+pub(crate) fn write_relation(out: &mut dyn Write, store: &Store<'_>, name: &str) -> Result<()> {
+    let columns = store.relation(name)?.columns();
+    writeln!(out, "{}", Vec::from_iter(columns.iter().map(|column| column.name.as_str())).join(","))?;
+    query::for_each_tuple(store, name, |tuple| {
+        let cells = tuple.iter().zip(columns).map(|(&text, column)| match column.kind {
+            ColumnKind::Text(_) => cell(text),
+            _ => text.to_owned(),
+        });
+        writeln!(out, "{}", Vec::from_iter(cells).join(","))
+    })
+}
+
+/// `text` in quotes, with a `'` before whatever would start a formula. A spreadsheet that is set to
+/// another separator starts a cell after a semicolon, a tab or a line break too.
+fn cell(text: &str) -> String {
+    let (mut cell, mut may_start) = ("\"".to_owned(), true);
+    for c in text.chars() {
+        match c {
+            '=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠' if may_start => cell.push('\''),
+            '"' => cell.push('"'),
+            _ => {}
+        }
+        cell.push(c);
+        let is_skipped = c.is_whitespace() || c.is_control() || c == '"';
+        may_start = matches!(c, ';' | '\t' | '\r' | '\n') || may_start && is_skipped;
+    }
+    cell + "\""
+}

@@ -1,0 +1,112 @@
+//! One HTML file in which to browse the results of an analysis. `page/data.js` has the types of its tables.
+
+mod page;
+mod sources;
+mod variables;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use anyhow::Result;
+use serde_json::{Value, json};
+
+use self::page::Table;
+pub(crate) use self::sources::Sources;
+use self::variables::Variables;
+use crate::check::{Finding, Place};
+use crate::export::{Call, Graph};
+use crate::query::Store;
+
+/// How many findings of a check the page has, and how many details of each.
+const MAX_FINDINGS: usize = 10_000;
+const MAX_DETAILS: usize = 20;
+
+/// A check's name, and what it found.
+pub(crate) type Checked = (String, Vec<Finding>);
+
+pub(crate) struct Report {
+    tables: Vec<Table>,
+    /// How many source files it has.
+    pub(crate) sources: usize,
+}
+
+impl Report {
+    /// `directory` is where the results are, as a word of the commands that the page suggests.
+    pub(crate) fn new(store: &Store<'_>, directory: &str, checks: &[Checked], sources: &Sources) -> Result<Self> {
+        let graph = Graph::read(store)?;
+        let (variables, (files, file_of)) = rayon::join(|| Variables::read(store, &graph), || sources.of(&graph));
+        let variables = variables?;
+        let mut unseen: Vec<Value> = store.unresolved()?.into_iter().map(|line| line.1).collect();
+        unseen.iter_mut().for_each(|it| it["method"] = json!(it["method"].as_str().and_then(|name| graph.find(name))));
+
+        let mut tables = vec![
+            Table::single("about", about(store, directory, &graph, checks, &unseen))?,
+            Table::single("names", names(&graph))?,
+            Table::single("findings", findings(&graph, checks))?,
+            Table::single("unseen", unseen.into())?,
+            methods(&graph, &variables, &file_of)?,
+            Table::new("sources", 1, &files, |it| json!({"path": it.path, "text": it.text}))?,
+        ];
+        tables.extend(variables.tables()?);
+        Ok(Self { tables, sources: files.len() })
+    }
+
+    pub(crate) fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        page::write(out, &self.tables)
+    }
+}
+
+fn about(store: &Store<'_>, directory: &str, graph: &Graph, checks: &[Checked], unseen: &[Value]) -> Value {
+    let mut gaps = BTreeMap::<&str, usize>::new();
+    for gap in unseen.iter().filter(|it| it["application"] == true) {
+        *gaps.entry(gap["kind"].as_str().unwrap_or_default()).or_default() += 1;
+    }
+    let check =
+        |(name, all): &Checked| json!({"name": name, "count": all.len(), "listed": all.len().min(MAX_FINDINGS)});
+    json!({
+        "summary": store.0.about(),
+        "directory": directory,
+        "roots": Vec::from_iter((0..).zip(&graph.methods).filter(|it| it.1.is_root).map(|it| it.0)),
+        "checks": Vec::from_iter(checks.iter().map(check)),
+        "unseen": gaps,
+    })
+}
+
+fn names(graph: &Graph) -> Value {
+    let kinds = graph.methods.iter().map(|it| match (it.is_reachable, it.is_application) {
+        (false, _) => 'u',
+        (true, true) => 'a',
+        (true, false) => 'j',
+    });
+    json!({"signatures": Vec::from_iter(graph.methods.iter().map(|it| &it.name)), "kinds": String::from_iter(kinds)})
+}
+
+fn findings(graph: &Graph, checks: &[Checked]) -> Value {
+    let step = |Place { file, line, method }: &Place, message: &str| json!({"method": graph.find(method), "file": file, "line": line, "message": message});
+    let row = |check: &str, finding: &Finding| {
+        let mut row = step(&finding.place, &finding.message);
+        (row["check"], row["kind"]) = (json!(check), json!(finding.kind));
+        row["details"] = finding.details.iter().take(MAX_DETAILS).map(|it| &**it).collect();
+        row["more"] = json!(finding.details.len().saturating_sub(MAX_DETAILS));
+        row["flow"] = finding.flow.iter().map(|it| step(&it.place, &it.text)).collect();
+        row
+    };
+    checks.iter().flat_map(|(check, all)| all.iter().take(MAX_FINDINGS).map(|it| row(check, it))).collect()
+}
+
+fn methods(graph: &Graph, variables: &Variables, sources: &[Option<usize>]) -> io::Result<Table> {
+    let mut callers = vec![Vec::new(); graph.methods.len()];
+    graph.calls.iter().for_each(|&Call { caller, line, callee }| callers[callee as usize].push((caller, line)));
+    callers.iter_mut().for_each(|calls| calls.sort_by_key(|call| !graph.method(call.0).is_application));
+    Table::new("methods", 128, &Vec::from_iter(0..graph.methods.len()), |&index| {
+        let (method, named) = (&graph.methods[index], &variables.of_method[index]);
+        json!({
+            "file": method.file,
+            "line": method.line,
+            "source": sources[index],
+            "callers": callers[index],
+            "callees": Vec::from_iter(graph.calls_from(index as u32).iter().map(|call| (call.callee, call.line))),
+            "variables": Vec::from_iter(named.iter().map(|(name, set)| (name, set, variables.count(*set)))),
+        })
+    })
+}

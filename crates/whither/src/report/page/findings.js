@@ -1,0 +1,105 @@
+// What the checks found, and what the analysis could not follow.
+
+import { row } from "./data.js";
+import { counted, folded, grouped, h, list, note, section, shellWord } from "./dom.js";
+import { placeLink, placeWords } from "./names.js";
+import { excerpt } from "./source.js";
+
+/** @import { Finding, Gap, Names, Step } from "./data.js" */
+
+/** Each kind of gap, its title, and what it means for the results. */
+export const GAPS = [
+  ["reflection", "Reflective calls", "These lead nowhere, or may lead further. --reflection-log fills such gaps."],
+  ["missing class", "Missing classes", "Calls into these have no targets. Add their jars to the inputs."],
+  ["native", "Native methods", "These return a stand-in, throw what they declare, and call nothing."],
+];
+
+/**
+ * @param {Names} names
+ * @param {Step} step
+ */
+async function stepItem(names, step) {
+  return h("li", {}, h("div", {}, step.message), placeLink(names, step), await excerpt(step));
+}
+
+/**
+ * @param {Names} names
+ * @param {Finding} finding
+ */
+async function findingBody(names, finding) {
+  const { details, more, flow } = finding;
+  return [
+    flow.length === 0 && (await excerpt(finding)),
+    details.length > 0 && h("ul", { class: "details" }, ...details.map((it) => h("li", {}, it))),
+    more > 0 && note(`and ${grouped(more)} more`),
+    flow.length > 0 && h("ol", { class: "flow" }, ...(await Promise.all(flow.map((it) => stepItem(names, it))))),
+  ];
+}
+
+/**
+ * @param {Names} names
+ * @param {Finding[]} findings
+ */
+export function findingList(names, findings) {
+  /** @param {Finding} it */
+  const title = (it) => [h("span", { class: "tag found" }, it.kind), " ", it.message, " ", placeLink(names, it)];
+  return list(
+    findings,
+    (it) => [folded(title(it), () => findingBody(names, it))],
+    (it) => `${it.kind} ${it.message} ${placeWords(names, it)}`,
+  );
+}
+
+export async function findingsView() {
+  const [about, names, findings] = await Promise.all([row("about"), row("names"), row("findings")]);
+  const sections = about.checks.map(({ name, count, listed }, index) => {
+    const command = h("code", {}, `whither check ${about.directory} ${shellWord(name)}`);
+    const found = findings.filter((it) => it.check === name);
+    return section(
+      `check-${index}`,
+      `${name}: ${counted(count, "finding")}`,
+      listed < count && note(`The first ${grouped(listed)} are here. For all of them, run `, command),
+      count > 0 && findingList(names, found),
+    );
+  });
+  return [
+    h("h1", {}, "Findings"),
+    ...sections,
+    note("For other checks, run ", h("code", {}, `whither report ${about.directory} --check CHECK`)),
+  ];
+}
+
+/**
+ * @param {Names} names
+ * @param {Gap[]} gaps
+ */
+export function gapList(names, gaps) {
+  return list(
+    gaps,
+    (it) => [
+      h("span", { class: "tag" }, it.kind),
+      " ",
+      h("span", { class: "name" }, it.what),
+      " ",
+      placeLink(names, it),
+    ],
+    (it) => `${it.what} ${placeWords(names, it)}`,
+  );
+}
+
+export async function unseenView() {
+  const [names, gaps] = await Promise.all([row("names"), row("unseen")]);
+  const sections = GAPS.map(([kind, title, meaning]) => {
+    const [ours, jdk] = [true, false].map((side) => gaps.filter((it) => it.kind === kind && it.application === side));
+    return section(
+      kind.replace(" ", "-"),
+      title,
+      note(meaning),
+      ours.length > 0 ? gapList(names, ours) : h("p", {}, "None in the application."),
+      jdk.length > 0 && folded([`${counted(jdk.length, "place")} in the JDK`], async () => [gapList(names, jdk)]),
+    );
+  });
+  const unlisted =
+    "Classes that are generated or fetched at run time, and configuration in XML, are not seen or listed.";
+  return [h("h1", {}, "What the analysis could not follow"), note(unlisted), ...sections];
+}
