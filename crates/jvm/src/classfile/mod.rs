@@ -58,7 +58,9 @@ impl Flags {
     pub(crate) const PRIVATE: u16 = 0x2;
     pub(crate) const PROTECTED: u16 = 0x4;
     pub(crate) const STATIC: u16 = 0x8;
+    pub(crate) const FINAL: u16 = 0x10;
     pub(crate) const SYNCHRONIZED: u16 = 0x20;
+    pub(crate) const VOLATILE: u16 = 0x40;
     pub(crate) const VARARGS: u16 = 0x80;
     pub(crate) const NATIVE: u16 = 0x100;
     pub(crate) const INTERFACE: u16 = 0x200;

@@ -9,7 +9,7 @@ use super::varargs::Definitions;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
 use crate::classfile::{Class, Constant, Declaration, Flags, Malformed, Member, OBJECT, descriptor};
-use crate::ssa::{self, Block, Body, Kind, Name, Operation, Statement, Value};
+use crate::ssa::{self, Block, Body, Kind, Operation, Statement, Value};
 
 /// How much text the facts of one method may have. Names are repeated in them, so a small method with
 /// absurd names could stand for gigabytes.
@@ -48,15 +48,21 @@ pub(super) struct Writer<'a> {
 
 type Handler<'a> = (Option<std::borrow::Cow<'a, str>>, usize);
 
+impl<'a> Origin<'a> {
+    pub(super) fn of(path: &'a ClassPath, class: &'a Class, method: &'a Declaration) -> Self {
+        let (index, is_application) =
+            (class.methods.element_offset(method).unwrap_or(0), path.is_application(&class.name));
+        Self { path, class, signature: class.signature(method), index, is_application, is_forwarder: false }
+    }
+}
+
 pub(super) fn extract(
     path: &ClassPath,
     class: &Class,
     method: &Declaration,
     facts: &mut Facts,
 ) -> Result<(), Malformed> {
-    let index = class.methods.element_offset(method).unwrap_or(0);
-    let is_application = path.is_application(&class.name);
-    let origin = Origin { path, class, signature: class.signature(method), index, is_application, is_forwarder: false };
+    let origin = Origin::of(path, class, method);
     let is_native = method.flags.has(Flags::NATIVE);
     let convert = || path.converting.time(|| ssa::convert(class, method));
     let body = if is_native { native_body(method)? } else { convert()?.unwrap_or_default() };
@@ -65,6 +71,9 @@ pub(super) fn extract(
     writer.facts.add(Relation::DeclaringClass, [writer.method, declaring]);
     if is_native {
         writer.native(method)?;
+    }
+    if method.flags.has(Flags::SYNCHRONIZED) {
+        writer.facts.add(Relation::Synchronizes, [writer.method]);
     }
     writer.declarations(method)?;
     writer.statements()
@@ -131,12 +140,7 @@ impl<'a> Writer<'a> {
         if info.kind != Kind::Reference || self.variables[value as usize].is_some() {
             return self.variables[value as usize];
         }
-        let name: std::borrow::Cow<'_, str> = match &info.name {
-            Name::None => "".into(),
-            Name::Source(name) => (&**name).into(),
-            Name::Parameter(position) => format!("arg{position}").into(),
-            Name::Slot(slot) => format!("local{slot}").into(),
-        };
+        let name = info.name.text();
         let variable = self.local(format_args!("{name}#{value}"));
         if !name.is_empty() {
             let name = self.facts.symbol(&name);
@@ -287,6 +291,7 @@ impl<'a> Writer<'a> {
                 self.access(statement, elements, first, last);
             }
             (Operation::Lock, _, Some(monitor), _) => {
+                self.facts.add(Relation::Synchronizes, [method]);
                 self.facts.add(Relation::Locks, [method, Cell::Number(statement.line), monitor])
             }
             (Operation::Throw, _, Some(thrown), _) => {
@@ -372,7 +377,12 @@ impl<'a> Writer<'a> {
     fn field(&mut self, Member { class, name, descriptor }: &Member<'_>) -> Cell {
         let is_captured = super::lambda::is_lambda_class(class, self.origin.path);
         match (!is_captured).then(|| self.origin.path.resolve_field(class, name, descriptor)).flatten() {
-            Some(found) => self.facts.symbol(found.signature()),
+            Some(found) => {
+                if found.member.flags.has(Flags::VOLATILE) {
+                    self.facts.add(Relation::Synchronizes, [self.method]);
+                }
+                self.facts.symbol(found.signature())
+            }
             None => self.facts.symbol(&descriptor::signature(class, name, descriptor)),
         }
     }

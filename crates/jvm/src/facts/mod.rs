@@ -10,6 +10,7 @@ mod flow;
 mod lambda;
 mod members;
 mod objects;
+mod points;
 mod schema;
 mod source;
 mod start;
@@ -21,7 +22,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 pub use self::schema::Relation;
-use crate::classfile::{Class, Declaration, descriptor};
+use crate::classfile::{Class, Declaration, Malformed, descriptor};
 use crate::{ClassPath, Error, Start};
 
 /// One value of a fact.
@@ -33,10 +34,12 @@ pub enum Cell {
     Number(u32),
 }
 
+/// For each relation, whether its facts are kept.
+type Wanted = [bool; Relation::ALL.len()];
+
 /// A batch of facts. No text in it has a tab or a line break.
 pub struct Facts {
-    /// A bit for each relation that is kept.
-    wanted: u128,
+    wanted: Wanted,
     text: String,
     ends: Vec<usize>,
     relations: Vec<Relation>,
@@ -49,7 +52,7 @@ pub struct Facts {
 }
 
 impl Facts {
-    fn new(wanted: u128) -> Self {
+    fn new(wanted: Wanted) -> Self {
         Self {
             wanted,
             text: String::new(),
@@ -79,7 +82,7 @@ impl Facts {
     }
 
     fn wants(&self, relation: Relation) -> bool {
-        self.wanted >> relation as u32 & 1 != 0
+        self.wanted[relation as usize]
     }
 
     fn add<const N: usize>(&mut self, relation: Relation, cells: [Cell; N]) {
@@ -110,7 +113,7 @@ impl Facts {
 /// A source of facts about one program.
 pub struct Extractor<'a> {
     path: &'a ClassPath,
-    wanted: u128,
+    wanted: Wanted,
     instantiated: FxHashSet<String>,
     initialized: FxHashSet<String>,
     mentioned: FxHashSet<String>,
@@ -126,10 +129,7 @@ const BATCH: usize = 32;
 impl<'a> Extractor<'a> {
     /// An extractor of the relations that are `wanted`.
     pub fn new(path: &'a ClassPath, wanted: impl Fn(Relation) -> bool) -> Self {
-        let wanted = Relation::ALL
-            .iter()
-            .filter(|&&relation| wanted(relation))
-            .fold(0, |bits, &relation| bits | 1 << relation as u32);
+        let wanted = std::array::from_fn(|index| wanted(Relation::ALL[index]));
         Self {
             path,
             wanted,
@@ -165,6 +165,16 @@ impl<'a> Extractor<'a> {
 
     /// The facts of the methods with these signatures. One that does not exist has none.
     pub fn methods(&mut self, signatures: &[&str]) -> Result<Vec<Facts>, Error> {
+        self.extract(&self.find(signatures))
+    }
+
+    /// The points of the methods with these signatures, for analyses that follow the flow of control.
+    pub fn points(&mut self, signatures: &[&str]) -> Result<Vec<Facts>, Error> {
+        let is_kept = |it: Relation| self.wanted[it as usize] && (it.is_of_points() || it == Relation::SteadyField);
+        self.bodies(&self.find(signatures), std::array::from_fn(|index| is_kept(Relation::ALL[index])), points::extract)
+    }
+
+    fn find(&self, signatures: &[&str]) -> Vec<(&'a Class, &'a Declaration)> {
         let path = self.path;
         let find = |signature: &&str| {
             let name = signature.strip_prefix('<')?.split_once(": ")?.0.replace('.', "/");
@@ -172,8 +182,7 @@ impl<'a> Extractor<'a> {
             let mut candidates = class.methods.iter().filter(|method| signature.contains(&*method.name));
             Some((class, candidates.find(|method| class.signature(method) == *signature)?))
         };
-        let methods: Vec<_> = signatures.par_iter().with_min_len(BATCH).filter_map(find).collect();
-        self.extract(&methods)
+        signatures.par_iter().with_min_len(BATCH).filter_map(find).collect()
     }
 
     /// The facts of some of the classes that the inputs refer to, directly or not.
@@ -195,18 +204,27 @@ impl<'a> Extractor<'a> {
     }
 
     fn extract(&mut self, methods: &[(&Class, &Declaration)]) -> Result<Vec<Facts>, Error> {
+        let batches = self.bodies(methods, self.wanted, body::extract)?;
+        self.complete(batches)
+    }
+
+    fn bodies(
+        &self,
+        methods: &[(&Class, &Declaration)],
+        wanted: Wanted,
+        extract: fn(&ClassPath, &Class, &Declaration, &mut Facts) -> Result<(), Malformed>,
+    ) -> Result<Vec<Facts>, Error> {
         let batches = methods.par_chunks(BATCH).map(|methods| {
-            let mut facts = Facts::new(self.wanted);
+            let mut facts = Facts::new(wanted);
             for &(class, method) in methods {
                 let corrupt = |cause| {
                     self.path.error(class, format!("the code of {} is corrupt: {cause}", class.signature(method)))
                 };
-                body::extract(self.path, class, method, &mut facts).map_err(corrupt)?;
+                extract(self.path, class, method, &mut facts).map_err(corrupt)?;
             }
             Ok(facts)
         });
-        let batches = batches.collect::<Vec<Result<Facts, Error>>>().into_iter().collect::<Result<_, _>>()?;
-        self.complete(batches)
+        batches.collect::<Vec<Result<Facts, Error>>>().into_iter().collect()
     }
 
     /// Adds the facts of the types and classes that `batches` are the first to mention.

@@ -2,7 +2,7 @@
 
 use super::{Cell, Facts, Relation};
 use crate::ClassPath;
-use crate::classfile::{Class, Flags, descriptor};
+use crate::classfile::{Class, Declaration, Flags, descriptor};
 
 /// The facts of a class or array type that has objects.
 pub(super) fn instantiated(path: &ClassPath, name: &str, facts: &mut Facts) {
@@ -19,6 +19,27 @@ pub(super) fn instantiated(path: &ClassPath, name: &str, facts: &mut Facts) {
     }
     let chain: Vec<Cell> = path.superclasses(name).map(|class| facts.type_name(&class.name)).collect();
     chain.windows(2).for_each(|pair| facts.add(Relation::Superclass, [pair[0], pair[1]]));
+    for class in path.superclasses(name) {
+        let fields =
+            class.fields.iter().filter(|it| !it.flags.has(Flags::STATIC) && descriptor::is_reference(&it.descriptor));
+        for field in fields {
+            let cell = facts.symbol(class.signature(field));
+            facts.add(Relation::InstanceField, [this, cell]);
+            steady(path, class, field, facts);
+        }
+    }
+}
+
+/// Says so if a field holds references, and only the stores that the code shows can change it. The JDK changes its
+/// own in other ways too.
+pub(super) fn steady(path: &ClassPath, class: &Class, field: &Declaration, facts: &mut Facts) -> Option<Cell> {
+    let is_fixed = field.flags.has(Flags::FINAL) && !field.flags.has(Flags::STATIC);
+    let is_plain = descriptor::is_reference(&field.descriptor) && !field.flags.has(Flags::VOLATILE);
+    (facts.wants(Relation::SteadyField) && is_plain && (is_fixed || path.is_application(&class.name))).then(|| {
+        let cells = [facts.symbol(class.signature(field)), facts.type_name(&class.name)];
+        facts.add(Relation::SteadyField, cells);
+        cells[0]
+    })
 }
 
 pub(super) fn supertypes(this: Cell, names: &[String], facts: &mut Facts) {

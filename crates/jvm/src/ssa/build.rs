@@ -6,8 +6,9 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::decode::op;
 use super::interpret::{Frame, Interpreter, NO_VALUE};
-use super::{Block, Body, Kind, Name, Operation, Value, decode, graph, liveness, prune};
+use super::{Block, Body, Event, Kind, Name, Operation, Value, decode, graph, liveness, prune};
 use crate::classfile::{Class, Code, Declaration, Flags, Malformed, descriptor};
 
 /// How many slots all blocks of a method may have together.
@@ -42,6 +43,7 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         if catches {
             interpreter.frame.truncate(code.max_locals);
         }
+        interpreter.phis = 0;
         if predecessors.len() > 1 {
             let slots = join(&mut interpreter, predecessors, &exits, &live[id], catches)?;
             phis.extend(slots.into_iter().enumerate().map(|(statement, slot)| (id, statement, slot)));
@@ -54,6 +56,13 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         for instruction in &instructions[node.instructions.clone()] {
             interpreter.execute(instruction).map_err(|cause| format!("at offset {}: {cause}", instruction.offset))?;
         }
+        if let (Some(last), &[one, other]) = (instructions[node.instructions.clone()].last(), &node.successors[..])
+            && let (op::IFNULL | op::IFNONNULL, Some(test)) = (last.opcode, interpreter.statements.last())
+        {
+            let jumps = nodes[one].instructions.start != node.instructions.end;
+            let if_null = if jumps == (last.opcode == op::IFNULL) { one } else { other };
+            interpreter.mark(Event::Tested(if_null), test.operands[0]);
+        }
         // Phis may all be pruned, and a block needs a statement.
         if interpreter.statements.last().is_none_or(|last| matches!(last.operation, Operation::Phi)) {
             interpreter.produce(Operation::Other, [], None);
@@ -63,6 +72,7 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
             return Err(too_large());
         }
         blocks[id].statements = std::mem::take(&mut interpreter.statements);
+        blocks[id].marks = std::mem::take(&mut interpreter.marks);
         exits[id] = Some(std::mem::take(&mut interpreter.frame));
     }
 
@@ -129,6 +139,10 @@ fn join(
                 interpreter.body.values[phi as usize].name = info.name;
             }
             interpreter.frame[slot] = phi;
+            interpreter.phis += 1;
+            if slot < live.len() && info.kind == Kind::Reference {
+                interpreter.mark(Event::Assigned { slot, named: phi, by_phi: true }, phi);
+            }
             slots.push(slot);
         }
     }

@@ -48,10 +48,12 @@ pub(super) mod op {
     pub const NEW: u8 = 187;
     pub const NEWARRAY: u8 = 188;
     pub const ANEWARRAY: u8 = 189;
+    pub const ARRAYLENGTH: u8 = 190;
     pub const ATHROW: u8 = 191;
     pub const CHECKCAST: u8 = 192;
     pub const INSTANCEOF: u8 = 193;
     pub const MONITORENTER: u8 = 194;
+    pub const MONITOREXIT: u8 = 195;
     pub const WIDE: u8 = 196;
     pub const MULTIANEWARRAY: u8 = 197;
     pub const IFNULL: u8 = 198;

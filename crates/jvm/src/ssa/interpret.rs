@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::decode::{Instruction, op};
-use super::{Body, Invocation, Kind, Name, Operation, Statement, Value};
+use super::{Body, Event, Invocation, Kind, Mark, Name, Operation, Statement, Value};
 use crate::classfile::{Class, Code, Constant, Malformed, descriptor};
 
 /// The locals and then the stack. A `long` or `double` is followed by [`NO_VALUE`].
@@ -21,6 +21,9 @@ pub(super) struct Interpreter<'a, 'c> {
     pub(super) body: Body<'a>,
     pub(super) frame: Frame,
     pub(super) statements: Vec<Statement<'a>>,
+    pub(super) marks: Vec<Mark>,
+    /// How many of the statements are phis.
+    pub(super) phis: usize,
     pub(super) offset: u32,
     /// The name of each slot that holds a parameter.
     parameters: Vec<Name<'a>>,
@@ -46,8 +49,8 @@ fn effect(opcode: u8) -> &'static str {
         153..=158 | op::TABLESWITCH | op::LOOKUPSWITCH => "(I)V",
         159..=164 => "(II)V",
         165 | 166 => "(L;L;)V",
-        190 | op::INSTANCEOF => "(L;)I",
-        195 | op::IFNULL | op::IFNONNULL => "(L;)V",
+        op::ARRAYLENGTH | op::INSTANCEOF => "(L;)I",
+        op::MONITOREXIT | op::IFNULL | op::IFNONNULL => "(L;)V",
         _ => "()V",
     }
 }
@@ -60,6 +63,8 @@ impl<'a, 'c> Interpreter<'a, 'c> {
             body: Body::default(),
             frame: Vec::new(),
             statements: Vec::new(),
+            marks: Vec::new(),
+            phis: 0,
             offset: 0,
             parameters: Vec::new(),
         }
@@ -79,6 +84,11 @@ impl<'a, 'c> Interpreter<'a, 'c> {
     fn add(&mut self, operation: Operation<'a>, operands: impl IntoIterator<Item = Value>, result: Option<Value>) {
         let (offset, line) = (self.offset, self.code.line(self.offset));
         self.statements.push(Statement { operation, operands: operands.into_iter().collect(), result, offset, line });
+    }
+
+    pub(super) fn mark(&mut self, event: Event, value: Value) {
+        let (after, line) = (self.statements.len() - self.phis, self.code.line(self.offset));
+        self.marks.push(Mark { event, value, after, line });
     }
 
     pub(super) fn define(
@@ -184,6 +194,7 @@ impl<'a, 'c> Interpreter<'a, 'c> {
             }
             let name = self.source_name(slot, named_at).or_else(|| self.parameters.get(slot).cloned());
             self.body.values[value as usize].name = name.unwrap_or(Name::Slot(slot));
+            self.mark(Event::Assigned { slot, named: value, by_phi: false }, value);
         }
         self.frame[slot] = value;
         Ok(())
@@ -260,6 +271,11 @@ impl<'a, 'c> Interpreter<'a, 'c> {
             op::CHECKCAST => self.run(Operation::Cast(pool.class(operand)?), &[Reference], Some(Reference))?,
             _ => {
                 let (operands, result) = self.arguments(effect(opcode), false)?;
+                match opcode {
+                    op::MONITOREXIT => self.mark(Event::Unlocked, operands[0]),
+                    op::ARRAYLENGTH => self.mark(Event::Measured, operands[0]),
+                    _ => {}
+                }
                 self.produce(Operation::Other, operands, result);
             }
         }

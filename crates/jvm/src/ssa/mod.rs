@@ -87,6 +87,18 @@ pub enum Name<'a> {
     Slot(usize),
 }
 
+impl Name<'_> {
+    /// The name that queries know it by, which is empty for [`Name::None`].
+    pub(crate) fn text(&self) -> Cow<'_, str> {
+        match self {
+            Self::None => "".into(),
+            Self::Source(name) => (&**name).into(),
+            Self::Parameter(position) => format!("arg{position}").into(),
+            Self::Slot(slot) => format!("local{slot}").into(),
+        }
+    }
+}
+
 /// Statements that run in sequence.
 #[derive(Debug, Default)]
 pub struct Block<'a> {
@@ -99,6 +111,33 @@ pub struct Block<'a> {
     /// Where an exception from the last statement goes: the caught class, if not all, and a block
     /// that starts by catching it. The first that fits is taken.
     pub handlers: Vec<(Option<Cow<'a, str>>, usize)>,
+    /// What else happens to references, in order.
+    pub(crate) marks: Vec<Mark>,
+}
+
+/// Something that happens to a reference, and that statements do not show.
+#[derive(Debug)]
+pub(crate) struct Mark {
+    pub(crate) event: Event,
+    pub(crate) value: Value,
+    /// How many of the block's statements, other than phis, come before it.
+    pub(crate) after: usize,
+    pub(crate) line: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Event {
+    /// It is put in a slot, by an instruction or a phi. `named` has the variable's name.
+    Assigned {
+        slot: usize,
+        named: Value,
+        by_phi: bool,
+    },
+    /// The block ends by testing it, and goes to this block if it is null.
+    Tested(usize),
+    Unlocked,
+    /// Its length is read.
+    Measured,
 }
 
 /// One operation on values.

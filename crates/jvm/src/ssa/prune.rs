@@ -1,6 +1,6 @@
 //! Removes each phi whose operands, apart from itself, are all one value.
 
-use super::{Body, Operation, Value};
+use super::{Body, Event, Operation, Value};
 
 pub(super) fn run(body: &mut Body<'_>) {
     let mut replacements: Vec<Value> = (0..body.values.len() as Value).collect();
@@ -31,6 +31,13 @@ pub(super) fn run(body: &mut Body<'_>) {
         body.blocks.iter_mut().flat_map(|block| &mut block.statements).flat_map(|statement| &mut statement.operands)
     {
         *operand = resolve(&mut replacements, *operand);
+    }
+    for block in &mut body.blocks {
+        block.marks.retain_mut(|mark| {
+            let old = mark.value;
+            mark.value = resolve(&mut replacements, old);
+            mark.value == old || !matches!(mark.event, Event::Assigned { by_phi: true, .. })
+        });
     }
 }
 

@@ -1,5 +1,7 @@
 //! `whither analyze`
 
+mod must;
+
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -40,11 +42,14 @@ pub(super) struct Arguments {
     pub(super) resources: Resources,
     #[command(flatten)]
     reports: Reports,
+    #[command(flatten)]
+    must: must::Options,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
+    arguments.must.add_rules(&mut input);
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
     let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
     let (program, subject) = rayon::join(
@@ -52,10 +57,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         || opening.time(|| arguments.subject.open()),
     );
     let (program, (jdk, path, roots)) = (program?, subject?);
-    program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
+    // The compiler cannot see that some built-in recursion is bounded, and the user can do nothing about it.
+    let warnings = program.warnings.iter().map(|warning| warning.render(&input.sources));
+    warnings.filter(|text| !text.contains(rules::PREFIX)).for_each(|text| eprint!("{text}"));
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
+    arguments.must.add_facts(&mut engine);
     let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, true)?;
     let job = Job { path: &path, start: &roots, input: &input, runner: &runner, output: &arguments.output };
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
@@ -83,6 +91,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         ("solving", solving.saturating_sub(profile.supplying + profile.planning + profile.compiling)),
     ];
     let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
+    about["must"] = arguments.must.describe(&engine)?;
     if rules::cloning(&arguments.analysis).is_some() {
         about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });
     }

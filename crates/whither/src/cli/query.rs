@@ -47,8 +47,17 @@ enum Question {
         #[arg(long, value_name = "CALLER", num_args = 1.., conflicts_with = "contexts")]
         path: Vec<String>,
     },
-    /// Whether two variables may hold the same object
-    Alias { method: String, var: String, other: String },
+    /// Whether two access paths hold the same object: must, may or no. Only `analyze --must` can give must
+    Alias {
+        method: String,
+        /// Each is null, or a variable or a static field such as Cache.instance, and then any fields, as in a.next.next.
+        /// More than two are answered pair by pair
+        #[arg(value_name = "PATH", num_args = 2.., required = true)]
+        paths: Vec<String>,
+        /// Ask about the moment after this line, and not the method's normal exit
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+        line: Option<u16>,
+    },
     /// What the analysis could not follow: reflective calls, native methods and missing classes
     Unresolved,
     /// Every tuple of a stored relation
@@ -67,10 +76,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Question::PointsTo { method, var, path, .. } if !path.is_empty() => store.points_to_on(path, method, var)?,
         Question::PointsTo { method, var, contexts: true, .. } => store.points_to_with_contexts(method, var)?,
         Question::PointsTo { method, var, .. } => store.points_to(method, var)?,
-        Question::Alias { method, var, other } => {
-            let answer = if store.may_alias(method, var, other)? { "may" } else { "no" };
-            let quote = if arguments.format == Format::Json { "\"" } else { "" };
-            return super::print(&format!("{quote}{answer}{quote}\n"));
+        Question::Alias { method, paths, line } => {
+            let answers = store.aliases(method, paths, *line)?;
+            if let [(_, answer)] = answers[..] {
+                let quote = if arguments.format == Format::Json { "\"" } else { "" };
+                return super::print(&format!("{quote}{answer}{quote}\n"));
+            }
+            let line = |(pair, answer): ([usize; 2], &str)| {
+                let [one, other] = pair.map(|it| &paths[it]);
+                (format!("{one}\t{other}\t{answer}"), serde_json::json!({"paths": [one, other], "answer": answer}))
+            };
+            answers.into_iter().map(line).collect()
         }
         Question::Relation { name } => {
             query::for_each_tuple(&store, name, |tuple| {

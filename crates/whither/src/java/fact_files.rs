@@ -10,7 +10,7 @@ use whither_jvm::{Cell, Facts, Relation};
 use whither_store::Staging;
 
 /// The relations in which several methods may state the same fact.
-const REPEATING: [Relation; 10] = [
+const REPEATING: [Relation; 11] = [
     Relation::StringConstant,
     Relation::ClassConstant,
     Relation::HandleConstant,
@@ -21,6 +21,7 @@ const REPEATING: [Relation; 10] = [
     Relation::StandIn,
     Relation::Superclass,
     Relation::MissingClass,
+    Relation::SteadyField,
 ];
 
 pub(crate) struct FactFiles {
@@ -38,7 +39,7 @@ impl FactFiles {
             let file = File::create(staging.path(&directory.join(format!("{}.facts", relation.name())))?);
             Ok(BufWriter::with_capacity(1 << 16, file.with_context(|| cannot_write(directory))?))
         };
-        let files = Relation::ALL.iter().map(create).collect::<Result<_>>()?;
+        let files = Relation::ALL.iter().filter(|it| !it.is_of_points()).map(create).collect::<Result<_>>()?;
         Ok(Self { directory: directory.to_owned(), staging, files, seen: FxHashSet::default(), count: 0 })
     }
 

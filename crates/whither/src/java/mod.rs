@@ -99,6 +99,7 @@ impl Host for Supplier<'_> {
         let relation = &supply.program().relations[driver];
         let (extract, domain): (fn(&mut _, &[&str]) -> _, _) = match (&*relation.name, &relation.reprs()[..]) {
             ("Reached", &[Repr::Symbol(domain)]) => (Extractor::methods, domain),
+            ("Detailed", &[Repr::Symbol(domain)]) => (Extractor::points, domain),
             ("Inspected", &[Repr::Symbol(domain)]) => (Extractor::classes, domain),
             _ => return Ok(()),
         };

@@ -1,5 +1,7 @@
 //! Answers questions from stored results, reading only the relations that each needs.
 
+mod access;
+mod alias;
 mod contexts;
 mod methods;
 mod paths;
@@ -104,26 +106,6 @@ impl<'a> Store<'a> {
         let mut lines: Vec<Line> = objects.into_iter().map(self.describer()?).collect();
         lines.sort_by_cached_key(|(text, json)| (text.clone(), json["object"].to_string()));
         Ok(lines)
-    }
-
-    /// A stand-in may be any constant of its type: a string that the JDK returns may be one of the
-    /// program's own constants.
-    pub(crate) fn may_alias(&self, method: &str, left: &str, right: &str) -> Result<bool> {
-        let method = self.method(method)?;
-        let (left, right, types) =
-            (self.objects(&method, left)?, self.objects(&method, right)?, self.relation("HeapType")?);
-        let sites = self.relation("HeapSite")?;
-        let stand_ins: BTreeSet<u32> = self.relation("StandIn")?.select(&[]).map(|tuple| tuple[0]).collect();
-        let types_of = |objects: &mut dyn Iterator<Item = &u32>| {
-            objects
-                .flat_map(|&it| types.select(&[it]).map(|tuple| tuple[1]).collect::<Vec<_>>())
-                .collect::<BTreeSet<_>>()
-        };
-        let stands_for = |ours: &BTreeSet<u32>, theirs: &BTreeSet<u32>| {
-            let constants = &mut theirs.iter().filter(|&&object| sites.rows(&[object]).is_empty());
-            !types_of(&mut ours.intersection(&stand_ins)).is_disjoint(&types_of(constants))
-        };
-        Ok(!left.is_disjoint(&right) || stands_for(&left, &right) || stands_for(&right, &left))
     }
 }
 

@@ -6,6 +6,15 @@ use super::Desk;
 
 /// A JDK of only `Object` and `String`, so that an analysis has nothing to do but the program.
 pub fn desk_with(source: &str) -> Desk {
+    with_classes(source, "lang/(Object|String)")
+}
+
+/// The same with what it takes to throw an exception.
+pub fn desk_with_exceptions(source: &str) -> Desk {
+    with_classes(source, "(lang/(Object|String|Throwable|Exception|RuntimeException)|io/Serializable)")
+}
+
+fn with_classes(source: &str, pattern: &str) -> Desk {
     let (desk, home) = (Desk::new(), whither_testkit::java::home());
     desk.compile_main(source);
     let tool = |name: &str, words: &[&str]| {
@@ -19,7 +28,7 @@ pub fn desk_with(source: &str) -> Desk {
             "--dir",
             "all",
             "--include",
-            "regex:/java.base/java/lang/(Object|String).class",
+            &format!("regex:/java.base/java/{pattern}.class"),
             image.to_str().unwrap(),
         ],
     );

@@ -1,0 +1,140 @@
+//! Access paths such as `a.next.next`, and the objects that the may-analysis allows for them.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail};
+
+use super::methods::Method;
+use super::{Store, indented};
+
+pub(super) enum Root {
+    Null,
+    Local(String),
+    /// The first step is a static field.
+    Statics,
+}
+
+pub(super) struct Step {
+    /// As it was written.
+    pub(super) name: String,
+    /// The fields that it can mean. No object has two of them.
+    pub(super) fields: BTreeSet<u32>,
+}
+
+pub(super) struct Path {
+    pub(super) root: Root,
+    pub(super) steps: Vec<Step>,
+}
+
+/// Whether `<a.B: T name>` is the field that `name` or `B#name` means.
+fn is_called(signature: &str, asked: &str) -> bool {
+    let (class, name) = asked.rsplit_once('#').unwrap_or(("", asked));
+    let Some((owner, rest)) = signature.trim_start_matches('<').trim_end_matches('>').split_once(": ") else {
+        return false;
+    };
+    let (owner, class) = (owner.replace('$', "."), class.replace('$', "."));
+    let is_in_class =
+        class.is_empty() || owner.strip_suffix(&class).is_some_and(|it| it.is_empty() || it.ends_with('.'));
+    is_in_class && rest.split_once(' ').is_some_and(|it| it.1 == name)
+}
+
+impl Store<'_> {
+    pub(super) fn path(&self, method: &Method, text: &str) -> Result<Path> {
+        let names: Vec<&str> = text.split('.').map(str::trim).collect();
+        if names.iter().any(|name| name.is_empty() || name.contains(['[', '(', ' '])) {
+            bail!("`{text}` is not an access path such as a.next.next; it cannot have array elements or calls");
+        }
+        let (mut path, mut objects, rest) = match (&names[..], self.objects(method, names[0])) {
+            (["null"], _) => return Ok(Path { root: Root::Null, steps: Vec::new() }),
+            (_, Ok(objects)) => {
+                (Path { root: Root::Local(names[0].to_owned()), steps: Vec::new() }, objects, &names[1..])
+            }
+            (_, Err(no_variable)) => {
+                let (step, length) = self.static_field(&names)?.ok_or(no_variable)?;
+                let objects = self.held(None, &step)?;
+                (Path { root: Root::Statics, steps: vec![step] }, objects, &names[length..])
+            }
+        };
+        for name in rest.iter().filter(|_| method.is_reachable) {
+            let step = self.instance_field(&objects, name, text)?;
+            objects = self.held(Some(&objects), &step)?;
+            path.steps.push(step);
+        }
+        Ok(path)
+    }
+
+    /// The static field that the first names mean, and how many they are.
+    fn static_field(&self, names: &[&str]) -> Result<Option<(Step, usize)>> {
+        let (reads, writes) = (self.relation("StaticRead")?, self.relation("StaticWrite")?);
+        let ids: BTreeSet<u32> = reads.select(&[]).chain(writes.select(&[])).map(|it| it[2]).collect();
+        let texts = self.texts(&reads, 2)?;
+        let known: Vec<(u32, String)> = ids.into_iter().map(|id| (id, texts.get(id))).collect();
+        for length in 2..=names.len() {
+            let name = format!("{}#{}", names[..length - 1].join("."), names[length - 1]);
+            match &known.iter().filter(|it| is_called(&it.1, &name)).collect::<Vec<_>>()[..] {
+                [] => {}
+                [only] => return Ok(Some((Step { name: only.1.clone(), fields: [only.0].into() }, length))),
+                several => {
+                    bail!(
+                        "`{}` could be any of:{}",
+                        names[..length].join("."),
+                        indented(several.iter().map(|it| &*it.1))
+                    )
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where no object that is known has such a field, it is that of any class.
+    fn instance_field(&self, objects: &BTreeSet<u32>, name: &str, path: &str) -> Result<Step> {
+        let (all, types) = (self.relation("InstanceField")?, self.relation("HeapType")?);
+        let (texts, mut named) = (self.texts(&all, 1)?, BTreeSet::new());
+        texts.for_each(|id, text| named.extend(is_called(text, name).then_some(id)));
+        let of_row = |row: usize| all.last(row).into_iter().filter(|it| named.contains(it)).collect::<Vec<_>>();
+        let classes: BTreeSet<u32> =
+            objects.iter().flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect();
+        let mut found: Vec<Vec<u32>> = classes.iter().flat_map(|&it| all.rows(&[it])).map(of_row).collect();
+        if found.iter().all(Vec::is_empty) {
+            found = all.rows(&[]).map(of_row).collect();
+        }
+        if let Some(both) = found.iter().find(|it| it.len() > 1) {
+            let both: Vec<String> = both.iter().map(|&it| texts.get(it)).collect();
+            bail!(
+                "in `{path}`, write `{name}` as CLASS#{name}, since one field hides another:{}",
+                indented(both.iter().map(|it| &**it))
+            );
+        }
+        let fields: BTreeSet<u32> = found.into_iter().flatten().collect();
+        if fields.is_empty() {
+            bail!("in `{path}`: no object has a field `{name}` that holds references");
+        }
+        Ok(Step { name: name.to_owned(), fields })
+    }
+
+    /// What the field may hold in these objects, or if there are none as a static field.
+    pub(super) fn held(&self, objects: Option<&BTreeSet<u32>>, step: &Step) -> Result<BTreeSet<u32>> {
+        let relation = self.relation(if objects.is_some() { "FieldPointsTo" } else { "StaticPointsTo" })?;
+        let rows = step.fields.iter().flat_map(|&field| match objects {
+            Some(objects) => objects.iter().flat_map(|&object| relation.rows(&[object, field])).collect::<Vec<_>>(),
+            None => relation.rows(&[field]).collect(),
+        });
+        let mut seen = BTreeSet::new();
+        Ok(rows.filter(|&row| seen.insert(relation.reference(row))).flat_map(|row| relation.last(row)).collect())
+    }
+
+    /// Whether two sets have an object in common. A stand-in may be any constant of its type: a string that the JDK
+    /// returns may be one of the program's own constants.
+    pub(super) fn overlap(&self, left: &BTreeSet<u32>, right: &BTreeSet<u32>) -> Result<bool> {
+        let (types, sites) = (self.relation("HeapType")?, self.relation("HeapSite")?);
+        let stand_ins: BTreeSet<u32> = self.relation("StandIn")?.select(&[]).map(|tuple| tuple[0]).collect();
+        let types_of = |objects: &mut dyn Iterator<Item = &u32>| {
+            objects.flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect::<BTreeSet<_>>()
+        };
+        let stands_for = |ours: &BTreeSet<u32>, theirs: &BTreeSet<u32>| {
+            let constants = &mut theirs.iter().filter(|&&object| sites.rows(&[object]).is_empty());
+            !types_of(&mut ours.intersection(&stand_ins)).is_disjoint(&types_of(constants))
+        };
+        Ok(!left.is_disjoint(right) || stands_for(left, right) || stands_for(right, left))
+    }
+}

@@ -1,0 +1,177 @@
+//! Whether two access paths hold the same object. Each is followed through what the rules found to hold at a point.
+
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail};
+
+use super::Store;
+use super::access::{Path, Root};
+use super::methods::Method;
+
+/// The line that stands for the returns.
+const EXIT_LINE: u32 = u32::MAX;
+
+/// What is known of the value of a path, or of the start of one.
+#[derive(Default)]
+struct Known {
+    /// Whatever else has one of these is the same.
+    origins: BTreeSet<u32>,
+    /// The objects that it may be, as far as the may-analysis knows.
+    objects: BTreeSet<u32>,
+    /// It may be another one.
+    is_doubtful: bool,
+}
+
+impl Store<'_> {
+    /// The answer for each pair of paths, as their positions.
+    pub(crate) fn aliases(
+        &self,
+        method: &str,
+        paths: &[String],
+        line: Option<u16>,
+    ) -> Result<Vec<([usize; 2], &'static str)>> {
+        let method = self.method(method)?;
+        let paths = paths.iter().map(|text| self.path(&method, text)).collect::<Result<Vec<_>>>()?;
+        let pairs = (0..paths.len()).flat_map(|one| (one + 1..paths.len()).map(move |other| ([one, other], "")));
+        let mut answers: Vec<_> = pairs.collect();
+        for point in self.points(&method, line)? {
+            let known = paths.iter().map(|path| self.follow(&method, path, point)).collect::<Result<Vec<_>>>()?;
+            for (pair, so_far) in &mut answers {
+                let answer = self.compare(pair.map(|it| &paths[it]), pair.map(|it| &known[it][..]), point)?;
+                *so_far = if so_far.is_empty() || *so_far == answer { answer } else { "may" };
+            }
+        }
+        Ok(answers)
+    }
+
+    /// The last values of the tuples that start so, of a relation that only `--must` stores.
+    fn must(&self, name: &str, key: &[u32]) -> Result<Vec<u32>> {
+        let relation = self.0.relation(name)?;
+        Ok(relation.iter().flat_map(|it| it.rows(key).flat_map(|row| it.last(row))).collect())
+    }
+
+    /// The points that the question is about. `None` stands for the whole method.
+    fn points(&self, method: &Method, line: Option<u16>) -> Result<Vec<Option<u32>>> {
+        let all = self.0.relation("MustLine")?;
+        let lines: Vec<u32> = all.iter().flat_map(|it| it.select(&[method.id])).map(|it| it[1]).collect();
+        let points = self.must("MustLine", &[method.id, line.map_or(EXIT_LINE, u32::from)])?;
+        let nearest = |line: u16| {
+            lines.iter().filter(|&&it| it != 0 && it != EXIT_LINE).min_by_key(|it| it.abs_diff(line.into()))
+        };
+        match line {
+            _ if !points.is_empty() => return Ok(points.into_iter().map(Some).collect()),
+            Some(_) if all.is_none() => {
+                eprintln!("note: the answer is for the whole method; for a line, analyse with --must")
+            }
+            _ if all.is_none() || !method.is_reachable => {}
+            _ if lines.is_empty() => {
+                eprintln!("note: the answer is for the whole method, which --must did not take as a root")
+            }
+            None => eprintln!("note: the answer is for the whole method, which never returns"),
+            Some(line) => match nearest(line) {
+                Some(nearest) => bail!("{} has no code at line {line}; the nearest line is {nearest}", method.name),
+                None => bail!("{} has no line numbers; compile it with `javac -g`", method.name),
+            },
+        }
+        Ok(vec![None])
+    }
+
+    fn origin(&self, role: &str) -> Result<BTreeSet<u32>> {
+        let Some(origins) = self.0.relation("MustOrigin")? else { return Ok(BTreeSet::new()) };
+        let roles = self.texts(&origins, 0)?;
+        Ok(origins.select(&[]).filter(|it| roles.get(it[0]) == role).map(|it| it[1]).collect())
+    }
+
+    fn compare(&self, paths: [&Path; 2], [left, right]: [&[Known]; 2], point: Option<u32>) -> Result<&'static str> {
+        // The same steady fields of the same object are the same.
+        for back in 0..left.len().min(right.len()) {
+            let (one, other) = (&left[left.len() - 1 - back], &right[right.len() - 1 - back]);
+            let is_root = back + 1 == left.len() && back + 1 == right.len();
+            let is_same_root =
+                matches!((&paths[0].root, &paths[1].root), (Root::Local(a), Root::Local(b)) if is_root && a == b);
+            if point.is_some() && (is_same_root || !one.origins.is_disjoint(&other.origins)) {
+                return Ok("must");
+            }
+            let [Some(one), Some(other)] = paths.map(|it| it.steps.iter().rev().nth(back)) else { break };
+            let is_steady = |&field: &u32| self.must("SteadyField", &[field]).is_ok_and(|it| !it.is_empty());
+            if one.name != other.name || !one.fields.union(&other.fields).all(is_steady) {
+                break;
+            }
+        }
+        let (left, right, null) = (&left[left.len() - 1], &right[right.len() - 1], self.origin("null")?);
+        for (path, one, other) in [(paths[0], left, right), (paths[1], right, left)] {
+            if matches!(path.root, Root::Null) || !one.origins.is_disjoint(&null) {
+                let is_object = |&origin: &u32| self.must("MustSite", &[origin]).is_ok_and(|it| !it.is_empty());
+                return Ok(if other.origins.iter().any(is_object) { "no" } else { "may" });
+            }
+        }
+        Ok(if left.is_doubtful || right.is_doubtful || self.overlap(&left.objects, &right.objects)? {
+            "may"
+        } else {
+            "no"
+        })
+    }
+
+    /// What is known of the root, and after each step.
+    fn follow(&self, method: &Method, path: &Path, point: Option<u32>) -> Result<Vec<Known>> {
+        let doubted = |name: &str| self.must(name, &[]).map(BTreeSet::from_iter);
+        let (variables, fields, exposed) =
+            (doubted("MustDoubtVar")?, doubted("MustDoubtField")?, doubted("MustDoubtObject")?);
+        let mut known = vec![match &path.root {
+            Root::Null => Known { origins: self.origin("null")?, ..Known::default() },
+            Root::Statics => Known { origins: self.origin("statics")?, ..Known::default() },
+            Root::Local(name) => {
+                let origins = self.read(point, &self.origin("locals")?, &self.local(method, name)?)?;
+                let is_doubtful = self.versions(method, name)?.iter().any(|it| variables.contains(it));
+                self.narrowed(Known { origins, objects: self.objects(method, name)?, is_doubtful }, &variables)?
+            }
+        }];
+        for (index, step) in path.steps.iter().enumerate() {
+            let base = &known[index];
+            let mut bases = base.origins.clone();
+            if let (&[only], false) = (&Vec::from_iter(&base.objects)[..], base.is_doubtful) {
+                bases.extend(self.must("MustBeOnly", &[*only])?);
+            }
+            let is_static = index == 0 && matches!(path.root, Root::Statics);
+            let next = Known {
+                origins: self.read(point, &bases, &step.fields)?,
+                objects: self.held((!is_static).then_some(&base.objects), step)?,
+                is_doubtful: base.is_doubtful
+                    || !base.objects.is_disjoint(&exposed)
+                    || !step.fields.is_disjoint(&fields),
+            };
+            known.push(self.narrowed(next, &variables)?);
+        }
+        Ok(known)
+    }
+
+    /// The field that stands for a local variable, if it has one.
+    fn local(&self, method: &Method, name: &str) -> Result<BTreeSet<u32>> {
+        let (wanted, mut found) = (format!("{}/{name}", method.name), BTreeSet::new());
+        if let Some(holds) = self.0.relation("MustHold")? {
+            self.texts(&holds, 2)?.for_each(|id, text| found.extend((text == wanted).then_some(id)));
+        }
+        Ok(found)
+    }
+
+    fn read(&self, point: Option<u32>, bases: &BTreeSet<u32>, fields: &BTreeSet<u32>) -> Result<BTreeSet<u32>> {
+        let keys = point.iter().flat_map(|&point| {
+            bases.iter().flat_map(move |&base| fields.iter().map(move |&field| [point, base, field]))
+        });
+        Ok(keys.map(|key| self.must("MustHold", &key)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect())
+    }
+
+    /// A variable that has held the value may allow fewer objects.
+    fn narrowed(&self, mut known: Known, doubted: &BTreeSet<u32>) -> Result<Known> {
+        let points_to = self.relation("VarPointsTo")?;
+        for &origin in &known.origins {
+            for witness in self.must("MustWitness", &[origin])?.into_iter().filter(|it| !doubted.contains(it)) {
+                let objects: BTreeSet<u32> = points_to.rows(&[witness]).flat_map(|row| points_to.last(row)).collect();
+                if !objects.is_empty() && (known.is_doubtful || objects.len() < known.objects.len()) {
+                    (known.objects, known.is_doubtful) = (objects, false);
+                }
+            }
+        }
+        Ok(known)
+    }
+}
