@@ -100,7 +100,7 @@ impl Program {
         let class = format!("N{number}");
         self.class.clone_from(&class);
         self.line(&format!("class {class} {{ {class} f, g; static {class} s = new {class}(), one = new {class}(s);"));
-        self.line(&format!("{class}() {{ f = this; }} {class}({class} f) {{ this.f = f; g = this; }}"));
+        self.line(&format!("{class}() {{ f = this; if (Dice.state % 7 != 0) g = this; }} {class}({class} f) {{ this.f = f; g = this; }}"));
         self.line(&format!(
             "{class} get() {{ return f; }} void set({class} it) {{ g = it; }} interface Job {{ void on({class} it); }}"
         ));
