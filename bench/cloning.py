@@ -15,12 +15,13 @@ from measure import header, row, run, whither
 ANALYSES = ["ci", "cloning-types", "cloning", "cloning-types --clone all", "cloning --clone all"]
 CHECKS = ["leak", "secret-from-string", "refine-types", "mod-ref", "escape"]
 STOPPED = "stopped at the"
+FOUND = 3  # the exit status of a check with findings
 
 
 def check(name: str, work: Path, options: list[str]) -> tuple[float, dict[str, int]]:
     """The time of a check, and the counts that it ends with. One that a limit stops has none."""
     # The findings can be far more than this script should hold.
-    command = ["sh", "-c", '"$@" > /dev/null', "sh", whither(), "check", "out", name, *options]
+    command = ["sh", "-c", f'"$@" > /dev/null || test $? = {FOUND}', "sh", whither(), "check", "out", name, *options]
     timed = run(command, work, unless=STOPPED)
     counts = re.findall(r"([a-z][a-z -]*): ([0-9,]+)", "" if timed.failure else timed.output)
     return timed.seconds, {what: int(count.replace(",", "")) for what, count in counts}

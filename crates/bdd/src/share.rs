@@ -13,7 +13,11 @@ pub(crate) fn divide(program: &Program) -> Result<(Vec<usize>, Vec<usize>), Refu
     if !crate::is_needed(program) {
         return Ok((Vec::new(), all.collect()));
     }
-    let used: Vec<_> = all.clone().map(|stratum| whither_engine::used_by(program, stratum)).collect();
+    // Facts on demand come no earlier than the demand for them.
+    let drivers =
+        |stratum: usize| program.strata[stratum].relations.iter().filter_map(|&it| program.relations[it].driver);
+    let used = all.clone().map(|stratum| whither_engine::used_by(program, stratum).into_iter().chain(drivers(stratum)));
+    let used: Vec<Vec<_>> = used.map(Iterator::collect).collect();
     let has_numbers = numbered_relations(program);
     let is_numbering =
         |stratum: usize| program.strata[stratum].relations.iter().any(|&it| program.relations[it].paths().is_some());

@@ -67,7 +67,13 @@ fn options_bound_what_is_found() {
         desk.run(&format!("analyze classes --jdk jdk {options}").split_whitespace().collect::<Vec<_>>());
         desk.answer(&["query", "out", "alias", "Main.main", "second.next.next", "second"]).concat()
     };
-    for options in ["--must", "--must --must-root Main.main", "--must --must-root Main", "--must -a 2-obj+H --selective", "--must -a cloning"] {
+    for options in [
+        "--must",
+        "--must --must-root Main.main",
+        "--must --must-root Main",
+        "--must -a 2-obj+H --selective",
+        "--must -a cloning",
+    ] {
         assert_eq!(answer(options), "must", "{options}");
     }
     for options in ["", "--must --must-depth 0", "--must --must-length 1", "--must --must-root Main.close"] {

@@ -97,9 +97,16 @@ fn runs_contradict_rules_that_let_facts_survive_stores() {
 fn classes_have_what_explicit_pairs_have() {
     for seed in whither_testkit::seeds(1) {
         let program = Program::new(seed, 1);
-        let (desk, pairs) = (small::desk_with_exceptions(&program.plain), repository("crates/whither/tests/must/pairs.dl"));
+        let (desk, pairs) =
+            (small::desk_with_exceptions(&program.plain), repository("crates/whither/tests/must/pairs.dl"));
         desk.run(&["analyze", "classes", "--jdk", "jdk", "--must", "--rules", pairs.to_str().unwrap()]);
         let [found, lost] = ["Found", "Lost"].map(|name| desk.answer(&["query", "out", "relation", name]));
-        assert!(found.len() > 100 && lost.is_empty(), "seed {seed}: of {}:\n{}\n{}", found.len(), program.plain, lost.join("\n"));
+        assert!(
+            found.len() > 100 && lost.is_empty(),
+            "seed {seed}: of {}:\n{}\n{}",
+            found.len(),
+            program.plain,
+            lost.join("\n")
+        );
     }
 }

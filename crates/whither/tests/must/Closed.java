@@ -21,7 +21,7 @@ public class Main {
     }
 
     static class Hider extends Node { Node next; }
-    static class Late { static int n; static { kept.next = kept; } }
+    static class Late { static int n; static { kept.next = kept; } } // redundant-load
     static final Node ONLY = new Node();
     static Node kept;
     static boolean flag;
@@ -38,7 +38,7 @@ public class Main {
         Node x, y;
         if (flag) { x = a; y = a; } else { x = b; y = b; } // must x y; may x a
         if (flag) x.next = new Node(); else x.next = a; // may x.next a
-        if (flag) { a.other = new Node(); b.other = a.other; } else { a.other = b; b.other = b; } // must a.other b.other; redundant-load
+        if (flag) { a.other = new Node(); b.other = a.other; } else { a.other = b; b.other = b; } // must a.other b.other
     } // must x y
 
     static void loops(Node a, Node b) {
@@ -123,14 +123,14 @@ public class Main {
     }
 
     static void hiding(Hider h, Node a) {
-        h.next = a; // must h.Hider#next a; may h.Node#next a
+        h.next = a; // must h.Hider#next a; no h.Node#next a
     }
 
     static void nulls(Node a) {
         Node none = null, fresh = new Node();
-        if (flag) none.next = a; // null
         if (flag) fresh.next.other = a; // null
         if (flag) fresh.getNext().self(); // null
+        if (flag) none.next = a; // null
         if (a == null) a.self(); // null
         if (none != null) none.self();
         if (a != null) a.self();

@@ -123,10 +123,12 @@ impl Program {
         (0..METHODS).for_each(|method| self.method(&class, method));
         self.line(&format!("static class Sub extends {class} {{"));
         self.method(&format!("{class}$Sub"), 1);
-        self.line(&format!(
-            "}} static void run() {{ m{}(new {class}(), new {class}(new {class}())); }} }}",
-            METHODS - 1
-        ));
+        self.line("} static void run() { try {");
+        self.line(&format!("{class} x = new {class}(), y = new {class}(x);"));
+        self.line(
+            "if (Dice.roll()) m4(x, y); else if (Dice.roll()) y.m3(x); else if (Dice.roll()) m2(y, x); else x.m1(y);",
+        );
+        self.line("} finally { if (s == null || s.f == null) s = new Sub(); } } }");
     }
 
     /// Odd methods are virtual. The first ones are short, so that their callers can learn from them.
