@@ -48,7 +48,7 @@ fn a_closed_program_gets_what_it_expects() {
     assert_contains(&refusal("Main.paper a1.nxet a2"), &["no object has a field `nxet`"]);
     assert_contains(&refusal("Main.paper a1[0] a2"), &["not an access path"]);
     assert_contains(&refusal("Main.paper a4 a2"), &["no reference variable `a4`", "a3"]);
-    assert_contains(&refusal("Main.paper a1 a2 --line 2"), &["no code at line 2", "nearest line is 31"]);
+    assert_contains(&refusal("Main.paper a1 a2 --line 2"), &["no code at line 2", "nearest line is 30"]);
 }
 
 #[test]
