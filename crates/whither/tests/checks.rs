@@ -1,46 +1,38 @@
-//! `whither check`: `checks/Audit.java` states the findings and the near misses, beside their lines.
+//! `whither check`: the programs of `checks/` state the findings and the near misses, beside their lines.
 
+#[path = "checks/mod.rs"]
+mod expect;
 mod support;
 
-use serde_json::Value;
+use expect::{assert_exactly, check, failures, findings, flow_lines, line_of, make_jdk};
+use serde_json::{Value, json};
 use support::{Desk, assert_contains, repository};
 use whither_testkit::java;
 
 const CHECKS: [&str; 5] = ["leak", "secret-from-string", "refine-types", "mod-ref", "escape"];
 
-fn findings(desk: &Desk, words: &[&str]) -> Vec<Value> {
-    serde_json::from_str(&desk.run(&[&["check", "out", "--exit-zero", "--format", "json"], words].concat()).0).unwrap()
-}
+/// The part of the JDK that the programs need.
+const JDK: &str = "java/lang/(Object|String|StringLatin1|StringUTF16|System|Thread|Runnable|Enum|Comparable|Iterable|Runtime)\
+    |java/util/(Arrays|Objects|(Abstract)?Collection|(Abstract|AbstractSequential|Array|Linked)?List)\
+    |javax/crypto/spec/PBEKeySpec";
 
-/// The expectations of `source` that the checks do not meet.
-fn failures(desk: &Desk, source: &str) -> Vec<String> {
-    let (found, mut failures) = (CHECKS.map(|check| findings(desk, &[check])).concat(), Vec::new());
-    assert!(found.iter().all(|it| it["file"] == "Audit.java"), "a finding is not about the application");
-    for (number, line) in (1..).zip(source.lines()).filter(|line| !line.1.starts_with("//")) {
-        for expectation in line.split("//: ").skip(1) {
-            let (is_expected, rest) = expectation.strip_prefix("no ").map_or((true, expectation), |rest| (false, rest));
-            let mut words = rest.split_whitespace();
-            let kind = words.next().unwrap();
-            let here = found.iter().filter(|it| it["line"] == number && it["kind"] == kind);
-            let text: String = here.map(|it| format!("{} {}", it["message"], it["details"])).collect();
-            let holds =
-                |word: &str| word.strip_prefix('!').map_or_else(|| text.contains(word), |word| !text.contains(word));
-            if text.is_empty() == is_expected || !words.all(holds) {
-                failures.push(format!("line {number}: {expectation}, but found: {text}"));
-            }
-        }
-    }
-    failures
+/// A desk with the classes of a program, and its source.
+fn compiled(name: &str) -> (Desk, String) {
+    let (desk, path) = (Desk::new(), repository(&format!("crates/whither/tests/checks/{name}.java")));
+    let source = std::fs::read_to_string(&path).unwrap();
+    java::compile(&java::home(), &[path], &desk.path("classes"));
+    make_jdk(&desk, JDK);
+    (desk, source)
 }
 
 #[test]
 fn checks_find_what_the_program_expects_after_ci_and_cloning() {
-    let (desk, path) = (Desk::new(), repository("crates/whither/tests/checks/Audit.java"));
-    let source = std::fs::read_to_string(&path).unwrap();
-    java::compile(&java::home(), &[path], &desk.path("classes"));
-    for analysis in ["cloning", "ci"] {
-        desk.run(&["analyze", "classes", "-a", analysis]);
-        assert_eq!(failures(&desk, &source).join("\n"), "", "after {analysis}");
+    let (desk, source) = compiled("Audit");
+    for options in [&["-a", "cloning", "--jdk", "jdk"][..], &[]] {
+        desk.run(&[&["analyze", "classes"], options].concat());
+        let found = CHECKS.map(|check| findings(&desk, &[check])).concat();
+        assert!(found.iter().all(|it| it["file"] == "Audit.java"), "a finding is not about the application");
+        assert_eq!(failures(&found, &source).join("\n"), "", "after {options:?}");
     }
 
     let lines =
@@ -59,4 +51,83 @@ fn checks_find_what_the_program_expects_after_ci_and_cloning() {
     assert_contains(&refusal("check out leak --site Audit.java:27"), &["nearest line is 26"]);
     assert_contains(&refusal("check out leak --site Audit"), &["Cache.java:57"]);
     assert_contains(&refusal("check out mod-ref --method Effects.gro"), &["--method", "grow"]);
+}
+
+#[test]
+fn casts_dead_code_and_reaches() {
+    let (desk, source) = compiled("Depot");
+    std::fs::remove_file(desk.path("classes/depot/Absent.class")).unwrap();
+    for analysis in ["1-obj", "ci"] {
+        desk.run(&["analyze", "classes", "--jdk", "jdk", "-a", analysis]);
+        let reaches =
+            ["reaches", "--method", "Parser.lookup", "--method", "depot.Absent.send", "--method", "Arrays.copyOf"];
+        assert_exactly(&[&["casts"][..], &["dead-code"], &reaches].map(|it| findings(&desk, it)).concat(), &source);
+    }
+
+    let reaches = |method: &str| findings(&desk, &["reaches", "--method", method]);
+    let found = reaches("<depot.Parser: void lookup(int)>");
+    let expected = ["Types.run(args", "later.run()", "Runnable later =", "{ lookup(1)", "void lookup(int"];
+    assert_eq!(Vec::from_iter(found.iter().map(flow_lines)), [expected.map(|text| line_of(&source, text))]);
+    let through_the_jdk = &reaches("java.util.Arrays.copyOf(java.lang.Object[],int)")[0]["flow"];
+    assert_contains(&through_the_jdk.to_string(), &["ArrayList.java", "grow(", "it reaches <java.util.Arrays: "]);
+    assert_eq!(reaches("depot.Parser.*").len(), 2, "calls within the class are no findings");
+    for unreached in ["Parser.unused", "java.lang.Runtime.exec", "Runtime.halt"] {
+        assert!(reaches(unreached).is_empty(), "{unreached}");
+    }
+    assert_contains(
+        &desk.refusal(&["check", "out", "reaches", "--method", "Parser.lokup"]),
+        &["neither", "lookup(int)"],
+    );
+    assert_contains(&desk.refusal(&["check", "out", "reaches", "--method", "Runtime.exek"]), &["neither"]);
+    assert_contains(&desk.refusal(&["check", "out", "reaches"]), &["--method"]);
+
+    let elsewhere = desk.command(&["check", "../out", "casts"]).current_dir(desk.path("all")).output().unwrap();
+    assert_eq!(String::from_utf8(elsewhere.stdout).unwrap(), check(&desk, &["casts"]).1);
+    formats_and_statuses(&desk, &source);
+    std::fs::remove_file(desk.path("classes/depot/Parser.class")).unwrap();
+    assert_contains(&desk.refusal(&["check", "out", "dead-code"]), &["have changed", "analyze"]);
+}
+
+/// With the check that the manual gives.
+fn formats_and_statuses(desk: &Desk, source: &str) {
+    let manual = std::fs::read_to_string(repository("docs/checks.md")).unwrap();
+    desk.write("exit.dl", manual.split("```").find(|block| block.contains(".init flow = Flow<Method>")).unwrap());
+    let [main, exit] = ["Types.run(args", "System.exit"].map(|text| line_of(source, text));
+    let (start, stop) = ("<depot.Depot: void main(java.lang.String[])>", "<depot.Depot: void stop()>");
+    let text = format!(
+        "Depot.java:{exit}: exit: this ends the JVM\n    Depot.java:{main}: in {start}\n    Depot.java:{exit}: in {stop}\n"
+    );
+    assert_eq!(check(desk, &["exit.dl"]), (3, text.clone(), "findings: 1\n".to_owned()));
+    assert_eq!(desk.run(&["check", "out", "exit.dl", "--exit-zero"]).0, text);
+    assert_eq!(check(desk, &["exit.dl", "--format", "xml"]).0, 2);
+
+    let sarif = |words: &[&str]| -> Value {
+        let log: Value = serde_json::from_str(&check(desk, &[words, &["--format", "sarif"]].concat()).1).unwrap();
+        assert_eq!(log["version"], "2.1.0");
+        log["runs"][0].clone()
+    };
+    desk.write("my src/depot/Depot.java", source);
+    let run = sarif(&["exit.dl", "--sources", "all", "--sources", "./my src"]);
+    let file = json!({"uri": "my%20src/depot/Depot.java", "uriBaseId": "SRCROOT"});
+    let place = |line: u64| json!({"artifactLocation": file, "region": {"startLine": line}});
+    let (result, rule) = (&run["results"][0], &run["tool"]["driver"]["rules"][0]);
+    assert_eq!([&result["ruleId"], &rule["id"], &result["level"]], ["exit", "exit", "warning"]);
+    assert_eq!(result["locations"][0]["physicalLocation"], place(exit));
+    let steps = result["codeFlows"][0]["threadFlows"][0]["locations"].as_array().unwrap();
+    assert_eq!(
+        Vec::from_iter(steps.iter().map(|it| it["location"]["physicalLocation"].clone())),
+        [place(main), place(exit)]
+    );
+    assert_eq!(sarif(&["secret-from-string"])["results"], json!([]));
+
+    desk.write("odd.dl", "Finding(\"odd\", m, 0, \"{0} [a](b) \u{1b}[2J\", \"\") :- Root(m).");
+    assert_eq!(check(desk, &["odd.dl"]).1, "Depot.java: odd: {0} [a](b) \\u{1b}[2J\n");
+    let result = &sarif(&["odd.dl"])["results"][0];
+    assert_eq!(result["message"]["text"], "{{0}} [a] (b) \u{1b}[2J");
+    let without_a_line = json!({"artifactLocation": {"uri": "depot/Depot.java", "uriBaseId": "SRCROOT"}});
+    assert_eq!(result["locations"][0]["physicalLocation"], without_a_line);
+
+    desk.write("must.dl", ".decl MustBe(m: Method)\n.input MustBe\nFinding(\"a\", m, 1, \"b\", \"\") :- MustBe(m).");
+    assert_contains(&desk.refusal(&["check", "out", "must.dl"]), &["`MustBe`", "--must"]);
+    assert_contains(&desk.refusal(&["check", "out", "casts", "--sources", "nowhere"]), &["nowhere", "not a directory"]);
 }

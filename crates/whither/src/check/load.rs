@@ -4,45 +4,66 @@ use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 use whither_compiler::ir::{DirectiveKind, RelationId};
 use whither_engine::Engine;
+use whither_jvm::Relation;
 use whither_store::results::ColumnKind;
 use whither_store::{Repr, Set, SetOps};
 
-use super::Scope;
+use super::{Scope, spec, targets};
 use crate::query::Store;
+
+/// A relation, and the texts of a tuple.
+pub(super) type Fact = (&'static str, Vec<String>);
 
 /// For a stored table of texts and a domain, the id there of each text.
 type Ids = FxHashMap<(usize, u32), Vec<u32>>;
 
-pub(crate) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope) -> Result<()> {
+/// If the check `rereads` the inputs, it may use the front end's relations that are not stored.
+pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, rereads: bool) -> Result<()> {
+    if engine.program().find("KindBit").is_some() {
+        spec::read(&scope.spec, !scope.no_defaults)?.iter().for_each(|(name, texts)| ask(engine, name, texts));
+    } else if !scope.spec.is_empty() {
+        bail!("--spec is for the check `taint`");
+    }
     let mut ids = Ids::default();
     let relations = &engine.program().relations;
+    let is_stored = |name: &str| store.0.names().any(|it| it == name);
+    let is_reread = |name: &str| rereads && !is_stored(name) && Relation::ALL.iter().any(|it| it.name() == name);
     let is_input = |&id: &RelationId| engine.needs(id) && relations[id].has(DirectiveKind::Input);
-    let inputs: Vec<RelationId> = (0..relations.len()).filter(is_input).collect();
-    let mut missing =
-        inputs.iter().map(|&id| &*relations[id].name).filter(|&name| store.0.names().all(|it| it != name));
-    if let Some(name) = missing.find(|name| name.starts_with("Must")) {
+    let inputs = Vec::from_iter((0..relations.len()).filter(is_input).filter(|&id| !is_reread(&relations[id].name)));
+    let mut names = inputs.iter().map(|&id| &*relations[id].name);
+    if let Some(name) = names.find(|name| name.starts_with("Must") && !is_stored(name)) {
         bail!("this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`");
     }
     inputs.into_iter().try_for_each(|id| copy(engine, id, store, &mut ids))?;
     if scope.all {
-        ask(engine, "Everything", None);
+        ask(engine, "Everything", &[]);
+    }
+    let seeks = engine.program().find("AskedTarget").is_some();
+    if seeks && scope.method.is_empty() {
+        bail!("say what to look for, as in `--method java.lang.Runtime.exec`");
     }
     for asked in &scope.method {
-        ask(engine, "AskedMethod", Some(&store.method(asked).context("--method")?.name));
+        if seeks {
+            targets::find(store, asked).context("--method")?.iter().for_each(|(name, texts)| ask(engine, name, texts));
+        } else {
+            ask(engine, "AskedMethod", &[store.method(asked).context("--method")?.name]);
+        }
     }
     for asked in &scope.site {
-        objects_at(store, asked).context("--site")?.iter().for_each(|object| ask(engine, "AskedSite", Some(object)));
+        objects_at(store, asked).context("--site")?.into_iter().for_each(|object| ask(engine, "AskedSite", &[object]));
     }
     Ok(())
 }
 
-/// Adds a fact to a relation that has one symbol, or no column.
-fn ask(engine: &mut Engine, name: &str, text: Option<&str>) {
+/// Adds a fact to a relation, if the check has it.
+fn ask(engine: &mut Engine, name: &str, texts: &[String]) {
     let Some(id) = engine.program().find(name) else { return };
     let reprs = engine.program().relations[id].reprs();
     let tuple: Vec<u32> =
-        text.iter().zip(reprs).filter_map(|(text, repr)| engine.values().parse(repr, text).ok()).collect();
-    engine.insert(id, &tuple);
+        texts.iter().zip(&reprs).filter_map(|(text, &repr)| engine.values().parse(repr, text).ok()).collect();
+    if tuple.len() == reprs.len() {
+        engine.insert(id, &tuple);
+    }
 }
 
 /// The names of the objects that are allocated at `File.java:12`.

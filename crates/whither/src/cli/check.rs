@@ -13,10 +13,13 @@ use super::query::{self, Printer};
 use super::{Resources, grouped};
 use crate::check::sarif::Log;
 use crate::check::{self, Finding, Scope};
-use crate::query::Store;
 
 #[derive(clap::Args)]
 #[command(after_help = "Checks:
+  taint               untrusted data that reaches a query, command, path or response
+  reaches             whether and how the application reaches the method of --method
+  casts               casts that may fail
+  dead-code           methods that nothing calls
   leak                who holds an object, and which stores put it there
   secret-from-string  a password that reaches PBEKeySpec from a String
   refine-types        variables that could have a narrower type
@@ -28,6 +31,8 @@ use crate::query::Store;
 Exit status: 0 for no findings, 3 for findings, 1 for a failure, 2 for bad usage.
 
 Examples:
+  whither check out taint --spec shop.spec --format sarif --sources src/main/java
+  whither check out reaches --method java.lang.Runtime.exec
   whither check out leak --site Cache.java:57
   whither check out mod-ref --method Cache.put --format json")]
 pub(super) struct Arguments {
@@ -81,12 +86,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         bail!("--sources: {} is not a directory", path.display());
     }
     let mut input = check::rules(&arguments.check)?;
-    let reader = crate::java::results::open(&arguments.directory)?;
     let mut engine = Engine::new(input.compile(&Default::default())?, arguments.reports.engine_options());
-    check::load(&mut engine, &Store(&reader), &arguments.scope)?;
-    let runner = Runner::default();
-    let outcome = runner.run(&mut engine, &mut Progress::new(&input.sources, &[]));
-    arguments.reports.print(&outcome, &engine, &runner, &input);
+    let outcome =
+        check::solve(&mut engine, &arguments.directory, &arguments.scope, &mut Progress::new(&input.sources, &[]));
+    arguments.reports.print(&outcome, &engine, &Runner::default(), &input);
     outcome?;
 
     let sample = |name: &str| super::analyze::sample(&engine, name, usize::MAX);
@@ -104,6 +107,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         printed => {
             printed?;
+            sample("Caveat").iter().for_each(|it| eprintln!("warning: {}", it[0]));
             let tallies = sample("Tally").into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
             eprintln!("findings: {}{}", grouped(count), tallies.collect::<String>());
         }

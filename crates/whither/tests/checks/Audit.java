@@ -3,8 +3,8 @@ import java.util.Arrays;
 import java.util.List;
 import javax.crypto.spec.PBEKeySpec;
 
-// A comment `//: KIND words` expects a finding of that kind on its line, with those words in it, and `!word`
-// is one that it must not have. `//: no KIND` is a near miss.
+// For the checks of Whaley and Lam.
+// `mod.rs` says how to read the comments.
 public class Audit {
     public static void main(String[] args) throws Exception {
         Leaks.run();
