@@ -123,18 +123,16 @@ impl Store<'_> {
         Ok(rows.filter(|&row| seen.insert(relation.reference(row))).flat_map(|row| relation.last(row)).collect())
     }
 
-    /// Whether two sets have an object in common. A stand-in may be any constant of its type: a string that the JDK
-    /// returns may be one of the program's own constants.
+    /// Whether two sets may have an object in common. A stand-in may be any object of its type, as what `intern`
+    /// returns may be its receiver. One `Class` may have several abstract objects.
     pub(super) fn overlap(&self, left: &BTreeSet<u32>, right: &BTreeSet<u32>) -> Result<bool> {
-        let (types, sites) = (self.relation("HeapType")?, self.relation("HeapSite")?);
-        let stand_ins: BTreeSet<u32> = self.relation("StandIn")?.select(&[]).map(|tuple| tuple[0]).collect();
-        let types_of = |objects: &mut dyn Iterator<Item = &u32>| {
-            objects.flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect::<BTreeSet<_>>()
+        let (types, stand_ins) = (self.relation("HeapType")?, self.relation("StandIn")?);
+        let stand_ins: BTreeSet<u32> = stand_ins.rows(&[]).flat_map(|row| stand_ins.last(row)).collect();
+        let types_of = |objects: &BTreeSet<u32>| {
+            objects.iter().flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect::<BTreeSet<_>>()
         };
-        let stands_for = |ours: &BTreeSet<u32>, theirs: &BTreeSet<u32>| {
-            let constants = &mut theirs.iter().filter(|&&object| sites.rows(&[object]).is_empty());
-            !types_of(&mut ours.intersection(&stand_ins)).is_disjoint(&types_of(constants))
-        };
-        Ok(!left.is_disjoint(right) || stands_for(left, right) || stands_for(right, left))
+        let (names, vague) = (self.texts(&types, 1)?, types_of(&(&(left | right) & &stand_ins)));
+        let is_vague = |ty: &u32| vague.contains(ty) || names.get(*ty) == "java.lang.Class";
+        Ok(!left.is_disjoint(right) || types_of(left).intersection(&types_of(right)).any(is_vague))
     }
 }

@@ -120,6 +120,32 @@ public class Main {
     static void unique(Node p, Node q, Node many, Node more, Node x) {
         p.other = x; // must q.other x; may p q
         many.next = x; // may more.next x
+        Node either = flag ? many : p;
+        touch(either, x);
+    }
+
+    static void touch(Node given, Node x) {
+        ONLY.next = x; // must Main.ONLY.next x
+        given.next = given; // may Main.ONLY.next x
+    }
+
+    static Node first, last;
+
+    static void make() {
+        last = new Node();
+        if (first != null) return;
+        first = last;
+        throw new IllegalStateException();
+    }
+
+    static void retries(Node x) {
+        while (true) try { make(); break; } catch (IllegalStateException e) {}
+        first.next = x; // may Main.last.next x
+    }
+
+    static void constants(Node a) throws Exception {
+        String made = "node " + flag, interned = made.intern(); // may made interned
+        Object named = Class.forName("Main$Node"), own = a.getClass(); // may named own
     }
 
     static void hiding(Hider h, Node a) {
@@ -165,6 +191,8 @@ public class Main {
         reflection(a, b);
         threads(a, b);
         unique(ONLY, flag ? null : ONLY, a, b, a); // redundant-load
+        retries(a);
+        constants(a);
         hiding(new Hider(), a);
         nulls(a);
         reloads(a, b);

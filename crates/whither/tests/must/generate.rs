@@ -124,7 +124,7 @@ impl Program {
         self.line(&format!("static class Sub extends {class} {{"));
         self.method(&format!("{class}$Sub"), 1);
         self.line("} static void run() { try {");
-        self.line(&format!("{class} x = new {class}(), y = new {class}(x);"));
+        self.line(&format!("{class} x = new {class}(), y = Dice.roll() ? one : new {class}(x);"));
         self.line(
             "if (Dice.roll()) m4(x, y); else if (Dice.roll()) y.m3(x); else if (Dice.roll()) m2(y, x); else x.m1(y);",
         );
@@ -164,7 +164,7 @@ impl Program {
     fn base(&mut self) -> String {
         match self.rng.u8(..10) {
             0 => "s".to_owned(),
-            1 => "one".to_owned(),
+            1 | 4 => "one".to_owned(),
             2 | 3 => format!("{}.{}", self.variable(), self.field()),
             _ => self.variable().to_owned(),
         }
