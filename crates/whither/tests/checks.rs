@@ -68,6 +68,11 @@ fn casts_dead_code_and_reaches() {
     let found = reaches("<depot.Parser: void lookup(int)>");
     let expected = ["Types.run(args", "later.run()", "Runnable later =", "{ lookup(1)", "void lookup(int"];
     assert_eq!(Vec::from_iter(found.iter().map(flow_lines)), [expected.map(|text| line_of(&source, text))]);
+    let in_an_initialiser = &reaches("Absent.send")[1]["flow"];
+    assert_contains(
+        &in_an_initialiser.to_string(),
+        &["the program starts at", "run(int)> initialises depot.Types$Size"],
+    );
     let through_the_jdk = &reaches("java.util.Arrays.copyOf(java.lang.Object[],int)")[0]["flow"];
     assert_contains(&through_the_jdk.to_string(), &["ArrayList.java", "grow(", "it reaches <java.util.Arrays: "]);
     assert_eq!(reaches("depot.Parser.*").len(), 2, "calls within the class are no findings");

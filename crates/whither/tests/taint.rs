@@ -86,6 +86,11 @@ fn taint_finds_the_flows_of_a_web_application_and_no_others() {
     );
     assert_contains(&out, &["leak: untrusted data reaches Legacy.audit"]);
 
+    desk.write("empty.spec", "");
+    let (status, _, error) = check(&desk, &["taint", "--spec", "empty.spec", "--no-defaults"]);
+    assert_eq!(status, 0);
+    assert_contains(&error, &["empty.spec: this file has no entries", "no sources"]);
+
     for (line, cause) in [
         ("sauce a.B.m", "starts with source"),
         ("sink a.B.m", "sink KIND METHOD"),

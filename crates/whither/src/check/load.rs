@@ -1,5 +1,7 @@
 //! Gives a check its inputs: stored relations, a set at a time, and what the command line asks about.
 
+use std::collections::hash_map::Entry;
+
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 use whither_compiler::ir::{DirectiveKind, RelationId};
@@ -95,12 +97,12 @@ fn copy(engine: &mut Engine, id: RelationId, store: &Store<'_>, ids: &mut Ids) -
     for (index, (column, repr)) in stored.columns().iter().zip(reprs).enumerate() {
         keys.push(match (column.kind, repr) {
             (ColumnKind::Text(table), Repr::Symbol(domain)) => {
-                if !ids.contains_key(&(table, domain)) {
+                if let Entry::Vacant(vacant) = ids.entry((table, domain)) {
                     let mut interned = Vec::new();
                     store
                         .texts(&stored, index)?
                         .for_each(|_, text| interned.push(engine.values().intern(domain, text)));
-                    ids.insert((table, domain), interned);
+                    vacant.insert(interned);
                 }
                 Some((table, domain))
             }

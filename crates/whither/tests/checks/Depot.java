@@ -33,7 +33,11 @@ class Parser {
 }
 
 class Types {
-    enum Size { SMALL }
+    enum Size {
+        SMALL;
+
+        static { new Absent().send(2); } //: reaches Absent.send
+    }
 
     interface Shape { int sides(); }
 

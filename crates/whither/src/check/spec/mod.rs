@@ -21,7 +21,11 @@ pub(super) fn read(files: &[PathBuf], has_defaults: bool) -> Result<Vec<Fact>> {
         reader.file("defaults.spec", DEFAULTS, false)?;
     }
     for path in files {
+        let before = reader.entries;
         reader.file(&path.to_string_lossy(), &read_file(path)?, true)?;
+        if reader.entries == before {
+            reader.facts.push(("Caveat", vec![format!("{}: this file has no entries", path.display())]));
+        }
     }
     if let Some(kind) = reader.kinds.iter().find(|kind| !kind.has_sink) {
         let known = Vec::from_iter(reader.kinds.iter().filter(|it| it.has_sink).map(|it| it.name.as_str()));
