@@ -12,6 +12,10 @@ pub type Var = usize;
 /// An index into [`Program::relations`].
 pub type RelationId = usize;
 
+/// How the names start of the relations of a `forall`: its cases, and those in which its conclusion holds.
+pub(crate) const GUARD: &str = "?guard";
+pub(crate) const HOLDS: &str = "?holds";
+
 /// A checked program.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -93,6 +97,8 @@ pub struct Relation {
     pub split: Vec<(usize, bool)>,
     /// The split relation of which it holds the tuples of one shape.
     pub part_of: Option<RelationId>,
+    /// That shape: the variants of the split terms, each before those of its fields.
+    pub shape: Vec<u32>,
     /// Until a part is packed: how many of its columns each column of the whole has become, and whether
     /// they must be packed.
     pub(crate) groups: Vec<(usize, bool)>,
@@ -114,6 +120,11 @@ impl Relation {
     /// The `.input` that makes it the numbered paths of a graph, if it has one.
     pub fn paths(&self) -> Option<&Directive> {
         self.directives(DirectiveKind::Input).find(|directive| directive.get("paths").is_some())
+    }
+
+    /// Whether it holds the cases of a `forall`.
+    pub fn is_quantified(&self) -> bool {
+        self.name.starts_with(GUARD) || self.name.starts_with(HOLDS)
     }
 
     /// Whether its rules are put in the place of its atoms.
@@ -396,7 +407,7 @@ impl Rule {
     }
 
     /// Whether it uses `autoinc`.
-    pub(crate) fn counts(&self) -> bool {
+    pub fn counts(&self) -> bool {
         let mut counts = false;
         walk(&self.body, &mut |literal| {
             counts |= matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. });

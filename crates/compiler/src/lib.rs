@@ -33,6 +33,15 @@ pub struct Options {
 
 /// Checks `tree` and lowers it to core rules.
 pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+    lower(tree, options, true)
+}
+
+/// Compiles for a [goal](Options::goal), but leaves its rules as written, so that proofs can name them.
+pub fn compile_for_proofs(tree: ast::Program, goal: ast::Atom) -> Result<Program, Vec<Diagnostic>> {
+    lower(tree, &Options { keep_all: false, goal: Some(goal) }, false)
+}
+
+fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Program, Vec<Diagnostic>> {
     let mut errors = Vec::new();
     let mut program = Program::default();
 
@@ -64,7 +73,7 @@ pub fn compile(tree: ast::Program, options: &Options) -> Result<Program, Vec<Dia
         return Err(sorted(errors));
     }
 
-    program.find(ANSWER).into_iter().for_each(|answer| demand::run(&mut program, answer));
+    program.find(ANSWER).filter(|_| on_demand).into_iter().for_each(|answer| demand::run(&mut program, answer));
     let is_wanted = |relation: &ir::Relation| match relation.kind {
         RelationKind::Inline | RelationKind::Function => false,
         _ => options.keep_all || relation.has(DirectiveKind::Output) || relation.has(DirectiveKind::PrintSize),

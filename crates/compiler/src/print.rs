@@ -14,6 +14,8 @@ pub(crate) struct Printer<'a> {
     folded: Vec<Option<&'a Literal>>,
     /// How many times each variable occurs. Unification can make a wildcard occur again.
     uses: Vec<usize>,
+    /// For some variables, the value that is printed in their place.
+    values: &'a [Option<String>],
 }
 
 impl<'a> Printer<'a> {
@@ -40,7 +42,7 @@ impl<'a> Printer<'a> {
         });
         let mut uses = vec![0; folded.len()];
         rule.clone().visit_variables(&mut |variable| uses[*variable] += 1);
-        Self { program, rule, folded, uses }
+        Self { program, rule, folded, uses, values: &[] }
     }
 
     pub(crate) fn variable(&self, variable: Var) -> String {
@@ -50,6 +52,7 @@ impl<'a> Printer<'a> {
     fn nested_variable(&self, variable: Var, depth: usize) -> String {
         let name = &self.rule.variables[variable].name;
         match self.folded[variable] {
+            _ if let Some(Some(value)) = self.values.get(variable) => value.clone(),
             // Unification can make a term part of itself.
             Some(literal) if depth < self.folded.len() => self.value(literal, depth + 1),
             _ if name.is_empty() || name == "_" && self.uses[variable] > 1 => format!("_{variable}"),
@@ -172,6 +175,28 @@ impl Rule {
             let _ = write!(text, " :- {}", body.join(", "));
         }
         text + "."
+    }
+
+    /// What an instance of the rule checks and computes, beside its atoms. `values` has the text of each
+    /// variable that no negation or aggregate owns.
+    pub fn conditions(&self, program: &Program, values: &[Option<String>]) -> Vec<String> {
+        let printer = Printer { values, ..Printer::folding(program, self) };
+        let is_of = |atom: &Atom, prefix: &str| program.relations[atom.relation].name.starts_with(prefix);
+        let condition = |literal: &Literal| match literal {
+            Literal::Size(atom) if is_of(atom, ir::GUARD) => {
+                Some(format!("forall, with cases: {}", printer.variable(*atom.arguments.last()?)))
+            }
+            Literal::Nested(nested) if matches!(&nested.body[..], [Literal::Atom(it)] if is_of(it, ir::GUARD)) => {
+                Some("forall, with cases: 0".to_owned())
+            }
+            Literal::Apply { function: Function::Cast(_), .. } => None,
+            Literal::Apply { result, .. } => {
+                Some(format!("{} = {}", printer.variable(*result), printer.value(literal, 0)))
+            }
+            Literal::Compare(..) | Literal::Nested(_) => printer.literal(literal),
+            _ => None,
+        };
+        self.body.iter().filter_map(condition).collect()
     }
 }
 

@@ -152,10 +152,9 @@ fn damaged_programs_never_panic() {
                     distinct: vec![3.0; program.relations[it].columns.len() + 1],
                     ..Statistics::default()
                 };
-                program
-                    .rules
-                    .iter()
-                    .for_each(|rule| _ = plan::plan(&program, rule, None, 0, &sizes).explain(&program, rule));
+                program.rules.iter().for_each(|rule| {
+                    _ = plan::plan(&program, rule, None, 0, &sizes, plan::Shortcuts::ALL).explain(&program, rule)
+                });
                 let assumptions = Default::default();
                 let symbols = whither_compiler::cost::Symbols::new(&program, &assumptions, &[]);
                 whither_compiler::cost::Cost::new(&program, &symbols).estimate(&symbols);

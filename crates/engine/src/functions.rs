@@ -186,7 +186,7 @@ impl Frame {
         (*self.0[variable].get_or_insert(value) == value).then_some(())
     }
 
-    fn set_all(&mut self, variables: &[Var], values: &[u32]) -> Option<()> {
+    pub(crate) fn set_all(&mut self, variables: &[Var], values: &[u32]) -> Option<()> {
         variables.iter().zip(values).try_for_each(|(&variable, &value)| self.set(variable, value))
     }
 

@@ -15,6 +15,7 @@ mod jit;
 mod operators;
 mod order;
 mod profile;
+mod proof;
 mod relation;
 mod repeats;
 mod round;
@@ -34,6 +35,7 @@ pub use self::foreign::Libraries;
 pub use self::functions::{Functor, STACK_BYTES, Value};
 pub use self::guest::Calculator;
 pub use self::profile::{Profile, RuleProfile};
+pub use self::proof::{Fact, Prover, Reason, Step};
 use self::relation::Relation;
 pub use self::supply::Supply;
 use self::worker::Worker;
@@ -82,6 +84,8 @@ impl Host for () {}
 pub struct Options {
     /// Keep relations that are not outputs, instead of freeing them after their last use.
     pub keep_all: bool,
+    /// Keep what a [`Prover`] needs: all relations, and when the tuples of recursive ones arrived.
+    pub proofs: bool,
     /// Count firings and keep plans, at a small cost.
     pub profile: bool,
     /// The least work, in loop iterations, that is shared between threads.
@@ -90,6 +94,8 @@ pub struct Options {
     pub compile_work: u64,
     /// Whether tasks that are due run together, and not one by one.
     pub rounds: bool,
+    /// How much work a task may be ahead of the others and still join their round.
+    pub slack: u64,
     /// The optional steps of plans.
     pub shortcuts: Shortcuts,
     /// Whether a rule that costs far more than expected is planned again for its commonest values.
@@ -108,10 +114,12 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             keep_all: false,
+            proofs: false,
             profile: false,
             parallel_work: 400,
             compile_work: 20_000,
             rounds: true,
+            slack: 6000,
             shortcuts: Shortcuts::ALL,
             skews: true,
             ranks: true,
@@ -119,6 +127,14 @@ impl Default for Options {
             collect_bytes: 48 << 20,
             lazy_tuples: 50_000,
         }
+    }
+}
+
+impl Options {
+    /// Options for proofs, under which tuples arrive in the order of the heights of their lowest proofs.
+    pub fn breadth_first() -> Self {
+        let shortcuts = Shortcuts { chases: false, ..Shortcuts::ALL };
+        Self { proofs: true, slack: u64::MAX, wave_work: u32::MAX.into(), shortcuts, ..Self::default() }
     }
 }
 
@@ -141,6 +157,8 @@ pub struct Engine {
     crew: Crew,
     /// How many tags have been given to jobs.
     tags: u64,
+    /// How many merges the running stratum has had, if [`Options::proofs`] is set.
+    clock: u32,
     jit: jit::Jit,
     profile: Profile,
     /// Whether the order in which values get their ids can show in the results.
@@ -175,6 +193,7 @@ impl Engine {
             relations,
             crew: Crew::default(),
             tags: 0,
+            clock: 0,
             jit: jit::Jit::default(),
             profile: Profile::new(&program),
             order_matters: order::order_matters(&program),
@@ -277,7 +296,19 @@ impl Engine {
     }
 
     fn keeps(&self, relation: RelationId) -> bool {
-        self.shared.options.keep_all || self.program().relations[relation].has(DirectiveKind::Output)
+        let Options { keep_all, proofs, .. } = self.shared.options;
+        keep_all || proofs || self.program().relations[relation].has(DirectiveKind::Output)
+    }
+
+    /// Gives one time to all that has just been merged into `relations`.
+    fn date(&mut self, relations: impl IntoIterator<Item = RelationId>) {
+        if self.shared.options.proofs {
+            self.clock = self.clock.saturating_add(1);
+            for relation in relations {
+                let history = &mut self.relations[relation].history;
+                self.crew.with(|worker| history.date(self.clock, &self.shared.sets, &mut worker.ops));
+            }
+        }
     }
 
     fn next_tag(&mut self) -> u64 {

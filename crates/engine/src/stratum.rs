@@ -24,8 +24,6 @@ use crate::{Engine, Error, Host, functions};
 
 /// The work that starting a task is worth.
 const OVERHEAD: u64 = 6000;
-/// A task joins a round if it is due within this much work.
-const SLACK: u64 = 6000;
 
 enum Task {
     /// Waits until the rule can have its first run.
@@ -55,6 +53,9 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
     let whither_compiler::ir::Stratum { relations, rules } = engine.program().strata[index].clone();
     let mut stratum =
         Stratum { readers: relations.iter().map(|&relation| (relation, Vec::new())).collect(), ..Stratum::default() };
+    if engine.shared.options.proofs {
+        prepare_proofs(engine, &relations, &rules);
+    }
     for rule in rules {
         let Engine { shared, crew, relations, .. } = engine;
         let written = &shared.program.rules[rule];
@@ -80,6 +81,7 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
     for &relation in &relations {
         engine.relations[relation].merge(false, &engine.shared.sets, &engine.crew);
     }
+    engine.date(relations.iter().copied());
 
     let is_full = |engine: &Engine, relation: RelationId| {
         engine.program().relations[relation].size_limit.is_some_and(|limit| engine.size(relation) >= limit)
@@ -88,7 +90,8 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         relations.iter().copied().filter(|&it| engine.program().relations[it].size_limit.is_some()).collect();
     let ranked: Vec<RelationId> =
         relations.iter().copied().filter(|&it| engine.relations[it].ranking().is_some()).collect();
-    while let Some(mut due) = stratum.due(engine.shared.options.rounds && !engine.order_matters) {
+    let slack = Some(engine.shared.options.slack).filter(|_| engine.shared.options.rounds && !engine.order_matters);
+    while let Some(mut due) = stratum.due(slack) {
         if limited.iter().any(|&relation| is_full(engine, relation)) {
             due.retain(|&task| !matches!(stratum.tasks[task], Task::Changes(_)));
         }
@@ -105,6 +108,17 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         check_keys(engine, relation)?;
     }
     Ok(())
+}
+
+/// Sets the inputs of a stratum apart from what it will derive, and starts its histories if it is recursive.
+fn prepare_proofs(engine: &mut Engine, members: &[RelationId], rules: &[usize]) {
+    let Engine { shared, crew, relations, clock, .. } = engine;
+    let mut read = rules.iter().flat_map(|&rule| shared.program.rules[rule].atoms());
+    let is_recursive = read.any(|(_, atom)| members.contains(&atom.relation));
+    for &member in members {
+        crew.with(|worker| relations[member].start_history(is_recursive, &shared.sets, &mut worker.ops));
+    }
+    *clock = 0;
 }
 
 impl Stratum {
@@ -155,12 +169,14 @@ impl Stratum {
         self.trim_at.insert(id, 64 + 4 * self.tasks.len() + relation.log.changes().len() * 3 / 2);
     }
 
-    /// Takes the next task from the queue, and if `all` the others that are due too. They ascend.
-    fn due(&mut self, all: bool) -> Option<Vec<usize>> {
+    /// Takes the next task from the queue, and the others that are due within `slack`. They ascend.
+    fn due(&mut self, slack: Option<u64>) -> Option<Vec<usize>> {
         let Reverse((_, time, first)) = self.queue.pop()?;
         self.now = self.now.max(time);
         let mut due = vec![first];
-        while all && let Some(next) = self.queue.peek_mut().filter(|next| next.0.1 <= self.now + SLACK) {
+        while let Some(slack) = slack
+            && let Some(next) = self.queue.peek_mut().filter(|next| next.0.1 <= self.now.saturating_add(slack))
+        {
             due.push(PeekMut::pop(next).0.2);
         }
         due.sort_unstable();

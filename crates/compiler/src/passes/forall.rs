@@ -74,8 +74,8 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
     let holds_key = crate::binding::distinct([guard_key.clone(), free(&conclusion)].concat());
     let (each, packing) = pack(&quantified, &mut rule, program);
 
-    let earlier = program.relations.iter().filter(|relation| relation.name.starts_with("?guard")).count();
-    let [guard_name, holds_name] = ["?guard", "?holds"].map(|name| format!("{name}{}", earlier + 1));
+    let earlier = program.relations.iter().filter(|relation| relation.name.starts_with(ir::GUARD)).count();
+    let [guard_name, holds_name] = [ir::GUARD, ir::HOLDS].map(|name| format!("{name}{}", earlier + 1));
     let guard_columns = [&guard_key[..], &[each]].concat();
     let holds_columns = [&holds_key[..], &[each]].concat();
     let typed = rule.derive(

@@ -146,7 +146,7 @@ fn direct_to_part(rule: &mut Rule, parts: &mut Vec<(Shape, Rule)>, program: &mut
         if parts.len() == MAX_SHAPES {
             return Err(refuse(&format!("it has more than {MAX_SHAPES} shapes")));
         }
-        part.name = format!("{}/{}", whole.name, parts.len() + 1);
+        (part.name, part.shape) = (format!("{}/{}", whole.name, parts.len() + 1), shape.clone());
         definition.body.insert(
             0,
             Literal::Atom(Atom { relation: program.relations.len(), arguments: own_leaves, span: whole.span }),

@@ -70,7 +70,7 @@ impl Index {
         if let Progress::Log(cursor) = self.progress { Some(cursor) } else { None }
     }
 
-    fn add(&mut self, key: &[u32], row: u32) {
+    pub(crate) fn add(&mut self, key: &[u32], row: u32) {
         let id = self.keys.intern(key) as usize;
         if id == self.rows.len() {
             self.rows.push(SmallVec::new());

@@ -81,11 +81,12 @@ impl Relation {
         self.tuples = self.tuples.saturating_add_signed(growth);
         if growth > 0 {
             self.log.record(row, old);
+            self.history.record(row, old, new);
         }
     }
 
     /// Gives new keys their rows, and does a counting sort that touches only the rows concerned.
-    fn group(&mut self) -> Groups {
+    pub(super) fn group(&mut self) -> Groups {
         let (mut pending, width) = (std::mem::take(&mut self.pending), self.table.keys().width());
         for output in &mut pending {
             let misses = output.misses.iter().enumerate();

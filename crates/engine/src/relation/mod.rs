@@ -1,6 +1,7 @@
 //! A relation while it is being computed: its table, its log of changes and its indexes.
 
 mod constraints;
+mod history;
 mod index;
 mod log;
 mod merge;
@@ -13,6 +14,7 @@ use whither_compiler::plan::{Access, Statistics};
 use whither_store::{KeyMap, Set, Sets, Table};
 
 use self::constraints::Constraint;
+pub(crate) use self::history::{Arrival, History};
 pub(crate) use self::index::Index;
 pub(crate) use self::log::{Change, Log};
 pub(crate) use self::news::News;
@@ -45,6 +47,7 @@ pub(crate) struct Relation {
     pub(crate) table: Table,
     pub(crate) tuples: u64,
     pub(crate) log: Log,
+    pub(crate) history: History,
     pub(crate) indexes: Vec<Index>,
     pub(crate) is_needed: bool,
     /// Whether the host supplies facts as it grows.
@@ -66,6 +69,7 @@ impl Relation {
             table: Table::new(declared.columns.len()),
             tuples: 0,
             log: Log::default(),
+            history: History::default(),
             indexes: Vec::new(),
             is_needed: false,
             drives: false,
@@ -121,7 +125,7 @@ impl Relation {
     pub(crate) fn roots(&self) -> impl Iterator<Item = Set> {
         let logged = self.log.changes().iter().map(|change| change.old);
         let pending = self.pending.iter().flat_map(|it| it.hits.iter().map(|hit| &hit.1).chain(&it.misses));
-        self.table.sets().iter().chain(pending).copied().chain(logged)
+        self.table.sets().iter().chain(pending).copied().chain(logged).chain(self.history.roots())
     }
 
     /// Frees what only a growing relation needs.
@@ -130,6 +134,7 @@ impl Relation {
         // An index of tuples that has missed changes, or holds removed tuples, is of no more use.
         self.indexes.retain(|index| index.cursor().is_none_or(|cursor| cursor == end && !self.shrinks));
         self.log.close();
+        self.history.close();
         (self.shrinks, self.pending, self.counts, self.constraint) = (false, Vec::new(), Vec::new(), Constraint::None);
     }
 

@@ -91,6 +91,7 @@ impl Relation {
             if held.is_empty() || best < ranking.rank(sets.bounds(*held).0) {
                 self.tuples += u64::from(held.is_empty());
                 *held = sets.single(ranking.rank(best));
+                self.history.record(row, Set::EMPTY, *held);
                 *floor = floor.filter(|&floor| floor <= best);
                 waiting.push((best, row));
             }

@@ -73,6 +73,7 @@ pub(crate) fn run(
         engine.profile.supplying += time;
         let shares = wave::finish(engine, jobs, pieces, &mut outputs)?;
         let merged = merge(engine, outputs, removes);
+        engine.date(merged.iter().map(|it| it.relation));
         for (number, job) in jobs.iter_mut().enumerate().filter(|(_, job)| job.version.prepared().chases()) {
             let head = engine.program().rules[job.version.rule].head.relation;
             let own: usize = shares.iter().filter(|share| share.0 == number).map(|share| share.2).sum();

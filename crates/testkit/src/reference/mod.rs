@@ -4,14 +4,16 @@
 //! indexes or deltas: it applies every rule to every tuple until nothing changes. Digits alone are a
 //! `number`, and it knows neither components nor choice.
 
+mod proof;
 mod solve;
 mod value;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use whither_syntax::ast::{Clause, Equation, Expr, ExprKind, Formula, Item};
+use whither_syntax::ast::{Clause, Equation, Expr, ExprKind, Formula, Item, Program};
 use whither_syntax::{NoIncludes, Sources};
 
+pub use self::proof::{Claim, Ground, Judge};
 use self::value::Value;
 
 /// The tuples of each relation, as texts with symbols in quotes inside terms.
@@ -24,6 +26,14 @@ struct World<'a> {
     /// tested, and never listed.
     patterns: BTreeMap<&'a str, Vec<&'a Clause>>,
     equations: Vec<&'a Equation>,
+    /// The rules that add tuples, and the relations that are `eqrel` and `inline`.
+    clauses: Vec<&'a Clause>,
+    equivalences: Vec<&'a str>,
+    inline: Vec<&'a str>,
+    /// What subsumption has removed.
+    subsumed: BTreeMap<&'a str, BTreeSet<Vec<Value>>>,
+    /// If `tuples` are only the premises of a step of a proof, the world that negations and aggregates are about.
+    whole: Option<&'a World<'a>>,
 }
 
 /// Computes all relations of the program in `text`, which must be valid.
@@ -31,35 +41,10 @@ pub fn evaluate(text: &str) -> Relations {
     let mut sources = Sources::default();
     let file = sources.add("program", text);
     let program = whither_syntax::parse(&mut sources, &[file], &NoIncludes).expect("the program parses");
-    let (mut world, mut clauses, mut equivalences, mut inline) = (World::default(), Vec::new(), Vec::new(), Vec::new());
-    for item in &program.items {
-        match item {
-            Item::Relation(relation) => {
-                let (name, is) = (&*relation.name.text, |word| relation.qualifiers.iter().any(|it| it.text == word));
-                world.tuples.insert(name, BTreeSet::new());
-                equivalences.extend(is("eqrel").then_some(name));
-                inline.extend(is("inline").then_some(name));
-            }
-            Item::Clause(clause) if is_pattern(clause) => {
-                world.patterns.entry(&clause.heads[0].relation.text).or_default().push(clause);
-            }
-            Item::Clause(clause) => clauses.push(clause),
-            Item::Equation(equation) => world.equations.push(equation),
-            _ => {}
-        }
-    }
-    let levels = levels(&clauses);
-    for level in 0..=levels.values().copied().max().unwrap_or(0) {
-        let is_due = |clause: &&Clause| levels[&*clause.heads[0].relation.text] == level;
-        let (removing, adding): (Vec<&Clause>, _) =
-            clauses.iter().copied().filter(is_due).partition(|clause| clause.dominating.is_some());
-        while adding.iter().filter(|clause| world.apply(clause)).count() > 0 {
-            equivalences.iter().for_each(|name| close(world.tuples.entry(name).or_default()));
-        }
-        removing.into_iter().for_each(|clause| world.subsume(clause));
-    }
+    let mut world = World::new(&program);
+    world.evaluate();
     let texts = |tuples: &BTreeSet<Vec<Value>>| tuples.iter().map(|it| it.iter().map(Value::text).collect()).collect();
-    let listed = world.tuples.iter().filter(|(name, _)| !inline.contains(name));
+    let listed = world.tuples.iter().filter(|(name, _)| !world.inline.contains(name));
     listed.map(|(name, tuples)| (name.to_string(), texts(tuples))).collect()
 }
 
@@ -124,6 +109,42 @@ fn close(pairs: &mut BTreeSet<Vec<Value>>) {
 }
 
 impl<'a> World<'a> {
+    /// The world of a program before any rule has run.
+    fn new(program: &'a Program) -> Self {
+        let mut world = Self::default();
+        for item in &program.items {
+            match item {
+                Item::Relation(relation) => {
+                    let (name, is) =
+                        (&*relation.name.text, |word| relation.qualifiers.iter().any(|it| it.text == word));
+                    world.tuples.insert(name, BTreeSet::new());
+                    world.equivalences.extend(is("eqrel").then_some(name));
+                    world.inline.extend(is("inline").then_some(name));
+                }
+                Item::Clause(clause) if is_pattern(clause) => {
+                    world.patterns.entry(&clause.heads[0].relation.text).or_default().push(clause);
+                }
+                Item::Clause(clause) => world.clauses.push(clause),
+                Item::Equation(equation) => world.equations.push(equation),
+                _ => {}
+            }
+        }
+        world
+    }
+
+    fn evaluate(&mut self) {
+        let levels = levels(&self.clauses);
+        for level in 0..=levels.values().copied().max().unwrap_or(0) {
+            let is_due = |clause: &&Clause| levels[&*clause.heads[0].relation.text] == level;
+            let (removing, adding): (Vec<&Clause>, _) =
+                self.clauses.iter().copied().filter(is_due).partition(|clause| clause.dominating.is_some());
+            while adding.iter().filter(|clause| self.apply(clause)).count() > 0 {
+                self.equivalences.iter().for_each(|name| close(self.tuples.entry(name).or_default()));
+            }
+            removing.into_iter().for_each(|clause| self.subsume(clause));
+        }
+    }
+
     /// Returns whether the clause derived anything new.
     fn apply(&mut self, clause: &'a Clause) -> bool {
         let mut derived = Vec::new();
@@ -145,7 +166,9 @@ impl<'a> World<'a> {
                 && self.matches(&dominating.arguments, better, &mut bindings)
                 && !self.solve(&[&clause.body], bindings).is_empty()
         };
-        let kept = tuples.iter().filter(|tuple| !tuples.iter().any(|other| dominates(other, tuple))).cloned().collect();
+        let (removed, kept): (BTreeSet<_>, _) =
+            tuples.iter().cloned().partition(|tuple| tuples.iter().any(|other| dominates(other, tuple)));
+        self.subsumed.entry(&head.relation.text).or_default().extend(removed);
         self.tuples.insert(&head.relation.text, kept);
     }
 }

@@ -83,6 +83,7 @@ impl<'a> World<'a> {
         let matching = |patterns: &'a [Expr], values: &[Value], mut bindings: Bindings<'a>| {
             self.matches(patterns, values, &mut bindings).then_some(bindings)
         };
+        let whole = self.whole.unwrap_or(self);
         let holds = match literal {
             Formula::Atom(atom) if let Some(clauses) = self.patterns.get(&*atom.relation.text) => {
                 let Some(tuple) = self.values(&atom.arguments, bindings) else { return Vec::new() };
@@ -93,7 +94,7 @@ impl<'a> World<'a> {
                 return tuples.filter_map(|tuple| matching(&atom.arguments, tuple, bindings.clone())).collect();
             }
             Formula::Compare(Comparison::Equal, left, right) => {
-                let values = self.alternatives(right, bindings).into_iter();
+                let values = whole.alternatives(right, bindings).into_iter();
                 return values
                     .filter_map(|(it, bindings)| matching(std::slice::from_ref(left), &[it], bindings))
                     .collect();
@@ -102,8 +103,8 @@ impl<'a> World<'a> {
                 let sides = self.value(left, bindings).zip(self.value(right, bindings));
                 sides.is_some_and(|(left, right)| value::compare(*test, &left, &right))
             }
-            Formula::Not(inner) => self.solve(&[inner], bindings.clone()).is_empty(),
-            Formula::Forall(_, guard, conclusion) => self
+            Formula::Not(inner) => whole.solve(&[inner], bindings.clone()).is_empty(),
+            Formula::Forall(_, guard, conclusion) => whole
                 .solve(&[guard], bindings.clone())
                 .into_iter()
                 .all(|case| !self.solve(&[conclusion], case).is_empty()),
