@@ -31,6 +31,7 @@ mod load;
 mod query;
 mod report;
 mod rules;
+mod why;
 
 pub use api::{Database, Error, Results};
 pub use whither_engine::Value;

@@ -14,6 +14,7 @@ mod progress;
 mod query;
 mod report;
 mod run;
+mod why;
 
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -46,6 +47,8 @@ enum Command {
     Analyze(Box<analyze::Arguments>),
     /// Ask about the results of an analysis
     Query(query::Arguments),
+    /// Explain a result of an analysis, as a chain of places in the source
+    Why(why::Arguments),
     /// Look for something in the results of an analysis
     Check(check::Arguments),
     /// Write a page in which to browse the results of an analysis
@@ -118,6 +121,7 @@ pub fn main() -> ExitCode {
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
         Command::Cost(arguments) => arguments.resources.run(|| cost::run(&arguments)),
         Command::Check(arguments) => arguments.resources.run(|| check::run(&arguments)),
+        Command::Why(arguments) => arguments.resources.run(|| why::run(&arguments)),
         Command::Query(arguments) => query::run(&arguments),
         Command::Rules { analysis, variant } => print_rules(&analysis, &variant),
         Command::Report(arguments) => arguments.resources.run(|| report::run(&arguments)),

@@ -4,15 +4,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 use whither_compiler::ir::{self, DirectiveKind, Function, Literal, Program};
-use whither_engine::{Engine, Libraries};
+use whither_engine::{Engine, Libraries, Options};
 use whither_syntax::Diagnostic;
 
 use super::Resources;
 use super::engines::Choice;
 use super::profile::Reports;
 use super::progress::Progress;
+use super::query::Format;
 use crate::bddbddb::Translation;
 use crate::load::Input;
+use crate::why::Goal;
 
 /// A program and how to preprocess it.
 #[derive(clap::Args)]
@@ -72,6 +74,12 @@ pub(super) struct Arguments {
     /// Print the tuples that match an atom such as 'path("a", X)', computing only what they need
     #[arg(long, value_name = "ATOM")]
     query: Option<String>,
+    /// Print a proof of a fact such as 'path("a", "c")', in place of the outputs
+    #[arg(long, value_name = "FACT", conflicts_with_all = ["query", "engine"])]
+    why: Option<String>,
+    /// How to print the proof [default: text]
+    #[arg(long, value_enum, requires = "why")]
+    format: Option<Format>,
     /// Check the program and plan its rules, but read and write nothing
     #[arg(long)]
     dry_run: bool,
@@ -128,7 +136,11 @@ fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (mut input, translation) = arguments.source.input(arguments.fact_dir.as_deref())?;
     let goal = arguments.query.as_deref().map(|text| input.goal(text)).transpose()?;
-    let program = input.compile(&whither_compiler::Options { goal, keep_all: false })?;
+    let why = arguments.why.as_deref().map(|text| Goal::parse(text, &mut input)).transpose()?;
+    let program = match &why {
+        Some(why) => why.compile(&mut input)?,
+        None => input.compile(&whither_compiler::Options { goal, keep_all: false })?,
+    };
     let faults = crate::io::check(&program);
     if !faults.is_empty() {
         return Err(input.reject(&faults));
@@ -137,7 +149,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
 
-    let mut engine = Engine::new(program, arguments.reports.engine_options());
+    let mut engine = Engine::new(program, Options { proofs: why.is_some(), ..arguments.reports.engine_options() });
     let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, false)?;
     if arguments.dry_run {
         let native = || arguments.reports.dry_run(engine.program(), &input.sources);
@@ -149,6 +161,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     arguments.reports.print(&outcome, &engine, &runner, &input);
     let outcome = outcome?;
     match (engine.program().find(whither_compiler::ANSWER), translation) {
+        (Some(answer), _) if let Some(why) = why => {
+            let proof = why.prove(&engine, answer, &input.sources)?;
+            super::print(&if arguments.format == Some(Format::Json) {
+                format!("{:#}\n", proof.json())
+            } else {
+                proof.text()
+            })?;
+        }
         (Some(answer), _) => crate::io::print(&engine, answer)?,
         (None, Some(translation)) => translation.write(&engine, arguments.output_dir.as_deref())?,
         (None, None) => crate::io::write_all(&engine, &outcome.sizes, &outputs)?,

@@ -1,0 +1,32 @@
+//! Explanations: proofs of the facts of any program, and chains of places in a Java program's source.
+//!
+//! A chain is a proof too. Rules in `rules/why/` derive the asked fact again from the stored results, the
+//! engine proves it, and the steps that a reader can find in the source are given their places.
+
+mod chain;
+mod flow;
+mod goal;
+mod methods;
+mod objects;
+mod places;
+mod proof;
+mod rerun;
+
+use std::path::Path;
+
+pub(crate) use self::chain::Chain;
+pub(crate) use self::goal::Goal;
+pub(crate) use self::methods::{calls, reachable};
+pub(crate) use self::objects::{Selection, points_to};
+use crate::query::Store;
+
+/// The results that a question is about.
+pub(crate) struct Stored<'a> {
+    pub(crate) directory: &'a Path,
+    pub(crate) store: Store<'a>,
+}
+
+/// `text` without characters that would break its line or command a terminal.
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+}

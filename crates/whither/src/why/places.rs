@@ -1,0 +1,101 @@
+//! Where statements, variables and objects are in the source, and what to call them.
+//!
+//! The name of a statement or variable starts with its method's, and the name of anything that rules
+//! generate for a call starts with the call's: `<a.B: void m()>/7/result`.
+
+use super::rerun::Rerun;
+
+/// The method that stands for whatever calls the program.
+pub(super) const OUTSIDE: &str = "<outside>";
+const LAMBDA: &str = "$$Lambda$";
+/// How the names of a proxy's class and methods go on, after any `<`, before the call that makes it.
+const PROXY: &str = "$Proxy in ";
+
+#[derive(Clone)]
+pub(super) struct Place {
+    pub(super) method: String,
+    pub(super) file: Option<String>,
+    /// None if the line is not known, and several if the statement is on one of them.
+    pub(super) lines: Vec<u32>,
+}
+
+impl Place {
+    /// This place on `lines`, unless it has its own.
+    pub(super) fn or(self, lines: Vec<u32>) -> Self {
+        if self.lines.is_empty() { Self { lines, ..self } } else { self }
+    }
+}
+
+/// `<a.B: void m(int)>` as `B.m`, and `<a.B: int f>` as `B.f`.
+pub(super) fn short(signature: &str) -> String {
+    let parts = signature.strip_prefix('<').and_then(|it| it.strip_suffix('>')?.rsplit_once(": "));
+    let Some((class, member)) = parts else { return signature.to_owned() };
+    let name = member.split_once(' ').map_or(member, |it| it.1).split('(').next().unwrap_or(member);
+    match class.split_once(LAMBDA) {
+        _ if class.starts_with(PROXY) => format!("$Proxy.{name}"),
+        Some((host, _)) => format!("{}$$Lambda.{name}", simple(host)),
+        None => format!("{}.{name}", simple(class)),
+    }
+}
+
+fn simple(class: &str) -> &str {
+    class.rsplit('.').next().unwrap_or(class)
+}
+
+/// Whether a field holds what a lambda has captured.
+pub(super) fn is_captured(field: &str) -> bool {
+    field.split_once(": ").is_some_and(|(class, _)| class.contains(LAMBDA))
+}
+
+impl Rerun<'_> {
+    /// The lines in one column of the tuples that have the `known` values.
+    pub(super) fn lines(&mut self, name: &str, known: &[Option<&str>], column: usize) -> Vec<u32> {
+        let mut lines: Vec<u32> = self.select(name, known).iter().filter_map(|it| it[column].parse().ok()).collect();
+        lines.retain(|&line| line != 0);
+        lines.sort_unstable();
+        lines.dedup();
+        lines
+    }
+
+    pub(super) fn within(&mut self, method: &str) -> Place {
+        let file = self.select("SourceFile", &[Some(method), None]).pop().and_then(|mut it| it.pop());
+        Place { method: method.to_owned(), file, lines: Vec::new() }
+    }
+
+    pub(super) fn start(&mut self, method: &str) -> Place {
+        self.within(method).or(self.lines("FirstLine", &[Some(method), None], 1))
+    }
+
+    /// The place of a statement or variable, with a line if it belongs to a call. A proxy's are where it is made.
+    pub(super) fn place(&mut self, name: &str) -> Place {
+        let name = name.strip_prefix('<').and_then(|it| it.strip_prefix(PROXY)).unwrap_or(name);
+        let Some((method, rest)) = name.split_once('/') else { return self.within(name) };
+        let call = format!("{method}/{}", rest.split(['/', ':']).next().unwrap_or(rest));
+        self.within(method).or(self.lines("CallSite", &[Some(method), Some(&call), None], 2))
+    }
+
+    /// The lines that declare variables of the source with a name.
+    pub(super) fn declared(&mut self, method: &str, name: &str) -> Vec<u32> {
+        match name {
+            "this" => self.start(method).lines,
+            _ => self.lines("Declared", &[Some(method), None, Some(name), None], 1),
+        }
+    }
+
+    pub(super) fn site(&mut self, object: &str) -> Vec<u32> {
+        self.lines("HeapSite", &[Some(object), None, None], 2)
+    }
+
+    pub(super) fn type_of(&mut self, object: &str) -> String {
+        self.select("HeapType", &[Some(object), None]).pop().and_then(|mut it| it.pop()).unwrap_or_default()
+    }
+
+    /// An object as `query points-to` shows it.
+    pub(super) fn describe(&mut self, object: &str) -> String {
+        match self.select("HeapSite", &[Some(object), None, None]).first().map(Vec::as_slice) {
+            Some([_, file, line]) if line != "0" => format!("{} at {file}:{line}", self.type_of(object)),
+            Some([_, file, _]) => format!("{} at {file}", self.type_of(object)),
+            _ => object.to_owned(),
+        }
+    }
+}
