@@ -43,12 +43,11 @@ const EXAMPLES: &[(&str, &[&str])] = &[
 ];
 
 pub(super) fn with_examples(command: Command) -> Command {
-    EXAMPLES.iter().fold(command, |command, (name, examples)| {
-        command.mut_subcommand(name, |it| {
-            let notes = it.get_after_help().map(|notes| format!("{notes}\n\n")).unwrap_or_default();
-            let lines: String = examples.iter().map(|words| format!("\n  whither {name} {words}")).collect();
-            it.after_help(format!("{notes}Examples:{lines}"))
-        })
+    command.mut_subcommands(|command| {
+        let Some((name, examples)) = EXAMPLES.iter().find(|it| it.0 == command.get_name()) else { return command };
+        let notes = command.get_after_help().map(|notes| format!("{notes}\n\n")).unwrap_or_default();
+        let lines: String = examples.iter().map(|words| format!("\n  whither {name} {words}")).collect();
+        command.after_help(format!("{notes}Examples:{lines}"))
     })
 }
 
