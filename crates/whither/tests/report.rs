@@ -97,12 +97,24 @@ fn a_class_cannot_name_another_file(desk: &Desk) {
     }
 }
 
+fn saved_findings_are_shown_like_fresh_ones(desk: &Desk) {
+    desk.write("made.dl", "Finding(\"made\", m, line, \"here\", to_string(n)) :- Made(_, m, line), n = range(0, 23).");
+    desk.write("made.json", desk.run(&["check", "out", "made.dl", "--format", "json", "--exit-zero"]).0);
+    desk.run(&["report", "out", "--check", "made.dl", "-o", "fresh.html"]);
+    let findings = table(&report(desk, &["--findings", "made.json"]).0, "findings");
+    assert_eq!(findings, table(&desk.read("fresh.html"), "findings"));
+    assert_eq!([&findings[0][0]["line"], &findings[0][0]["more"]], [3, 3]);
+}
+
 fn mistakes_leave_the_page_alone(desk: &Desk) {
     let page = report(desk, &[]).0;
+    desk.write("other.json", r#"[{"kind": "made"}]"#);
     for (line, message) in [
         ("report nowhere", "no results"),
         ("report out --sources absent", "--sources: absent"),
         ("report out --sources classes/Main.class", "not a directory"),
+        ("report out --findings other.json", "finding 1: `method`"),
+        ("report out --findings Main.java", "line 1"),
         ("report out --check leaks", "no check `leaks`"),
         ("report out --no-checks -o classes", "directory"),
     ] {
@@ -122,6 +134,7 @@ fn the_page_has_the_results() {
     desk.run(&["analyze", "classes", "--jdk", "jdk"]);
     variables_agree_with_queries(&desk);
     sources_are_found_however_they_are_kept(&desk);
+    saved_findings_are_shown_like_fresh_ones(&desk);
     mistakes_leave_the_page_alone(&desk);
     a_class_cannot_name_another_file(&desk);
 }

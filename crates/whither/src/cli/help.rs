@@ -19,7 +19,14 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         ],
     ),
     ("query", &["out callers Cache.put", "out points-to App.main config", "out unresolved --format json"]),
-    ("report", &["out", "out --sources src/main/java --check taint --check escape -o audit.html"]),
+    (
+        "report",
+        &[
+            "out",
+            "out --sources src/main/java --check taint --check escape -o audit.html",
+            "out --findings reaches.json",
+        ],
+    ),
     (
         "export",
         &[

@@ -9,6 +9,8 @@ use super::{Resources, grouped, shell_word};
 use crate::query::Store;
 use crate::report::{Checked, Report, Sources};
 
+const DEFAULT_CHECKS: [&str; 2] = ["taint", "casts"];
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The directory that `whither analyze` wrote
@@ -20,9 +22,12 @@ pub(super) struct Arguments {
     /// A directory, jar or zip that has the program's sources; may be repeated
     #[arg(long, value_name = "PATH")]
     sources: Vec<PathBuf>,
-    /// A check whose findings to show, by its name or as a .dl file; may be repeated
-    #[arg(long, value_name = "CHECK", default_values = ["secret-from-string"])]
+    /// A check to run, by its name or as a .dl file; may be repeated [default: taint and casts, unless --findings is given]
+    #[arg(long, value_name = "CHECK")]
     check: Vec<String>,
+    /// Show what `whither check --format json` printed, for a check that needs options; may be repeated
+    #[arg(long, value_name = "FILE")]
+    findings: Vec<PathBuf>,
     /// Run no check
     #[arg(long, conflicts_with = "check")]
     no_checks: bool,
@@ -33,13 +38,12 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { directory, .. } = arguments;
     let (reader, sources) = (crate::java::results::open(directory)?, Sources::open(&arguments.sources)?);
-    let mut checks: Vec<Checked> = Vec::new();
-    for name in arguments.check.iter().filter(|_| !arguments.no_checks) {
-        if checks.iter().all(|it| it.0 != *name) {
-            let findings = crate::check::run(directory, name)?;
-            eprintln!("findings of {name}: {}", grouped(findings.len() as u64));
-            checks.push((name.clone(), findings));
-        }
+    let mut checks = arguments.findings.iter().map(|path| Checked::read(path)).collect::<Result<Vec<_>>>()?;
+    let has_defaults = !arguments.no_checks && arguments.check.is_empty() && checks.is_empty();
+    for name in arguments.check.iter().map(String::as_str).chain(DEFAULT_CHECKS.into_iter().filter(|_| has_defaults)) {
+        let checked = Checked::run(directory, name)?;
+        eprintln!("findings of {name}: {}", grouped(checked.count as u64));
+        checks.push(checked);
     }
     let report = Report::new(&Store(&reader), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
     match report.sources {

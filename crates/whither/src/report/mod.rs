@@ -1,5 +1,6 @@
 //! One HTML file in which to browse the results of an analysis. `page/data.js` has the types of its tables.
 
+mod findings;
 mod page;
 mod sources;
 mod variables;
@@ -10,19 +11,12 @@ use std::io::{self, Write};
 use anyhow::Result;
 use serde_json::{Value, json};
 
+pub(crate) use self::findings::Checked;
 use self::page::Table;
 pub(crate) use self::sources::Sources;
 use self::variables::Variables;
-use crate::check::{Finding, Place};
 use crate::export::{Call, Graph};
 use crate::query::Store;
-
-/// How many findings of a check the page has, and how many details of each.
-const MAX_FINDINGS: usize = 10_000;
-const MAX_DETAILS: usize = 20;
-
-/// A check's name, and what it found.
-pub(crate) type Checked = (String, Vec<Finding>);
 
 pub(crate) struct Report {
     tables: Vec<Table>,
@@ -42,7 +36,7 @@ impl Report {
         let mut tables = vec![
             Table::single("about", about(store, directory, &graph, checks, &unseen))?,
             Table::single("names", names(&graph))?,
-            Table::single("findings", findings(&graph, checks))?,
+            Table::single("findings", checks.iter().enumerate().flat_map(|(at, it)| it.rows(at, &graph)).collect())?,
             Table::single("unseen", unseen.into())?,
             methods(&graph, &variables, &file_of)?,
             Table::new("sources", 1, &files, |it| json!({"path": it.path, "text": it.text}))?,
@@ -61,13 +55,11 @@ fn about(store: &Store<'_>, directory: &str, graph: &Graph, checks: &[Checked], 
     for gap in unseen.iter().filter(|it| it["application"] == true) {
         *gaps.entry(gap["kind"].as_str().unwrap_or_default()).or_default() += 1;
     }
-    let check =
-        |(name, all): &Checked| json!({"name": name, "count": all.len(), "listed": all.len().min(MAX_FINDINGS)});
     json!({
         "summary": store.0.about(),
         "directory": directory,
         "roots": Vec::from_iter((0..).zip(&graph.methods).filter(|it| it.1.is_root).map(|it| it.0)),
-        "checks": Vec::from_iter(checks.iter().map(check)),
+        "checks": Vec::from_iter(checks.iter().map(Checked::about)),
         "unseen": gaps,
     })
 }
@@ -79,19 +71,6 @@ fn names(graph: &Graph) -> Value {
         (true, false) => 'j',
     });
     json!({"signatures": Vec::from_iter(graph.methods.iter().map(|it| &it.name)), "kinds": String::from_iter(kinds)})
-}
-
-fn findings(graph: &Graph, checks: &[Checked]) -> Value {
-    let step = |Place { file, line, method }: &Place, message: &str| json!({"method": graph.find(method), "file": file, "line": line, "message": message});
-    let row = |check: &str, finding: &Finding| {
-        let mut row = step(&finding.place, &finding.message);
-        (row["check"], row["kind"]) = (json!(check), json!(finding.kind));
-        row["details"] = finding.details.iter().take(MAX_DETAILS).map(|it| &**it).collect();
-        row["more"] = json!(finding.details.len().saturating_sub(MAX_DETAILS));
-        row["flow"] = finding.flow.iter().map(|it| step(&it.place, &it.text)).collect();
-        row
-    };
-    checks.iter().flat_map(|(check, all)| all.iter().take(MAX_FINDINGS).map(|it| row(check, it))).collect()
 }
 
 fn methods(graph: &Graph, variables: &Variables, sources: &[Option<usize>]) -> io::Result<Table> {

@@ -24,7 +24,7 @@
  *
  * @typedef {{method: number | null, file: string | null, line: number | null}} Place
  * @typedef {Place & {message: string}} Step
- * @typedef {Step & {check: string, kind: string, details: string[], more: number, flow: Step[]}} Finding
+ * @typedef {Step & {check: number, kind: string, details: string[], more: number, flow: Step[]}} Finding
  * @typedef {Place & {kind: string, what: string, application: boolean}} Gap
  *
  * @typedef {object} Tables

@@ -1,7 +1,7 @@
 // What the checks found, and what the analysis could not follow.
 
 import { row } from "./data.js";
-import { counted, folded, grouped, h, list, note, section, shellWord } from "./dom.js";
+import { counted, folded, grouped, h, list, note, section } from "./dom.js";
 import { placeLink, placeWords } from "./names.js";
 import { excerpt } from "./source.js";
 
@@ -53,12 +53,12 @@ export function findingList(names, findings) {
 export async function findingsView() {
   const [about, names, findings] = await Promise.all([row("about"), row("names"), row("findings")]);
   const sections = about.checks.map(({ name, count, listed }, index) => {
-    const command = h("code", {}, `whither check ${about.directory} ${shellWord(name)}`);
-    const found = findings.filter((it) => it.check === name);
+    const found = findings.filter((it) => it.check === index);
     return section(
       `check-${index}`,
       `${name}: ${counted(count, "finding")}`,
-      listed < count && note(`The first ${grouped(listed)} are here. For all of them, run `, command),
+      listed < count &&
+        note(`The first ${grouped(listed)} are here. All are printed by `, h("code", {}, "whither check")),
       count > 0 && findingList(names, found),
     );
   });

@@ -29,7 +29,7 @@ function variableRow(names, [name, set, count], query) {
             ? h("span", { class: "name" }, text)
             : h("a", { href: address(method, line), class: `name ${kindOf(names, method)}` }, text),
         ],
-        ([text]) => text,
+        objects.length < count ? undefined : ([text]) => text,
       ),
     ];
   });
