@@ -23,7 +23,7 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         "report",
         &[
             "out",
-            "out --sources src/main/java --check taint --check escape -o audit.html",
+            "out --sources src/main/java --check taint --check casts -o audit.html",
             "out --findings reaches.json",
         ],
     ),

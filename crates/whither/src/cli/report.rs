@@ -9,7 +9,7 @@ use super::{Resources, grouped, shell_word};
 use crate::query::Store;
 use crate::report::{Checked, Report, Sources};
 
-const DEFAULT_CHECKS: [&str; 2] = ["taint", "casts"];
+const DEFAULT_CHECKS: [&str; 2] = ["taint", "secret-from-string"];
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -22,7 +22,7 @@ pub(super) struct Arguments {
     /// A directory, jar or zip that has the program's sources; may be repeated
     #[arg(long, value_name = "PATH")]
     sources: Vec<PathBuf>,
-    /// A check to run, by its name or as a .dl file; may be repeated [default: taint and casts, unless --findings is given]
+    /// A check to run, by its name or as a .dl file; may be repeated [default without --findings: taint, secret-from-string]
     #[arg(long, value_name = "CHECK")]
     check: Vec<String>,
     /// Show what `whither check --format json` printed, for a check that needs options; may be repeated

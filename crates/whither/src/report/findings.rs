@@ -1,10 +1,11 @@
-//! The findings of one check, from the JSON that `whither check` prints.
+//! The findings of one check, fresh or from the JSON that `whither check` printed.
 
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use serde_json::{Value, json};
 
+use crate::check::{self, Finding, Place};
 use crate::export::Graph;
 
 /// How many findings of a check the page has, and how many details of each.
@@ -14,62 +15,77 @@ const MAX_DETAILS: usize = 20;
 pub(crate) struct Checked {
     pub(crate) name: String,
     pub(crate) count: usize,
-    /// The first of them, as the page has them, but with signatures for methods.
-    rows: Vec<Value>,
+    first: Vec<Shown>,
+}
+
+/// What the page has of a finding.
+struct Shown {
+    kind: String,
+    step: (Place, String),
+    details: Vec<String>,
+    /// How many details are left out.
+    more: usize,
+    flow: Vec<(Place, String)>,
 }
 
 impl Checked {
     /// Runs a check on the results in `directory`.
     pub(crate) fn run(directory: &Path, name: &str) -> Result<Self> {
-        let findings = crate::check::run(directory, name)?;
-        Self::new(name, findings.iter().map(|it| it.json()))
+        let findings = check::run(directory, name)?;
+        let shown = |Finding { kind, place, message, details, flow }| Shown {
+            kind,
+            step: (place, message),
+            details: details.iter().take(MAX_DETAILS).map(ToString::to_string).collect(),
+            more: details.len().saturating_sub(MAX_DETAILS),
+            flow: flow.into_iter().map(|step| (step.place, step.text)).collect(),
+        };
+        let count = findings.len();
+        Ok(Self { name: name.to_owned(), count, first: findings.into_iter().take(MAX_FINDINGS).map(shown).collect() })
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let (text, name) = (whither_store::text::read_file(path)?, path.display().to_string());
-        let findings = serde_json::from_str::<Vec<Value>>(&text).map_err(Into::into);
-        let checked = findings.and_then(|findings| Self::new(&name, findings.into_iter()));
-        checked.with_context(|| format!("{name}: this is not what `whither check --format json` prints"))
-    }
-
-    fn new(name: &str, findings: impl ExactSizeIterator<Item = Value>) -> Result<Self> {
-        let count = findings.len();
-        let rows = (1..=MAX_FINDINGS).zip(findings).map(|(number, it)| row(&it).context(format!("finding {number}")));
-        Ok(Self { name: name.to_owned(), count, rows: rows.collect::<Result<_>>()? })
+        let wrong = || format!("{name}: this is not what `whither check --format json` prints");
+        let findings: Vec<Value> = serde_json::from_str(&text).with_context(wrong)?;
+        let first = (1..=MAX_FINDINGS).zip(&findings).map(|(at, it)| parse(it).context(format!("finding {at}")));
+        let first = first.collect::<Result<_>>().with_context(wrong)?;
+        Ok(Self { name, count: findings.len(), first })
     }
 
     pub(super) fn about(&self) -> Value {
-        json!({"name": self.name, "count": self.count, "listed": self.rows.len()})
+        json!({"name": self.name, "count": self.count, "listed": self.first.len()})
     }
 
     /// `check` is this one's index in the page.
     pub(super) fn rows(&self, check: usize, graph: &Graph) -> impl Iterator<Item = Value> {
-        let link = |place: &mut Value| place["method"] = json!(place["method"].as_str().and_then(|it| graph.find(it)));
-        self.rows.iter().cloned().map(move |mut row| {
-            row["check"] = json!(check);
-            row["flow"].as_array_mut().into_iter().flatten().for_each(link);
-            link(&mut row);
+        let step = |(place, message): &(Place, String)| {
+            let method = graph.find(&place.method);
+            json!({"method": method, "file": place.file, "line": place.line, "message": message})
+        };
+        self.first.iter().map(move |it| {
+            let mut row = step(&it.step);
+            (row["check"], row["kind"]) = (json!(check), json!(it.kind));
+            (row["details"], row["more"]) = (json!(it.details), json!(it.more));
+            row["flow"] = it.flow.iter().map(step).collect();
             row
         })
     }
 }
 
-fn row(finding: &Value) -> Result<Value> {
+fn parse(finding: &Value) -> Result<Shown> {
+    let text =
+        |value: &Value, key: &str| value.as_str().map(str::to_owned).ok_or_else(|| anyhow!("`{key}` is not a text"));
     let list = |key: &str| finding[key].as_array().ok_or_else(|| anyhow!("`{key}` is not a list"));
-    let (mut row, details) = (step(finding, "message")?, list("details")?);
-    row["kind"] = json!(text(finding, "kind")?);
-    row["details"] =
-        details.iter().take(MAX_DETAILS).map(Value::as_str).collect::<Option<_>>().context("a detail is not a text")?;
-    row["more"] = json!(details.len().saturating_sub(MAX_DETAILS));
-    row["flow"] = list("flow")?.iter().map(|it| step(it, "text")).collect::<Result<_>>()?;
-    Ok(row)
-}
-
-fn step(step: &Value, message: &str) -> Result<Value> {
-    let (method, file) = (text(step, "method")?, text(step, "file")?);
-    Ok(json!({"method": method, "file": file, "line": step["line"].as_u64(), "message": text(step, message)?}))
-}
-
-fn text<'a>(object: &'a Value, key: &str) -> Result<&'a str> {
-    object[key].as_str().ok_or_else(|| anyhow!("`{key}` is not a text"))
+    let step = |step: &Value, message: &str| -> Result<_> {
+        let [method, file, message] = ["method", "file", message].map(|key| text(&step[key], key));
+        let line = step["line"].as_u64().and_then(|line| line.try_into().ok());
+        Ok((Place { method: method?, file: file?, line }, message?))
+    };
+    Ok(Shown {
+        kind: text(&finding["kind"], "kind")?,
+        step: step(finding, "message")?,
+        details: list("details")?.iter().take(MAX_DETAILS).map(|it| text(it, "details")).collect::<Result<_>>()?,
+        more: list("details")?.len().saturating_sub(MAX_DETAILS),
+        flow: list("flow")?.iter().map(|it| step(it, "text")).collect::<Result<_>>()?,
+    })
 }
