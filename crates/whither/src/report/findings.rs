@@ -78,7 +78,7 @@ fn parse(finding: &Value) -> Result<Shown> {
     let list = |key: &str| finding[key].as_array().ok_or_else(|| anyhow!("`{key}` is not a list"));
     let step = |step: &Value, message: &str| -> Result<_> {
         let [method, file, message] = ["method", "file", message].map(|key| text(&step[key], key));
-        let line = step["line"].as_u64().and_then(|line| line.try_into().ok());
+        let line = serde_json::from_value(step["line"].clone()).context("`line`")?;
         Ok((Place { method: method?, file: file?, line }, message?))
     };
     Ok(Shown {
