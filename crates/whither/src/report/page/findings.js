@@ -7,6 +7,10 @@ import { excerpt } from "./source.js";
 
 /** @import { Finding, Gap, Names, Step } from "./data.js" */
 
+const BUILT_IN_SOURCES =
+  "Only what servlets and Spring's handlers receive counts as untrusted here. For other sources, save the JSON of " +
+  "whither check with --spec, and give it to --findings.";
+
 /** Each kind of gap, its title, and what it means for the results. */
 export const GAPS = [
   ["reflection", "Reflective calls", "These lead nowhere, or may lead further. --reflection-log fills such gaps."],
@@ -59,6 +63,7 @@ export async function findingsView() {
       `${name}: ${counted(count, "finding")}`,
       listed < count &&
         note(`The first ${grouped(listed)} are here. All are printed by `, h("code", {}, "whither check")),
+      name === "taint" && note(BUILT_IN_SOURCES),
       count > 0 && findingList(names, found),
     );
   });
