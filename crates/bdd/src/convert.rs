@@ -1,5 +1,7 @@
 //! From tuples and tables to diagrams, and back. A set that many rows share is converted once.
 
+use std::collections::hash_map::Entry;
+
 use oxidd::{BooleanFunction, Function, HasLevel, InnerNode, Manager as _, Node};
 use rustc_hash::FxHashMap;
 use whither_store::{Diagram, Level, Set, SetOps, Sets, Table};
@@ -91,10 +93,10 @@ impl Space {
         let (keys, last) = places.split_at(places.len() - 1);
         let (mut known, mut rests) = (FxHashMap::<Set, Bdd>::default(), Vec::new());
         for (row, &set) in (0..).zip(table.sets()).filter(|row| !row.1.is_empty()) {
-            if !known.contains_key(&set) {
+            if let Entry::Vacant(place) = known.entry(set) {
                 let mut values = Tuples::default();
                 sets.for_each(set, |value| values.push([value]));
-                known.insert(set, self.relation(last, values)?);
+                place.insert(self.relation(last, values)?);
             }
             tuples.push(table.keys().key(row).iter().copied());
             rests.push(known[&set].clone());

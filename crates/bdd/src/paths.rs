@@ -10,6 +10,8 @@
 //!   A path has many numbers, but what holds for a source and its target has the same diagram in both,
 //!   and what holds on all paths has no nodes for them at all.
 
+use std::collections::hash_map::Entry;
+
 use std::cmp::Reverse;
 
 use num_bigint::BigUint;
@@ -226,8 +228,8 @@ impl Numbering {
         let mut known = FxHashMap::<_, Bdd>::default();
         for edge in &self.edges {
             let shape = (&self.spans[edge.from], &self.spans[edge.to], &edge.start, &edge.len, edge.is_merged);
-            if !known.contains_key(&shape) {
-                known.insert(shape, self.shift(space, edge, places[2], places[3])?);
+            if let Entry::Vacant(place) = known.entry(shape) {
+                place.insert(self.shift(space, edge, places[2], places[3])?);
             }
             keys.push([edge.label, edge.target]);
             rests.push(known[&shape].clone());

@@ -65,7 +65,7 @@ pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> 
     for stratum in strata.iter().map(|&stratum| &program.strata[stratum]) {
         for relation in stratum.relations.iter().map(|&it| &program.relations[it]) {
             (!relation.choice_domains.is_empty()).then(|| refuse(relation.span, "`choice-domain`"));
-            relation.size_limit.map(|_| refuse(relation.span, "`.limitsize`"));
+            relation.size_limit.is_some().then(|| refuse(relation.span, "`.limitsize`"));
         }
         for rule in stratum.rules.iter().map(|&it| &program.rules[it]) {
             rule.removes.then(|| refuse(rule.span, "subsumption"));

@@ -47,6 +47,9 @@ impl From<whither_engine::Error> for Stop {
 
 pub(crate) type Done<T = Bdd> = Result<T, Stop>;
 
+/// Places, each with the one that it is renamed to.
+type Moves = Vec<(Place, Place)>;
+
 pub(crate) struct Space {
     manager: BDDManagerRef,
     pub(crate) none: Bdd,
@@ -58,7 +61,7 @@ pub(crate) struct Space {
     widths: Vec<usize>,
     cubes: FxHashMap<Vec<Place>, Bdd>,
     /// For each rename, its key in the cache and the new level of each level down to the last that moves.
-    renames: FxHashMap<Vec<(Place, Place)>, (u32, Vec<u32>)>,
+    renames: FxHashMap<Moves, (u32, Vec<u32>)>,
 }
 
 impl Space {

@@ -131,8 +131,10 @@ impl Translation {
                 Some(known) if known != domain => {
                     bail!("`{variable}` is in both `{}` and `{}`", self.domains[known].name, self.domains[domain].name)
                 }
-                None if is_variable(variable) => Ok(variables.push((variable, domain))),
-                _ => Ok(()),
+                known => {
+                    variables.extend((known.is_none() && is_variable(variable)).then_some((variable, domain)));
+                    Ok(())
+                }
             };
         for goal in goals {
             if let Goal::Atom(_, name, arguments) = goal

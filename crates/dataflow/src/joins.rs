@@ -1,0 +1,219 @@
+//! The dataflow of a rule: a chain of joins, with its other literals between them.
+//!
+//! The chain is fixed before any size is known. It starts at the first atom as written, and goes on with tests, then
+//! with the first atom that shares a variable.
+
+use std::rc::Rc;
+
+use whither_compiler::ir::{Atom, Comparison, Function, Literal, Nested, Operator, Rule, Var};
+use whither_engine::Calculator;
+
+use crate::graph::{Graph, Index, Source, index, reduce};
+use crate::steps::{Step, Steps};
+use crate::{Row, Rows};
+
+/// The solutions of some of a body's literals.
+pub(crate) struct Chain<'a, 'scope> {
+    graph: &'a mut Graph<'scope>,
+    rule: Rc<Rule>,
+    /// `None` until something has been read.
+    rows: Option<Rows<'scope>>,
+    /// Where the rows come from, if they are all of it.
+    source: Option<Source>,
+    columns: Vec<Var>,
+    /// What has yet to be applied to the rows.
+    steps: Vec<Step>,
+    /// For each variable, and for temporary ones after them: whether it has a value, and its value if it is a constant.
+    bound: Vec<bool>,
+    constants: Vec<Option<u64>>,
+}
+
+impl<'a, 'scope> Chain<'a, 'scope> {
+    pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Rc<Rule>) -> Self {
+        let count = rule.variables.len();
+        let (bound, constants) = (vec![false; count], vec![None; count]);
+        Self { graph, rule, rows: None, source: None, columns: Vec::new(), steps: Vec::new(), bound, constants }
+    }
+
+    /// The values of `wanted`, once for each solution of `body`.
+    pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var]) -> Rows<'scope> {
+        let mut rest: Vec<&Literal> = body.iter().collect();
+        while let Some(next) = (0..rest.len()).filter_map(|it| Some((self.rank(rest[it], &rest)?, it))).min() {
+            let literal = rest.remove(next.1);
+            let later: Vec<Var> = rest.iter().flat_map(|it| it.variables()).chain(wanted.iter().copied()).collect();
+            match literal {
+                Literal::Atom(atom) => self.atom(atom, false, &later),
+                Literal::Size(atom) => self.atom(atom, true, &later),
+                Literal::Nested(nested) => self.nested(nested, &later),
+                _ => self.step(literal),
+            }
+        }
+        self.take(wanted.to_vec())
+    }
+
+    /// The literal with the lowest rank is next. One that cannot be evaluated yet has none.
+    fn rank(&self, literal: &Literal, rest: &[&Literal]) -> Option<u8> {
+        let all = |variables: &[Var]| variables.iter().all(|&it| self.bound[it]);
+        let is_key = |result: &Var| rest.iter().filter_map(|it| it.atom()).any(|it| it.arguments.contains(result));
+        let computing = |result: &Var| {
+            if self.bound[*result] {
+                2
+            } else if is_key(result) {
+                5
+            } else {
+                7
+            }
+        };
+        match literal {
+            Literal::Constant(..) => Some(0),
+            Literal::Atom(_) | Literal::Size(_) if self.rows.is_none() => Some(1),
+            Literal::Atom(atom) | Literal::Size(atom) => {
+                let is_joined = atom.arguments.iter().any(|&it| self.bound[it] && self.constants[it].is_none());
+                Some(if all(&atom.arguments) {
+                    3
+                } else if is_joined {
+                    6
+                } else {
+                    8
+                })
+            }
+            &Literal::Compare(Comparison::Equal, left, right) => (self.bound[left] || self.bound[right]).then_some(2),
+            &Literal::Compare(_, left, right) => all(&[left, right]).then_some(2),
+            Literal::Construct { term, fields, .. } => (self.bound[*term] || all(fields)).then(|| computing(term)),
+            Literal::Apply { function: Function::Operator(Operator::Range), arguments, .. } => {
+                all(arguments).then_some(7)
+            }
+            Literal::Apply { arguments, result, .. } => all(arguments).then(|| computing(result)),
+            Literal::Nested(nested) => {
+                all(&nested.inputs).then(|| nested.aggregate.map_or(4, |it| computing(&it.result).max(4)))
+            }
+            Literal::Forall(_) => None,
+        }
+    }
+
+    fn step(&mut self, literal: &Literal) {
+        let step = match *literal {
+            Literal::Constant(variable, ref constant) => {
+                let (repr, ids) = (self.rule.variables[variable].repr, self.graph.ids.clone());
+                let id = ids.borrow().engine.constant(constant, repr);
+                let holder = self.bind(variable);
+                self.constants[holder] = Some(ids.borrow_mut().agreed(repr, id, false));
+                return;
+            }
+            Literal::Compare(Comparison::Equal, to, from) | Literal::Compare(Comparison::Equal, from, to)
+                if !self.bound[to] =>
+            {
+                Step::Copy { to, from }
+            }
+            Literal::Compare(test @ (Comparison::Equal | Comparison::NotEqual), left, right) => {
+                Step::Compare { left, right, is_equal: test == Comparison::Equal }
+            }
+            _ => {
+                let (given, found) = literal.variables().into_iter().partition(|&it| self.bound[it]);
+                Step::Solve { literal: literal.clone(), given, found }
+            }
+        };
+        self.steps.push(step);
+        literal.variables().into_iter().for_each(|it| self.bound[it] = true);
+    }
+
+    /// Where to put a value of the variable: in it, or if it has one, in a temporary one that must be the same.
+    fn bind(&mut self, variable: Var) -> Var {
+        if !std::mem::replace(&mut self.bound[variable], true) {
+            return variable;
+        }
+        self.steps.push(Step::Compare { left: variable, right: self.bound.len(), is_equal: true });
+        self.bound.push(true);
+        self.constants.push(None);
+        self.bound.len() - 1
+    }
+
+    /// Applies the steps so far.
+    fn take(&mut self, wanted: Vec<Var>) -> Rows<'scope> {
+        let (rows, frame) = (self.rows.take(), self.constants.iter().map(|it| it.unwrap_or(0)).collect());
+        let (columns, steps) = (std::mem::replace(&mut self.columns, wanted.clone()), std::mem::take(&mut self.steps));
+        let steps = Steps { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted };
+        self.source = None;
+        self.rows
+            .insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame, self.graph.is_shared))
+            .clone()
+    }
+
+    /// The variables that the rows must carry: `key`, and then the others that are needed `later`.
+    fn carried(&self, key: &[Var], later: &[Var]) -> Vec<Var> {
+        let is_carried =
+            |it: &Var| self.bound[*it] && self.constants[*it].is_none() && later.contains(it) && !key.contains(it);
+        key.iter().copied().chain((0..self.bound.len()).filter(is_carried)).collect()
+    }
+
+    fn atom(&mut self, atom: &Atom, is_size: bool, later: &[Var]) {
+        let source = self.graph.source(atom.relation, is_size);
+        if self.rows.is_none() {
+            self.columns = atom.arguments.iter().map(|&it| self.bind(it)).collect();
+            (self.rows, self.source) = (Some(self.graph.rows(source)), Some(source));
+            return;
+        }
+        let (known, open): (Vec<usize>, Vec<usize>) =
+            (0..atom.arguments.len()).partition(|&it| self.bound[atom.arguments[it]]);
+        let [key, values] =
+            [&known, &open].map(|columns| columns.iter().map(|&it| atom.arguments[it]).collect::<Vec<_>>());
+        let other = self.graph.index(source, known);
+        self.join(other, &key, &values, later);
+    }
+
+    /// `other` maps values of `key` to those of `values`.
+    fn join(&mut self, other: Index<'scope>, key: &[Var], values: &[Var], later: &[Var]) {
+        let positions =
+            key.iter().map(|variable| self.columns.iter().position(|it| it == variable)).collect::<Option<Vec<_>>>();
+        let own = match (self.source.take().filter(|_| self.steps.is_empty()), positions) {
+            (Some(source), Some(positions)) => {
+                self.columns = key.iter().chain(self.columns.iter().filter(|it| !key.contains(it))).copied().collect();
+                self.graph.index(source, positions)
+            }
+            _ => index(self.take(self.carried(key, later)), (0..key.len()).collect()),
+        };
+        for &variable in values {
+            let column = self.bind(variable);
+            self.columns.push(column);
+        }
+        // Most of what a join makes is dropped or is a repeat, so it carries no more than is needed.
+        let kept: Vec<usize> =
+            (0..self.columns.len()).filter(|&it| !self.steps.is_empty() || later.contains(&self.columns[it])).collect();
+        self.columns = kept.iter().map(|&it| self.columns[it]).collect();
+        self.rows = Some(own.join_core(other, move |key: &Row, own: &Row, other: &Row| {
+            let at = |it: usize| match it.checked_sub(key.len()) {
+                None => key[it],
+                Some(it) => own.get(it).copied().unwrap_or_else(|| other[it - own.len()]),
+            };
+            Some(kept.iter().map(|&it| at(it)).collect::<Row>())
+        }));
+    }
+
+    /// The inner body is solved once for each value of the inputs. Each of those also gets a mark, so that it is
+    /// there even without solutions.
+    fn nested(&mut self, Nested { aggregate, inputs, body }: &Nested, later: &[Var]) {
+        let (aggregate, width) = (*aggregate, inputs.len());
+        let later = [later, aggregate.map(|it| it.result).as_slice()].concat();
+        let cases = self.take(self.carried(inputs, &later)).map(move |row| Row::from_slice(&row[..width])).distinct();
+        let mut inner = Chain::new(self.graph, self.rule.clone());
+        (inner.rows, inner.columns) = (Some(cases.clone()), inputs.clone());
+        inputs.iter().for_each(|&it| inner.bound[it] = true);
+        let target = aggregate.and_then(|it| it.target);
+        let solutions = inner.solve(body, &[inputs, target.as_slice()].concat()).map(move |mut row| {
+            row.resize(width + 1, 0);
+            row
+        });
+        let repr = target.map(|it| self.rule.variables[it].repr);
+        let totals = reduce(
+            solutions.concat(cases),
+            width,
+            Box::new(move |group| {
+                let solutions = group.iter().filter_map(|(row, count)| Some((*row.first()? as u32, *count as usize)));
+                let Some(aggregate) = aggregate else { return (solutions.count() == 0).then(Row::new) };
+                let values: Vec<u32> = solutions.flat_map(|(value, count)| std::iter::repeat_n(value, count)).collect();
+                Calculator::aggregate(aggregate.aggregator, repr, &values).map(|total| Row::from_slice(&[total.into()]))
+            }),
+        );
+        self.join(index(totals, (0..width).collect()), inputs, aggregate.map(|it| it.result).as_slice(), &later);
+    }
+}

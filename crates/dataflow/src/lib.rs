@@ -1,0 +1,35 @@
+//! Evaluates core rules on differential dataflow, so that a change of the inputs costs what it changes, and relations
+//! can be spread over processes. It knows no relation by name.
+//!
+//! The native [`Engine`](whither_engine::Engine) holds the symbols and terms, gives functions their meaning, and is
+//! how inputs come in and outputs go out.
+//!
+//! | step | module |
+//! |---|---|
+//! | refuse what cannot run | `refusals` |
+//! | give values ids that all processes agree on | `ids` |
+//! | build the dataflow of the strata, and of each rule | `graph`, `joins`, `steps` |
+//! | meet the other processes | `cluster` |
+//! | apply changes, and collect the results | `session` |
+
+mod cluster;
+mod graph;
+mod ids;
+mod joins;
+mod refusals;
+mod session;
+mod steps;
+
+use differential_dataflow::VecCollection;
+use smallvec::SmallVec;
+use timely::order::Product;
+
+pub use self::cluster::Cluster;
+pub use self::refusals::refusals;
+pub use self::session::{Options, Session};
+
+/// A tuple, or the values of some variables.
+type Row = SmallVec<[u64; 2]>;
+/// The number of a change of the inputs, and a round of evaluation.
+type Time = Product<u32, u32>;
+type Rows<'scope> = VecCollection<'scope, Time, Row, isize>;

@@ -1,0 +1,115 @@
+//! Generated programs agree with the reference evaluator after each of a series of random changes, and when three
+//! processes share them.
+
+use std::collections::BTreeSet;
+use std::net::TcpListener;
+use std::time::Duration;
+
+use whither_compiler::ir::DirectiveKind;
+use whither_dataflow::{Cluster, Options, Session, refusals};
+use whither_engine::{Engine, Error};
+use whither_testkit::reference::{self, Relations};
+use whither_testkit::{generate, programs, seeds};
+
+/// A program's rules, and the facts that it stated, each of which can come and go.
+struct Case {
+    rules: String,
+    facts: Vec<String>,
+}
+
+impl Case {
+    fn new(seed: u64) -> Self {
+        let text = generate::program(seed, true).text;
+        let lines = || text.lines().filter(|line| !line.contains(") <= r"));
+        let outputs: BTreeSet<&str> = lines().filter_map(|it| it.strip_prefix(".output ")).collect();
+        let is_fact =
+            |line: &&str| !line.contains(":-") && line.split_once('(').is_some_and(|it| outputs.contains(it.0));
+        let (facts, rules): (Vec<&str>, Vec<&str>) = lines().partition(is_fact);
+        let inputs: String = outputs.iter().map(|name| format!(".input {name}\n")).collect();
+        Self { rules: rules.join("\n") + "\n" + &inputs, facts: facts.into_iter().map(str::to_owned).collect() }
+    }
+
+    fn start(&self, cluster: Option<Cluster>) -> impl FnMut(&[bool]) -> (Relations, Vec<u64>) + use<> {
+        let program = programs::compile(&self.rules, None);
+        assert_eq!(refusals(&program), []);
+        let declarations: String =
+            self.rules.lines().filter(|it| !it.contains(":-")).flat_map(|it| [it, "\n"]).collect();
+        let tuples = |fact: &String| {
+            let name = fact.split('(').next().unwrap();
+            (program.find(name).unwrap(), reference::evaluate(&format!("{declarations}{fact}")).remove(name).unwrap())
+        };
+        let facts: Vec<_> = self.facts.iter().map(tuples).collect();
+        let is_shared = cluster.is_some();
+        let mut session =
+            Session::new(Engine::new(program, Default::default()), Options { cluster, rules: String::new() }).unwrap();
+        move |is_given: &[bool]| {
+            let fill = |engine: &mut Engine| {
+                for ((relation, tuples), _) in facts.iter().zip(is_given).filter(|it| *it.1) {
+                    for texts in tuples {
+                        let columns = texts.iter().zip(engine.program().relations[*relation].reprs());
+                        let tuple: Vec<u32> =
+                            columns.map(|(text, repr)| engine.values().parse(repr, text).unwrap()).collect();
+                        engine.insert(*relation, &tuple);
+                    }
+                }
+                Ok::<(), Error>(())
+            };
+            session.load(fill).unwrap();
+            session.commit(&mut || Ok(())).unwrap();
+            let held = session.publish().unwrap();
+            if is_shared {
+                session.finish();
+            }
+            let engine = session.engine();
+            let outputs = engine.program().relations.iter().enumerate().filter(|it| it.1.has(DirectiveKind::Output));
+            let listed = outputs.map(|(id, it)| {
+                (it.name.clone(), programs::tuples(it, engine.table(id), engine.sets(), engine.values()))
+            });
+            (listed.collect(), held)
+        }
+    }
+
+    fn check(&self, found: &Relations, is_given: &[bool], context: &str) {
+        let facts: Vec<&str> = self.facts.iter().zip(is_given).filter(|it| *it.1).map(|it| &**it.0).collect();
+        let text = format!("{}{}", self.rules, facts.join("\n"));
+        let expected = reference::evaluate(&text);
+        found.iter().for_each(|(name, tuples)| assert_eq!(*tuples, expected[name], "`{name}`, {context}:\n{text}"));
+    }
+}
+
+#[test]
+fn each_change_agrees_with_the_reference() {
+    let (mut grown, mut shrunk) = (0, 0);
+    for seed in seeds(40) {
+        let (case, mut rng) = (Case::new(seed), fastrand::Rng::with_seed(seed));
+        let (mut update, mut is_given, mut before) = (case.start(None), vec![true; case.facts.len()], 0);
+        for step in 0..6 {
+            let (found, held) = update(&is_given);
+            case.check(&found, &is_given, &format!("seed {seed}, step {step}"));
+            (grown, shrunk) = (grown + u32::from(step > 0 && held[0] > before), shrunk + u32::from(held[0] < before));
+            before = held[0];
+            is_given.iter_mut().for_each(|it| *it ^= rng.u8(..if *it { 6 } else { 2 }) == 0);
+        }
+    }
+    assert!(grown > 0 && shrunk > 0, "{grown} changes added tuples and {shrunk} removed some");
+}
+
+/// Each thread has an engine of its own, as a process has.
+#[test]
+fn three_processes_agree_with_the_reference() {
+    for seed in seeds(15) {
+        let (case, listeners) = (&Case::new(seed), [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap()));
+        let addresses = Vec::from(listeners.map(|it| it.local_addr().unwrap().to_string()));
+        let is_given = &vec![true; case.facts.len()];
+        let [(found, held), ..] = std::thread::scope(|scope| {
+            let cluster =
+                |process| Cluster { addresses: addresses.clone(), process, patience: Duration::from_secs(60) };
+            [0, 1, 2]
+                .map(cluster)
+                .map(|it| scope.spawn(move || case.start(Some(it))(is_given)))
+                .map(|it| it.join().unwrap())
+        });
+        case.check(&found, is_given, &format!("seed {seed}"));
+        assert!(held.iter().filter(|&&it| it > 0).count() > 1, "seed {seed}: {held:?}");
+    }
+}
