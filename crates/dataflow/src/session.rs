@@ -176,11 +176,13 @@ impl Session {
         self.cluster.as_ref().is_none_or(|it| hash(relation, row) as usize % it.addresses.len() == it.process)
     }
 
-    /// Gives a relation a fact, or takes it back. Returns whether this process's share has changed.
-    pub fn set(&mut self, relation: RelationId, tuple: &[u32], is_given: bool) -> bool {
+    /// Gives a relation a fact, or takes it back.
+    pub fn set(&mut self, relation: RelationId, tuple: &[u32], is_given: bool) {
         let reprs = self.engine().program().relations[relation].reprs();
         let row = self.ids.borrow_mut().agreed_row(&reprs, tuple);
-        self.owns(relation, &row) && self.change(relation, row, is_given)
+        if self.owns(relation, &row) {
+            self.change(relation, row, is_given);
+        }
     }
 
     fn change(&mut self, relation: RelationId, row: Row, is_given: bool) -> bool {
@@ -261,21 +263,29 @@ impl Session {
         rows.flat_map(|(key, values)| values.iter().flat_map(move |last| key.iter().chain([last]))).copied().collect()
     }
 
+    /// The number of tuples of a relation that this process holds.
+    pub fn size(&self, relation: RelationId) -> u64 {
+        self.sizes[relation].get() as u64
+    }
+
     /// Puts the sizes and the outputs in the engine. Returns how many tuples each process holds.
     pub fn publish(&mut self) -> Result<Vec<u64>, Error> {
-        let sizes = self.share(&self.sizes.iter().map(|it| it.get() as u64).collect::<Vec<_>>())?;
+        let sizes = self.share(&(0..self.sizes.len()).map(|it| self.size(it)).collect::<Vec<_>>())?;
+        let relations = needed(self.engine().program());
+        relations.into_iter().try_for_each(|it| self.publish_one(it, sizes.iter().map(|sizes| sizes[it]).sum()))?;
+        Ok(sizes.iter().map(|it| it.iter().sum()).collect())
+    }
+
+    /// The same for one relation, which has so many tuples in all.
+    pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
         let (engine, inbox, mut operations) =
             (&mut self.ids.borrow_mut().engine, self.inbox.borrow(), SetOps::default());
-        for relation in needed(engine.program()) {
-            let mut table = Table::new(engine.program().relations[relation].columns.len());
-            for (key, values) in inbox.tuples.get(&relation).into_iter().flatten().filter(|it| !it.1.is_empty()) {
-                let row = table.row(key) as usize;
-                table.sets_mut()[row] =
-                    operations.of_values(engine.sets(), &values.iter().copied().collect::<Vec<_>>());
-            }
-            engine.put(relation, Some(table), sizes.iter().map(|it| it[relation]).sum())?;
+        let mut table = Table::new(engine.program().relations[relation].columns.len());
+        for (key, values) in inbox.tuples.get(&relation).into_iter().flatten().filter(|it| !it.1.is_empty()) {
+            let row = table.row(key) as usize;
+            table.sets_mut()[row] = operations.of_values(engine.sets(), &values.iter().copied().collect::<Vec<_>>());
         }
-        Ok(sizes.iter().map(|it| it.iter().sum()).collect())
+        engine.put(relation, Some(table), size)
     }
 
     /// Lets the other processes go. The engine stays readable.

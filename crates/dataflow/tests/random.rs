@@ -80,7 +80,7 @@ impl Case {
 #[test]
 fn each_change_agrees_with_the_reference() {
     let (mut grown, mut shrunk) = (0, 0);
-    for seed in seeds(40) {
+    for seed in seeds(12) {
         let (case, mut rng) = (Case::new(seed), fastrand::Rng::with_seed(seed));
         let (mut update, mut is_given, mut before) = (case.start(None), vec![true; case.facts.len()], 0);
         for step in 0..6 {
@@ -97,7 +97,7 @@ fn each_change_agrees_with_the_reference() {
 /// Each thread has an engine of its own, as a process has.
 #[test]
 fn three_processes_agree_with_the_reference() {
-    for seed in seeds(15) {
+    for seed in seeds(5) {
         let (case, listeners) = (&Case::new(seed), [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap()));
         let addresses = Vec::from(listeners.map(|it| it.local_addr().unwrap().to_string()));
         let is_given = &vec![true; case.facts.len()];

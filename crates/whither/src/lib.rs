@@ -33,7 +33,7 @@ mod report;
 mod rules;
 mod why;
 
-pub use api::{Database, Error, Results};
+pub use api::{Database, Error, Live, Results, Transaction};
 pub use whither_engine::Value;
 
 /// A pool of `threads` threads for the engine, or of one for each core if that is 0.

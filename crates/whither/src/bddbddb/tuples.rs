@@ -62,6 +62,12 @@ impl Translation {
         Ok(())
     }
 
+    /// The files that [`Self::read`] may read.
+    pub(crate) fn input_files(&self) -> Vec<std::path::PathBuf> {
+        let inputs = self.relations.iter().filter(|relation| relation.is_input);
+        inputs.map(|relation| self.directory.join(format!("{}.tuples", relation.name))).collect()
+    }
+
     /// The values of each column, unless the line is empty or a comment.
     fn parse(&self, relation: &Relation, line: &str) -> Result<Option<Vec<RangeInclusive<u32>>>> {
         let fields: Vec<&str> = line.split('#').next().unwrap_or_default().split_whitespace().collect();

@@ -9,7 +9,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 use whither_bdd::Outcome;
 use whither_engine::{Engine, Options};
-use whither_jvm::{ClassPath, Clock, Start};
+use whither_jvm::{ClassPath, Clock, Jdk, Start};
 use whither_store::Staging;
 
 use super::engines::{Choice, Runner};
@@ -64,9 +64,20 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
     arguments.must.add_facts(&mut engine);
+    let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
+    if let Some(flags) = arguments.choice.dataflow(&arguments.reports)? {
+        drop(path);
+        let mut store = |engine: &Engine, start| {
+            let about = about(arguments, &jdk, engine)?;
+            let summary = results::store(&arguments.output, engine, &Outcome::default(), about, start, &[])?;
+            report(&summary, engine, &arguments.output);
+            Ok(())
+        };
+        let files = (&arguments.subject, extra_facts, &*arguments.output);
+        return super::dataflow::analyze(flags, (engine, &input), files, &mut store);
+    }
     let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, true)?;
     let job = Job { path: &path, start: &roots, input: &input, runner: &runner, output: &arguments.output };
-    let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
     let read_at_first = path.reading.total();
     let outcome = solving.time(|| job.solve(&mut engine, extra_facts, None));
     arguments.reports.print(&outcome, &engine, &runner, &input);
@@ -78,9 +89,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (_, outcome) = outcome?;
     let [compiling, opening, solving] = [compiling, opening, solving].map(|clock| clock.total());
 
-    let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
-    let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(&engine, name, 1).pop()?.pop());
-    let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
     let (profile, reading, converting) =
         (engine.profile(), path.reading.total() - read_at_first, path.converting.total());
     let phases = [
@@ -90,16 +98,25 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         ("compiling_rules", compiling + profile.planning + profile.compiling),
         ("solving", solving.saturating_sub(profile.supplying + profile.planning + profile.compiling)),
     ];
-    let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
-    about["must"] = arguments.must.describe(&engine)?;
-    if rules::cloning(&arguments.analysis).is_some() {
-        about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });
-    }
+    let about = about(arguments, &jdk, &engine)?;
     let summary = results::store(&arguments.output, &engine, &outcome, about, start, &phases)?;
     report(&summary, &engine, &arguments.output);
     // The process is about to end, which frees everything faster.
     std::mem::forget((engine, path));
     Ok(())
+}
+
+/// What the summary says was run.
+fn about(arguments: &Arguments, jdk: &Jdk, engine: &Engine) -> Result<Value> {
+    let inputs: Vec<_> = arguments.subject.inputs.iter().map(|path| path.to_string_lossy()).collect();
+    let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(engine, name, 1).pop()?.pop());
+    let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
+    let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
+    about["must"] = arguments.must.describe(engine)?;
+    if rules::cloning(&arguments.analysis).is_some() {
+        about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });
+    }
+    Ok(about)
 }
 
 /// An analysis of a program.

@@ -9,7 +9,8 @@ use whither_bdd::{Evaluation, Outcome, Refusal};
 use whither_engine::{Engine, Host};
 use whither_store::Staging;
 
-use super::{Resources, limits};
+use super::profile::Reports;
+use super::{Resources, dataflow, limits};
 use crate::load::Input;
 
 /// What a node takes in the manager and its tables.
@@ -22,6 +23,8 @@ enum Kind {
     Native,
     /// Binary decision diagrams
     Bdd,
+    /// Differential dataflow, for --hosts and --watch
+    Dataflow,
 }
 
 #[derive(Default, clap::Args)]
@@ -38,6 +41,8 @@ pub(super) struct Choice {
     /// Try other orders for about this long, such as 90s, and go on with the fastest
     #[arg(long, value_name = "TIME", value_parser = limits::parse_duration)]
     bdd_search: Option<Duration>,
+    #[command(flatten)]
+    dataflow: dataflow::Flags,
 }
 
 /// A program that is ready to run.
@@ -49,6 +54,23 @@ pub(super) struct Runner {
 }
 
 impl Choice {
+    fn has_order(&self) -> bool {
+        self.bdd_order.is_some() || self.bdd_order_file.is_some() || self.bdd_search.is_some()
+    }
+
+    /// How to run on the dataflow engine, if that is the choice.
+    pub(super) fn dataflow(&self, reports: &Reports) -> Result<Option<&dataflow::Flags>> {
+        match self.engine {
+            Kind::Dataflow if self.has_order() => bail!("an order is for BDDs; use --engine bdd"),
+            Kind::Dataflow if reports.engine_options().profile => {
+                bail!("the dataflow engine has no --profile or --explain")
+            }
+            Kind::Dataflow => Ok(Some(&self.dataflow)),
+            _ if self.dataflow.are_given() => bail!("--hosts and --watch need --engine dataflow"),
+            _ => Ok(None),
+        }
+    }
+
     /// `is_analysis` says that facts come on demand, and that outputs are stored and not printed.
     pub(super) fn prepare(
         &self,
@@ -59,7 +81,7 @@ impl Choice {
     ) -> Result<Runner> {
         let has_paths = whither_bdd::is_needed(engine.program());
         if self.engine == Kind::Native && !has_paths {
-            if self.bdd_order.is_some() || self.bdd_order_file.is_some() || self.bdd_search.is_some() {
+            if self.has_order() {
                 bail!("an order is for BDDs; add --engine bdd");
             }
             return Ok(Runner::default());

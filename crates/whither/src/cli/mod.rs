@@ -4,6 +4,7 @@ mod analyze;
 mod blame;
 mod check;
 mod cost;
+mod dataflow;
 mod engines;
 mod export;
 mod facts;

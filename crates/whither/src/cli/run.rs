@@ -1,13 +1,16 @@
 //! `whither run`
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::{Result, anyhow};
 use whither_compiler::ir::{self, DirectiveKind, Function, Literal, Program};
+use whither_dataflow::Session;
 use whither_engine::{Engine, Libraries, Options};
 use whither_syntax::Diagnostic;
 
 use super::Resources;
+use super::dataflow::Task;
 use super::engines::Choice;
 use super::profile::Reports;
 use super::progress::Progress;
@@ -150,6 +153,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
 
     let mut engine = Engine::new(program, Options { proofs: why.is_some(), ..arguments.reports.engine_options() });
+    if let Some(flags) = arguments.choice.dataflow(&arguments.reports)? {
+        if arguments.dry_run {
+            let refusals = whither_dataflow::refusals(engine.program());
+            return if refusals.is_empty() { Ok(()) } else { Err(input.reject(&refusals)) };
+        }
+        link(&mut engine, &arguments.libraries, &arguments.library_dir, &input)?;
+        return flags.run(engine, &input, &mut Files { arguments, facts, outputs, translation });
+    }
     let runner = arguments.choice.prepare(&engine, &input, &arguments.resources, false)?;
     if arguments.dry_run {
         let native = || arguments.reports.dry_run(engine.program(), &input.sources);
@@ -176,6 +187,35 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     // The process is about to end, which frees everything faster.
     std::mem::forget(engine);
     Ok(())
+}
+
+/// The inputs and outputs of a program on the dataflow engine.
+struct Files<'a> {
+    arguments: &'a Arguments,
+    facts: PathBuf,
+    outputs: PathBuf,
+    translation: Option<Translation>,
+}
+
+impl Task for Files<'_> {
+    fn sources(&self, engine: &Engine) -> Vec<PathBuf> {
+        match &self.translation {
+            Some(translation) => translation.input_files(),
+            None => engine.program().relations.iter().flat_map(|it| crate::io::input_files(it, &self.facts)).collect(),
+        }
+    }
+
+    fn load(&mut self, session: &mut Session) -> Result<usize> {
+        session.load(|engine| read_inputs(engine, &self.facts, self.translation.as_ref()))
+    }
+
+    fn write(&mut self, engine: &Engine, _: Instant) -> Result<()> {
+        match (engine.program().find(whither_compiler::ANSWER), &self.translation) {
+            (Some(answer), _) => crate::io::print(engine, answer),
+            (None, Some(translation)) => translation.write(engine, self.arguments.output_dir.as_deref()),
+            (None, None) => crate::io::write_all(engine, &[], &self.outputs),
+        }
+    }
 }
 
 pub(super) fn read_inputs(engine: &mut Engine, directory: &Path, translation: Option<&Translation>) -> Result<()> {

@@ -5,11 +5,11 @@ mod options;
 mod sqlite;
 
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use num_bigint::BigUint;
-use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_compiler::ir::{DirectiveKind, Relation, RelationId};
 use whither_engine::Engine;
 use whither_store::text::{self, Style};
 use whither_store::{SortedRows, Staging};
@@ -41,6 +41,11 @@ pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Res
         outcome.map_err(|cause| anyhow!("{place}: {cause}"))?;
     }
     Ok(())
+}
+
+/// The files that the inputs of a relation are read from.
+pub(crate) fn input_files(relation: &Relation, directory: &Path) -> Vec<PathBuf> {
+    relation.directives(DirectiveKind::Input).filter_map(|it| Options::of(relation, it, directory).ok()?.path).collect()
 }
 
 fn contents(path: Option<&Path>) -> Result<String> {

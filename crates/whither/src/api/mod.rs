@@ -1,5 +1,7 @@
 //! The library's interface to the engine.
 
+mod live;
+
 use std::path::Path;
 
 use whither_compiler::ir::{RelationId, RelationKind};
@@ -7,6 +9,7 @@ use whither_engine::{Engine, Options, Value};
 use whither_store::SortedRows;
 use whither_store::text::Style;
 
+pub use self::live::{Live, Transaction};
 use crate::load::Input;
 
 /// Why something failed, as a message for the user. For a faulty program it quotes the source.
@@ -27,6 +30,8 @@ impl std::error::Error for Error {}
 pub struct Database {
     engine: Engine,
     threads: usize,
+    /// For messages that quote the source.
+    input: Input,
 }
 
 /// The relations that a program computed.
@@ -37,6 +42,31 @@ pub struct Results {
 fn find(engine: &Engine, name: &str) -> Result<RelationId, Error> {
     let found = engine.program().find(name).filter(|&id| engine.program().relations[id].kind != RelationKind::Inline);
     found.ok_or_else(|| Error(anyhow::anyhow!("the program has no relation `{name}`, or it is inline")))
+}
+
+fn encode(engine: &Engine, relation: &str, tuple: &[Value]) -> Result<(RelationId, Vec<u32>), Error> {
+    let id = find(engine, relation)?;
+    let columns = &engine.program().relations[id].columns;
+    if columns.len() != tuple.len() {
+        return Err(Error(anyhow::anyhow!("`{relation}` has {} columns, not {}", columns.len(), tuple.len())));
+    }
+    let encode = |(value, (name, repr)): (&Value, &(String, _))| {
+        value
+            .encode(engine.values(), *repr)
+            .map_err(|cause| Error(anyhow::anyhow!("column `{name}` of `{relation}`: {cause}")))
+    };
+    let tuple = tuple.iter().zip(columns).map(encode).collect::<Result<Vec<u32>, Error>>()?;
+    Ok((id, tuple))
+}
+
+fn tuples<'a>(engine: &'a Engine, relation: &str) -> Result<impl Iterator<Item = Vec<Value>> + use<'a>, Error> {
+    let id = find(engine, relation)?;
+    let reprs = engine.program().relations[id].reprs();
+    let rows = SortedRows::new(engine.table(id), &reprs, engine.sets(), engine.values(), Style::Quoted);
+    let decode = move |tuple: Vec<u32>| {
+        tuple.iter().zip(&reprs).map(|(&bits, &repr)| Value::decode(engine.values(), repr, bits)).collect()
+    };
+    Ok(rows.into_tuples().map(decode))
 }
 
 impl Database {
@@ -58,7 +88,7 @@ impl Database {
         let options = whither_compiler::Options { keep_all: true, goal: None };
         // Compiling recurses over the program, so it needs the stack of the engine's threads.
         let program = crate::thread_pool(1).and_then(|pool| pool.install(|| input.compile(&options))).map_err(Error)?;
-        Ok(Self { engine: Engine::new(program, Options { keep_all: true, ..Options::default() }), threads: 0 })
+        Ok(Self { engine: Engine::new(program, Options { keep_all: true, ..Options::default() }), threads: 0, input })
     }
 
     /// Uses this many threads, instead of one for each core.
@@ -83,17 +113,7 @@ impl Database {
 
     /// Adds a fact.
     pub fn insert(&mut self, relation: &str, tuple: &[Value]) -> Result<(), Error> {
-        let id = find(&self.engine, relation)?;
-        let columns = &self.engine.program().relations[id].columns;
-        if columns.len() != tuple.len() {
-            return Err(Error(anyhow::anyhow!("`{relation}` has {} columns, not {}", columns.len(), tuple.len())));
-        }
-        let encode = |(value, (name, repr)): (&Value, &(String, _))| {
-            value
-                .encode(self.engine.values(), *repr)
-                .map_err(|cause| Error(anyhow::anyhow!("column `{name}` of `{relation}`: {cause}")))
-        };
-        let tuple = tuple.iter().zip(columns).map(encode).collect::<Result<Vec<u32>, Error>>()?;
+        let (id, tuple) = encode(&self.engine, relation, tuple)?;
         self.engine.insert(id, &tuple);
         Ok(())
     }
@@ -114,12 +134,6 @@ impl Results {
 
     /// The tuples of a relation, in order.
     pub fn tuples(&self, relation: &str) -> Result<impl Iterator<Item = Vec<Value>> + use<'_>, Error> {
-        let (engine, id) = (&self.engine, find(&self.engine, relation)?);
-        let reprs = engine.program().relations[id].reprs();
-        let rows = SortedRows::new(engine.table(id), &reprs, engine.sets(), engine.values(), Style::Quoted);
-        let decode = move |tuple: Vec<u32>| {
-            tuple.iter().zip(&reprs).map(|(&bits, &repr)| Value::decode(engine.values(), repr, bits)).collect()
-        };
-        Ok(rows.into_tuples().map(decode))
+        tuples(&self.engine, relation)
     }
 }

@@ -1,0 +1,102 @@
+//! Results that follow changes of the facts.
+
+use whither_compiler::ir::RelationId;
+use whither_dataflow::Session;
+use whither_engine::Value;
+
+use super::{Database, Error};
+
+/// A program whose relations are kept up to date, at a cost that follows the change.
+///
+/// It runs on the dataflow engine, on the calling thread.
+///
+/// ```
+/// use whither::Database;
+///
+/// let mut database = Database::from_text(
+///     ".decl edge, path(from: number, to: number)
+///      path(x, y) :- edge(x, y).
+///      path(x, z) :- edge(x, y), path(y, z).",
+/// )?;
+/// database.insert("edge", &[1.into(), 2.into()])?;
+/// let mut live = database.keep_running()?;
+///
+/// let mut change = live.transaction();
+/// change.insert("edge", &[2.into(), 3.into()])?;
+/// change.commit()?;
+/// assert_eq!(live.size("path")?, 3);
+///
+/// let mut change = live.transaction();
+/// change.remove("edge", &[1.into(), 2.into()])?;
+/// change.commit()?;
+/// assert_eq!(live.tuples("path")?, [[2.into(), 3.into()]]);
+/// # Ok::<(), whither::Error>(())
+/// ```
+pub struct Live(Session);
+
+/// Changes of facts. They take effect together, and not at all if it is dropped.
+#[must_use = "nothing changes until `commit`"]
+pub struct Transaction<'a> {
+    live: &'a mut Live,
+    changes: Vec<(RelationId, Vec<u32>, bool)>,
+}
+
+impl Database {
+    /// Computes all relations, and goes on to follow changes. It fails if the dataflow engine cannot run the program.
+    pub fn keep_running(mut self) -> Result<Live, Error> {
+        let refusals = whither_dataflow::refusals(self.engine.program());
+        if !refusals.is_empty() {
+            return Err(Error(self.input.reject(&refusals)));
+        }
+        let mut changes = Vec::new();
+        for id in 0..self.engine.program().relations.len() {
+            self.engine.take(id).for_each(self.engine.sets(), |tuple| changes.push((id, tuple.to_vec(), true)));
+        }
+        let mut live = Live(Session::new(self.engine, Default::default()).map_err(|cause| Error(cause.into()))?);
+        Transaction { live: &mut live, changes }.commit()?;
+        Ok(live)
+    }
+}
+
+impl Live {
+    /// Starts a change.
+    pub fn transaction(&mut self) -> Transaction<'_> {
+        Transaction { live: self, changes: Vec::new() }
+    }
+
+    /// The number of tuples of a relation.
+    pub fn size(&self, relation: &str) -> Result<u64, Error> {
+        Ok(self.0.size(super::find(&self.0.engine(), relation)?))
+    }
+
+    /// The tuples of a relation, in order.
+    pub fn tuples(&mut self, relation: &str) -> Result<Vec<Vec<Value>>, Error> {
+        let id = super::find(&self.0.engine(), relation)?;
+        self.0.publish_one(id, self.0.size(id)).map_err(|cause| Error(cause.into()))?;
+        Ok(super::tuples(&self.0.engine(), relation)?.collect())
+    }
+}
+
+impl Transaction<'_> {
+    /// Adds a fact, unless it has been added.
+    pub fn insert(&mut self, relation: &str, tuple: &[Value]) -> Result<(), Error> {
+        self.set(relation, tuple, true)
+    }
+
+    /// Takes back a fact that was added. What the program states or derives stays.
+    pub fn remove(&mut self, relation: &str, tuple: &[Value]) -> Result<(), Error> {
+        self.set(relation, tuple, false)
+    }
+
+    fn set(&mut self, relation: &str, tuple: &[Value], is_given: bool) -> Result<(), Error> {
+        let (id, tuple) = super::encode(&self.live.0.engine(), relation, tuple)?;
+        self.changes.push((id, tuple, is_given));
+        Ok(())
+    }
+
+    /// Applies the changes in their order. If it fails, as when a functor does, so will every later one.
+    pub fn commit(self) -> Result<(), Error> {
+        self.changes.iter().for_each(|(id, tuple, is_given)| self.live.0.set(*id, tuple, *is_given));
+        self.live.0.commit(&mut || Ok(())).map_err(|cause| Error(cause.into()))
+    }
+}

@@ -1,0 +1,114 @@
+//! `--engine dataflow`: on several processes, or again after each change.
+
+mod hosts;
+mod java;
+mod watch;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Result, bail};
+use whither_dataflow::{Options, Session};
+use whither_engine::{Engine, Error};
+
+pub(super) use self::java::analyze;
+use super::{grouped, limits};
+use crate::load::Input;
+
+#[derive(Default, clap::Args)]
+pub(super) struct Flags {
+    /// With the dataflow engine: share the work between the processes in this file, each a line of HOST:PORT or PORT
+    #[arg(long, value_name = "FILE", requires = "process")]
+    hosts: Option<PathBuf>,
+    /// Which of them this is, from 0. Process 0 writes the results
+    #[arg(long, value_name = "N", requires = "hosts")]
+    process: Option<usize>,
+    /// With the dataflow engine: keep running, and update the results whenever an input changes
+    #[arg(long, conflicts_with = "hosts")]
+    watch: bool,
+}
+
+/// What a command does with a session.
+pub(super) trait Task {
+    /// The files and directories that the inputs come from.
+    fn sources(&self, engine: &Engine) -> Vec<PathBuf>;
+
+    /// Gives the session the inputs as they are now. Returns how many facts have changed.
+    fn load(&mut self, session: &mut Session) -> Result<usize>;
+
+    /// Whether the results call for other inputs.
+    fn wants_more(&mut self, session: &Session) -> bool {
+        let _ = session;
+        false
+    }
+
+    /// `start` is when this version of the inputs was first looked at.
+    fn write(&mut self, engine: &Engine, start: Instant) -> Result<()>;
+}
+
+impl Flags {
+    pub(super) fn are_given(&self) -> bool {
+        self.hosts.is_some() || self.watch
+    }
+
+    pub(super) fn run(&self, engine: Engine, input: &Input, task: &mut dyn Task) -> Result<()> {
+        let (mut start, refusals) = (Instant::now(), whither_dataflow::refusals(engine.program()));
+        if !refusals.is_empty() {
+            return Err(input.reject(&refusals));
+        }
+        let cluster =
+            self.hosts.as_deref().zip(self.process).map(|(file, process)| hosts::read(file, process)).transpose()?;
+        cluster.iter().cloned().for_each(hosts::exit_if_one_is_lost);
+        let mut watcher = self.watch.then(|| watch::Watcher::new(task.sources(&engine)));
+        let rules = engine.program().to_string();
+        let mut session = Session::new(engine, Options { cluster, rules })?;
+        update(&mut session, task)??;
+        let held = session.publish()?;
+        session.finish();
+        if held.len() > 1 {
+            eprintln!("tuples in each process: {}", held.into_iter().map(grouped).collect::<Vec<_>>().join("; "));
+        }
+        if session.is_first() {
+            task.write(&session.engine(), start)?;
+        }
+        let Some(watcher) = &mut watcher else {
+            // The process is about to end, which frees everything faster.
+            std::mem::forget(session);
+            return Ok(());
+        };
+        eprintln!("watching for changes; stop with Ctrl-C");
+        loop {
+            watcher.wait()?;
+            start = Instant::now();
+            let outcome = update(&mut session, task)?.and_then(|changes| {
+                let computed = start.elapsed().as_secs_f64();
+                session.publish()?;
+                task.write(&session.engine(), start)?;
+                Ok(format!("{} facts changed; computed in {computed:.2} s", grouped(changes as u64)))
+            });
+            match outcome {
+                Ok(report) => eprintln!("updated: {report}, and written after {:.2} s", start.elapsed().as_secs_f64()),
+                Err(error) => eprintln!("error: {error:#}\nthe results stay as they were until the next change"),
+            }
+        }
+    }
+}
+
+/// Returns how many facts have changed. After the inner error, which is in the inputs, the session can go on.
+fn update(session: &mut Session, task: &mut dyn Task) -> Result<Result<usize>> {
+    let mut changes = 0;
+    loop {
+        match task.load(session) {
+            Ok(count) => changes += count,
+            Err(error) => return Ok(Err(error)),
+        }
+        session.commit(&mut || within_limits().map_err(|error| Error::Host(error.into())))?;
+        if !task.wants_more(session) {
+            return Ok(Ok(changes));
+        }
+    }
+}
+
+fn within_limits() -> Result<()> {
+    limits::exceeded().map_or(Ok(()), |limit| bail!("{limit}"))
+}
