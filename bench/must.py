@@ -33,7 +33,9 @@ def cost(analyse: Analyse) -> list[str]:
 
 
 def growth(analyse: Analyse) -> list[str]:
-    runs = [analyse("--must", f"--must-length={length}", f"--must-depth={depth}", "--profile") for length, depth in BOUNDS]
+    runs = [
+        analyse("--must", f"--must-length={length}", f"--must-depth={depth}", "--profile") for length, depth in BOUNDS
+    ]
     return [f"{seconds(it.output, '<rules>/must/'):.1f} s, {tuples(it.output, 'must.Holds')}" for it in runs]
 
 
