@@ -68,7 +68,7 @@ impl Points<'_> {
                 edge.into_iter().for_each(|edge| self.incoming(join, way, edge.1));
                 for phi in blocks[id].statements.iter().filter(|it| matches!(it.operation, Operation::Phi)) {
                     let to = phi.result.and_then(|it| self.writer.variable(it));
-                    self.chooses(join, way, to, Some(phi.operands[way]));
+                    self.phi(join, way, to, Some(phi.operands[way]));
                 }
             }
         }
@@ -87,7 +87,7 @@ impl Points<'_> {
         self.add(Relation::ExitPoint, [self.writer.method, self.graph[exit], result]);
         for (way, (point, value)) in returns.into_iter().enumerate() {
             self.incoming(exit, way, point);
-            self.chooses(exit, way, Some(result), value);
+            self.phi(exit, way, Some(result), value);
         }
         Some(exit)
     }
@@ -298,9 +298,9 @@ impl Points<'_> {
         self.add(Relation::Incoming, [self.graph[join], Cell::Number(way as u32), self.graph[from]]);
     }
 
-    fn chooses(&mut self, join: NodeIndex, way: usize, to: Option<Cell>, from: Option<Value>) {
+    fn phi(&mut self, join: NodeIndex, way: usize, to: Option<Cell>, from: Option<Value>) {
         if let Some((to, from)) = to.zip(from.and_then(|it| self.writer.variable(it))) {
-            self.add(Relation::Chooses, [self.graph[join], Cell::Number(way as u32), to, from]);
+            self.add(Relation::JoinPhi, [self.graph[join], Cell::Number(way as u32), to, from]);
         }
     }
 
