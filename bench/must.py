@@ -41,8 +41,8 @@ def growth(analyse: Analyse) -> list[str]:
 
 def gain(analyse: Analyse) -> list[str]:
     both = analyse("--must", "--must-depth=0", "--profile", "--rules", PAIRS)
-    pairs = seconds(both.output, r"pairs.dl:[0-9]+: (Pair|Seen|Chosen|Comes|Survives|PathOf|[?])")
-    classes = seconds(both.output, r"<rules>/must/(alias|joins|calls).dl")
+    pairs = seconds(both.output, r"pairs.dl:[0-9]+: (?:Pair|Seen|Chosen|Comes|Survives|PathOf|[?])")
+    classes = seconds(both.output, r"<rules>/must/(?:alias|joins|calls).dl")
     at_least = "over " if both.failure else ""
     sizes = [tuples(both.output, "must.Holds"), at_least + tuples(both.output, "Pair")]
     return [*sizes, f"{classes:.1f}", f"{at_least}{pairs:.1f}", f"{at_least}{pairs / classes:.1f}"]

@@ -7,11 +7,12 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
+use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::iterate::Variable;
 use differential_dataflow::trace::implementations::ValSpine;
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{self, Atom, Literal, Program, RelationId, RelationKind, Rule, Stratum};
+use whither_compiler::ir::{self, Atom, Literal, Program, RelationId, RelationKind, Rule, Stratum, Var};
 
 use crate::ids::Ids;
 use crate::joins::Chain;
@@ -82,13 +83,23 @@ fn rules(program: &Program, stratum: &Stratum) -> Vec<Rule> {
     rules
 }
 
+/// Whether a rule only joins and tests, and its head has all that it reads. Then it derives no tuple twice.
+fn keeps_all_values(rule: &Rule) -> bool {
+    let is_constant =
+        |variable: &Var| rule.body.iter().any(|it| matches!(it, Literal::Constant(known, _) if known == variable));
+    rule.body.iter().all(|literal| match literal {
+        Literal::Atom(atom) => atom.arguments.iter().all(|it| rule.head.arguments.contains(it) || is_constant(it)),
+        other => matches!(other, Literal::Constant(..) | Literal::Compare(..)),
+    })
+}
+
 impl<'scope> Graph<'scope> {
     pub(crate) fn new(ids: Rc<RefCell<Ids>>, is_shared: bool, unit: Rows<'scope>, sizes: Rc<[Cell<i64>]>) -> Self {
         Self { ids, is_shared, unit, sizes, sources: FxHashMap::default(), indexes: FxHashMap::default() }
     }
 
-    /// `given` has the tuples that each relation gets from outside, none of them twice.
-    pub(crate) fn build(&mut self, program: &Program, given: &[Rows<'scope>]) {
+    /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
+    pub(crate) fn build(&mut self, program: &Program, given: &[Option<Rows<'scope>>]) {
         let strata = program.strata.iter().map(|stratum| {
             let rules = rules(program, stratum);
             let is_derived = |atom: &&Atom| rules.iter().any(|it| it.head.relation == atom.relation);
@@ -103,11 +114,17 @@ impl<'scope> Graph<'scope> {
         }
     }
 
-    fn stratum(&mut self, stratum: &Stratum, rules: Vec<Rule>, rounds: Option<Range<u32>>, given: &[Rows<'scope>]) {
+    fn stratum(
+        &mut self,
+        stratum: &Stratum,
+        rules: Vec<Rule>,
+        rounds: Option<Range<u32>>,
+        given: &[Option<Rows<'scope>>],
+    ) {
         let (mut derived, scope) = (Vec::new(), self.unit.scope());
         for &relation in &stratum.relations {
             if rules.iter().all(|it| it.head.relation != relation) {
-                self.complete(relation, given[relation].clone(), u32::MAX);
+                self.complete(relation, concatenate(scope, given[relation].clone()), u32::MAX);
                 continue;
             }
             let variable = rounds.is_some().then(|| Variable::new(scope, Time::new(0, 1))).map(|(variable, rows)| {
@@ -116,14 +133,16 @@ impl<'scope> Graph<'scope> {
             });
             derived.push((relation, variable, Vec::new()));
         }
+        let has_no_repeats =
+            matches!(&rules[..], [only] if given[only.head.relation].is_none() && keeps_all_values(only));
         for rule in rules.into_iter().map(Rc::new) {
             let heads = Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments);
             derived.iter_mut().filter(|it| it.0 == rule.head.relation).for_each(|it| it.2.push(heads.clone()));
         }
         for (relation, variable, heads) in derived {
-            let all = given[relation].clone().concatenate(heads);
+            let all = concatenate(scope, heads.into_iter().chain(given[relation].clone()));
             let Some((variable, rounds)) = variable.zip(rounds.clone()) else {
-                self.complete(relation, all.distinct(), u32::MAX);
+                self.complete(relation, if has_no_repeats { all } else { all.distinct() }, u32::MAX);
                 continue;
             };
             let rows = until(all, rounds.start).distinct();

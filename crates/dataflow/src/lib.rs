@@ -10,9 +10,10 @@
 //! | give values ids that all processes agree on | `ids` |
 //! | build the dataflow of the strata, and of each rule | `graph`, `joins`, `steps` |
 //! | meet the other processes | `cluster` |
-//! | apply changes, and collect the results | `session` |
+//! | apply changes, and collect the results | `session`, `ends` |
 
 mod cluster;
+mod ends;
 mod graph;
 mod ids;
 mod joins;

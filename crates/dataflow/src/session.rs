@@ -1,165 +1,92 @@
-//! A running dataflow: its inputs, and what it has derived.
+//! A running program: its inputs, and what it has derived.
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::{Ref, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use differential_dataflow::AsCollection;
-use differential_dataflow::input::InputSession;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use timely::communication::Allocator;
 use timely::communication::allocator::zero_copy::initialize::CommsGuard;
 use timely::dataflow::ProbeHandle;
-use timely::dataflow::operators::vec::{Broadcast, Partition};
-use timely::dataflow::operators::{Exchange, Probe};
 use timely::worker::Worker;
-use whither_compiler::ir::{Program, RelationId};
+use whither_compiler::ir::{DirectiveKind, RelationId};
 use whither_engine::{Engine, Error};
 use whither_store::{SetOps, Table};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::graph::Graph;
+use crate::ends::{Derived, Inlet, needed};
 use crate::ids::Ids;
-use crate::{Cluster, Row, Rows, Time};
+use crate::{Cluster, Row};
+
+const PAUSE: Option<Duration> = Some(Duration::from_millis(100));
 
 /// How to run.
 #[derive(Default)]
 pub struct Options {
     /// The processes that share the work, if there are several. The first gets the results.
     pub cluster: Option<Cluster>,
-    /// A text of the rules, which all processes must have alike.
-    pub rules: String,
-}
-
-/// The tuples of a relation in the engine's ids, as a map from the other columns to the last.
-type Tuples = FxHashMap<Vec<u32>, FxHashSet<u32>>;
-
-/// What has arrived from the dataflow.
-#[derive(Default)]
-struct Inbox {
-    tuples: FxHashMap<RelationId, Tuples>,
-    /// What each process has said to all.
-    messages: Vec<Row>,
+    /// Keep the history that makes a change cheap. Otherwise each commit starts afresh, in much less memory.
+    pub is_incremental: bool,
+    /// Let any relation be given facts, and not only those with an `.input`.
+    pub is_open: bool,
 }
 
 /// A program whose inputs can change. All of its processes must make the same calls.
 pub struct Session {
     ids: Rc<RefCell<Ids>>,
-    cluster: Option<Cluster>,
+    options: Options,
     /// Dropping these tells the other processes that all went well, so that happens only in [`Self::finish`].
     running: Option<(Worker, Option<CommsGuard>)>,
-    /// Each row goes with its relation. After those come the empty row, and messages.
-    input: InputSession<u32, (RelationId, Row), isize>,
-    probe: ProbeHandle<u32>,
+    /// The dataflow of the program, once there is one to keep.
+    kept: Option<Inlet>,
+    derived: Derived,
+    messages: Option<Inlet>,
+    inbox: Rc<RefCell<Vec<(u32, usize, Row)>>>,
+    takes_facts: Vec<bool>,
     /// This process's share of the facts that each relation is given, and of those that the program states.
     given: Vec<FxHashSet<Row>>,
     stated: Vec<FxHashSet<Row>>,
-    sizes: Rc<[Cell<i64>]>,
-    inbox: Rc<RefCell<Inbox>>,
 }
 
 fn hash(relation: RelationId, row: &[u64]) -> u64 {
     row.iter().fold(relation as u64, |seed, value| xxh3_64_with_seed(&value.to_le_bytes(), seed))
 }
 
-fn needed(program: &Program) -> Vec<RelationId> {
-    program.strata.iter().flat_map(|it| it.relations.clone()).collect()
-}
-
 impl Session {
-    /// Builds the dataflow of a program without [refusals](crate::refusals), once the other processes have come.
+    /// Starts a program without [refusals](crate::refusals), once the other processes have come.
     pub fn new(engine: Engine, options: Options) -> Result<Self, Error> {
+        let program = engine.program().clone();
         let (allocator, guard) = match &options.cluster {
             Some(cluster) => {
-                let rules = xxh3_64_with_seed((options.rules + env!("CARGO_PKG_VERSION")).as_bytes(), 0);
+                let rules = xxh3_64_with_seed(format!("{program}{}", env!("CARGO_PKG_VERSION")).as_bytes(), 0);
                 cluster.connect(rules).map(|it| (it.0, Some(it.1))).map_err(Error::Program)?
             }
             None => (Allocator::Thread(Default::default()), None),
         };
-        let (program, mut worker) = (engine.program().clone(), Worker::new(Default::default(), allocator, None));
-        let count = program.relations.len();
+        let (mut worker, inbox, count) =
+            (Worker::new(Default::default(), allocator, None), Rc::default(), program.relations.len());
         let mut session = Self {
             ids: Rc::new(RefCell::new(Ids::new(engine))),
-            cluster: options.cluster,
-            running: None,
-            input: InputSession::new(),
-            probe: ProbeHandle::new(),
+            messages: Some(Inlet::of_messages(&mut worker, Rc::clone(&inbox))),
+            inbox,
+            running: Some((worker, guard)),
+            kept: None,
+            derived: Derived::new(count),
+            takes_facts: program.relations.iter().map(|it| options.is_open || it.has(DirectiveKind::Input)).collect(),
             given: vec![FxHashSet::default(); count],
             stated: vec![FxHashSet::default(); count],
-            sizes: (0..count).map(|_| Cell::new(0)).collect(),
-            inbox: Rc::default(),
+            options,
         };
-        session.build(&mut worker, &program);
-        session.running = Some((worker, guard));
         for rule in program.rules.iter().filter(|it| it.is_fact()) {
             let (ids, relation) = (session.ids.clone(), rule.head.relation);
             let ids = &mut *ids.borrow_mut();
-            let row = ids
-                .calculator
-                .fact(&ids.engine, rule)?
-                .map(|it| ids.agreed_row(&program.relations[relation].reprs(), &it));
-            if let Some(row) =
-                row.filter(|row| session.owns(relation, row) && session.stated[relation].insert(row.clone()))
-            {
-                session.input.insert((relation, row));
-            }
-        }
-        if session.is_first() {
-            session.input.insert((count, Row::new()));
+            let tuple = ids.calculator.fact(&ids.engine, rule)?;
+            let row = tuple.map(|it| ids.agreed_row(&program.relations[relation].reprs(), &it));
+            let own = row.filter(|row| session.owns(relation, row));
+            session.stated[relation].extend(own);
+            session.takes_facts[relation] = true;
         }
         Ok(session)
-    }
-
-    fn build(&mut self, worker: &mut Worker, program: &Program) {
-        let (count, all) = (program.relations.len(), Vec::from_iter(0..program.strata.len()));
-        worker.dataflow::<u32, _, _>(|outer| {
-            let input = self.input.to_collection(outer);
-            let results = outer.iterative::<u32, _, _>(|inner| {
-                let route = |((relation, row), time, change)| (relation as u64, (row, time, change));
-                let parts = input.enter(inner).inner.partition(count as u64 + 2, route);
-                let parts: Vec<Rows<'_>> = parts.into_iter().map(AsCollection::as_collection).collect();
-                let mut graph =
-                    Graph::new(self.ids.clone(), self.cluster.is_some(), parts[count].clone(), self.sizes.clone());
-                graph.build(program, &parts);
-                let inbox = self.inbox.clone();
-                let messages = parts[count + 1]
-                    .inner
-                    .clone()
-                    .broadcast()
-                    .as_collection()
-                    .inspect(move |it| inbox.borrow_mut().messages.push(it.0.clone()));
-                let mut ends = Vec::new();
-                for relation in needed(program) {
-                    let rows = graph.rows(graph.source(relation, false)).inner;
-                    // Every process supplies what is demanded, so each needs all of the demand.
-                    let rows = match program.relations.iter().any(|it| it.driver == Some(relation)) {
-                        true => rows.broadcast(),
-                        false if self.ids.borrow().engine.reads(relation, &all) => rows.exchange(|_| 0),
-                        false => {
-                            ends.push(rows.as_collection().filter(|_| false));
-                            continue;
-                        }
-                    };
-                    ends.push(rows.as_collection().inspect(self.receiver(program, relation)).filter(|_| false));
-                }
-                messages.concatenate(ends).leave(outer)
-            });
-            results.inner.probe_with(&self.probe);
-        });
-    }
-
-    /// A tuple ends up once or not at all, so it is there if its changes add up to an odd number, in any order.
-    fn receiver(&self, program: &Program, relation: RelationId) -> impl FnMut(&(Row, Time, isize)) + use<> {
-        let (ids, inbox, reprs) = (self.ids.clone(), self.inbox.clone(), program.relations[relation].reprs());
-        inbox.borrow_mut().tuples.insert(relation, Tuples::default());
-        move |(row, _, change)| {
-            let mut key: Vec<u32> = row.iter().zip(&reprs).map(|(&it, &repr)| ids.borrow_mut().own(repr, it)).collect();
-            let (last, mut inbox) = (key.pop().unwrap_or(0), inbox.borrow_mut());
-            let values = inbox.tuples.entry(relation).or_default().entry(key).or_default();
-            if change % 2 != 0 && !values.insert(last) {
-                values.remove(&last);
-            }
-        }
     }
 
     /// The engine, which has the values, and after [`Self::publish`] the results.
@@ -167,13 +94,17 @@ impl Session {
         Ref::map(self.ids.borrow(), |it| &it.engine)
     }
 
+    fn process(&self) -> usize {
+        self.options.cluster.as_ref().map_or(0, |it| it.process)
+    }
+
     /// Whether this process gets the results.
     pub fn is_first(&self) -> bool {
-        self.cluster.as_ref().is_none_or(|it| it.process == 0)
+        self.process() == 0
     }
 
     fn owns(&self, relation: RelationId, row: &[u64]) -> bool {
-        self.cluster.as_ref().is_none_or(|it| hash(relation, row) as usize % it.addresses.len() == it.process)
+        self.options.cluster.as_ref().is_none_or(|it| hash(relation, row) as usize % it.addresses.len() == it.process)
     }
 
     /// Gives a relation a fact, or takes it back.
@@ -188,8 +119,8 @@ impl Session {
     fn change(&mut self, relation: RelationId, row: Row, is_given: bool) -> bool {
         let given = &mut self.given[relation];
         let has_changed = if is_given { given.insert(row.clone()) } else { given.remove(&row) };
-        if has_changed && !self.stated[relation].contains(&row) {
-            self.input.update((relation, row), if is_given { 1 } else { -1 });
+        if let Some(kept) = self.kept.as_mut().filter(|_| has_changed && !self.stated[relation].contains(&row)) {
+            kept.input.update((relation, row), if is_given { 1 } else { -1 });
         }
         has_changed
     }
@@ -217,7 +148,8 @@ impl Session {
         }
         drop(borrowed);
         let digests = self.share(&[digest])?;
-        if let Some((cluster, other)) = self.cluster.as_ref().zip(digests.iter().position(|it| it[0] != digest)) {
+        if let Some((cluster, other)) = self.options.cluster.as_ref().zip(digests.iter().position(|it| it[0] != digest))
+        {
             return Err(Error::Program(format!("{} has other inputs", cluster.name(other))).into());
         }
         let mut changes = Vec::new();
@@ -230,47 +162,68 @@ impl Session {
 
     /// Brings all relations up to date. An error of `check`, which is called often, ends the session.
     pub fn commit(&mut self, check: &mut dyn FnMut() -> Result<(), Error>) -> Result<(), Error> {
-        let next = self.input.time() + 1;
-        self.input.advance_to(next);
-        self.input.flush();
+        let Some(mut inlet) = self.kept.take().or_else(|| self.start()) else { return Ok(()) };
+        let (next, probe) = (inlet.advance(), inlet.probe.clone());
+        self.kept = Some(inlet).filter(|_| self.options.is_incremental);
+        self.wait(&probe, next, check)
+    }
+
+    /// A new dataflow, with all facts so far.
+    fn start(&mut self) -> Option<Inlet> {
+        self.derived = Derived::new(self.given.len());
+        let mut inlet = Inlet::of_program(&mut self.running.as_mut()?.0, &self.ids, &self.derived, &self.takes_facts);
+        for (relation, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
+            given.union(stated).for_each(|row| inlet.input.insert((relation, row.clone())));
+        }
+        if self.is_first() {
+            inlet.input.insert((self.given.len(), Row::new()));
+        }
+        Some(inlet)
+    }
+
+    fn wait(
+        &mut self,
+        probe: &ProbeHandle<u32>,
+        time: u32,
+        check: &mut dyn FnMut() -> Result<(), Error>,
+    ) -> Result<(), Error> {
         loop {
             self.ids.borrow().fault.clone().map_or(Ok(()), |fault| Err(Error::Program(fault)))?;
-            let Some((worker, _)) = self.running.as_mut().filter(|_| self.probe.less_than(&next)) else {
-                return Ok(());
-            };
-            worker.step_or_park(Some(Duration::from_millis(100)));
+            let Some((worker, _)) = self.running.as_mut().filter(|_| probe.less_than(&time)) else { return Ok(()) };
+            worker.step_or_park(PAUSE);
             check()?;
         }
     }
 
     /// What each process says, in their order.
-    fn share(&mut self, message: &[u64]) -> Result<Vec<Vec<u64>>, Error> {
-        let Some(process) = self.cluster.as_ref().map(|it| it.process as u64) else {
-            return Ok(vec![message.to_vec()]);
-        };
-        let (round, peers) = (u64::from(*self.input.time()), self.given.len() + 1);
-        self.input.insert((peers, [round, process].iter().chain(message).copied().collect()));
-        self.commit(&mut || Ok(()))?;
-        let mut messages: Vec<Row> = self.inbox.borrow_mut().messages.extract_if(.., |it| it[0] == round).collect();
+    fn share(&mut self, message: &[u64]) -> Result<Vec<Row>, Error> {
+        let process = self.process();
+        let Some(inlet) = &mut self.messages else { return Ok(Vec::new()) };
+        inlet.input.insert((process, message.into()));
+        let (next, probe) = (inlet.advance(), inlet.probe.clone());
+        self.wait(&probe, next, &mut || Ok(()))?;
+        let mut messages: Vec<_> = self.inbox.borrow_mut().extract_if(.., |it| it.0 < next).collect();
         messages.sort();
-        Ok(messages.iter().map(|it| it[2..].to_vec()).collect())
+        Ok(messages.into_iter().map(|it| it.2).collect())
     }
 
     /// The tuples, end to end, of a relation that facts are supplied for.
     pub fn demand(&self, driver: RelationId) -> Vec<u32> {
-        let inbox = self.inbox.borrow();
-        let rows = inbox.tuples.get(&driver).into_iter().flatten();
-        rows.flat_map(|(key, values)| values.iter().flat_map(move |last| key.iter().chain([last]))).copied().collect()
+        let rows = self.derived.tuples[driver].borrow();
+        rows.iter()
+            .flat_map(|(key, values)| values.iter().flat_map(move |last| key.iter().chain([last])))
+            .copied()
+            .collect()
     }
 
     /// The number of tuples of a relation that this process holds.
     pub fn size(&self, relation: RelationId) -> u64 {
-        self.sizes[relation].get() as u64
+        self.derived.sizes[relation].get() as u64
     }
 
     /// Puts the sizes and the outputs in the engine. Returns how many tuples each process holds.
     pub fn publish(&mut self) -> Result<Vec<u64>, Error> {
-        let sizes = self.share(&(0..self.sizes.len()).map(|it| self.size(it)).collect::<Vec<_>>())?;
+        let sizes = self.share(&(0..self.given.len()).map(|it| self.size(it)).collect::<Vec<_>>())?;
         let relations = needed(self.engine().program());
         relations.into_iter().try_for_each(|it| self.publish_one(it, sizes.iter().map(|sizes| sizes[it]).sum()))?;
         Ok(sizes.iter().map(|it| it.iter().sum()).collect())
@@ -278,10 +231,9 @@ impl Session {
 
     /// The same for one relation, which has so many tuples in all.
     pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
-        let (engine, inbox, mut operations) =
-            (&mut self.ids.borrow_mut().engine, self.inbox.borrow(), SetOps::default());
+        let (engine, mut operations) = (&mut self.ids.borrow_mut().engine, SetOps::default());
         let mut table = Table::new(engine.program().relations[relation].columns.len());
-        for (key, values) in inbox.tuples.get(&relation).into_iter().flatten().filter(|it| !it.1.is_empty()) {
+        for (key, values) in self.derived.tuples[relation].borrow().iter().filter(|it| !it.1.is_empty()) {
             let row = table.row(key) as usize;
             table.sets_mut()[row] = operations.of_values(engine.sets(), &values.iter().copied().collect::<Vec<_>>());
         }
@@ -291,9 +243,9 @@ impl Session {
     /// Lets the other processes go. The engine stays readable.
     pub fn finish(&mut self) {
         let Some((mut worker, Some(guard))) = self.running.take_if(|it| it.1.is_some()) else { return };
-        std::mem::replace(&mut self.input, InputSession::new()).close();
+        (self.kept, self.messages) = (None, None);
         while worker.has_dataflows() {
-            worker.step_or_park(Some(Duration::from_millis(100)));
+            worker.step_or_park(PAUSE);
         }
         drop((worker, guard));
     }

@@ -25,8 +25,12 @@ impl Case {
         let is_fact =
             |line: &&str| !line.contains(":-") && line.split_once('(').is_some_and(|it| outputs.contains(it.0));
         let (facts, rules): (Vec<&str>, Vec<&str>) = lines().partition(is_fact);
-        let inputs: String = outputs.iter().map(|name| format!(".input {name}\n")).collect();
-        Self { rules: rules.join("\n") + "\n" + &inputs, facts: facts.into_iter().map(str::to_owned).collect() }
+        let inputs: BTreeSet<String> =
+            facts.iter().filter_map(|it| Some(format!(".input {}\n", it.split_once('(')?.0))).collect();
+        Self {
+            rules: rules.join("\n") + "\n" + &String::from_iter(inputs),
+            facts: facts.into_iter().map(str::to_owned).collect(),
+        }
     }
 
     fn start(&self, cluster: Option<Cluster>) -> impl FnMut(&[bool]) -> (Relations, Vec<u64>) + use<> {
@@ -40,8 +44,11 @@ impl Case {
         };
         let facts: Vec<_> = self.facts.iter().map(tuples).collect();
         let is_shared = cluster.is_some();
-        let mut session =
-            Session::new(Engine::new(program, Default::default()), Options { cluster, rules: String::new() }).unwrap();
+        let mut session = Session::new(
+            Engine::new(program, Default::default()),
+            Options { is_incremental: !is_shared, cluster, is_open: false },
+        )
+        .unwrap();
         move |is_given: &[bool]| {
             let fill = |engine: &mut Engine| {
                 for ((relation, tuples), _) in facts.iter().zip(is_given).filter(|it| *it.1) {

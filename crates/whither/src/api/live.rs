@@ -1,7 +1,7 @@
 //! Results that follow changes of the facts.
 
 use whither_compiler::ir::RelationId;
-use whither_dataflow::Session;
+use whither_dataflow::{Options, Session};
 use whither_engine::Value;
 
 use super::{Database, Error};
@@ -52,7 +52,8 @@ impl Database {
         for id in 0..self.engine.program().relations.len() {
             self.engine.take(id).for_each(self.engine.sets(), |tuple| changes.push((id, tuple.to_vec(), true)));
         }
-        let mut live = Live(Session::new(self.engine, Default::default()).map_err(|cause| Error(cause.into()))?);
+        let options = Options { cluster: None, is_incremental: true, is_open: true };
+        let mut live = Live(Session::new(self.engine, options).map_err(|cause| Error(cause.into()))?);
         Transaction { live: &mut live, changes }.commit()?;
         Ok(live)
     }

@@ -60,8 +60,7 @@ impl Flags {
             self.hosts.as_deref().zip(self.process).map(|(file, process)| hosts::read(file, process)).transpose()?;
         cluster.iter().cloned().for_each(hosts::exit_if_one_is_lost);
         let mut watcher = self.watch.then(|| watch::Watcher::new(task.sources(&engine)));
-        let rules = engine.program().to_string();
-        let mut session = Session::new(engine, Options { cluster, rules })?;
+        let mut session = Session::new(engine, Options { cluster, is_incremental: self.watch, is_open: false })?;
         update(&mut session, task)??;
         let held = session.publish()?;
         session.finish();
