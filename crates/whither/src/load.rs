@@ -25,6 +25,15 @@ impl std::fmt::Display for Rejected {
 
 impl std::error::Error for Rejected {}
 
+/// The text of a file that is read line by line, however its lines end.
+pub(crate) fn read_lines(path: &Path) -> Result<String> {
+    Ok(with_newlines(&read_file(path)?))
+}
+
+pub(crate) fn with_newlines(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// The texts that make up a program.
 pub(crate) struct Input {
     pub(crate) sources: Sources,

@@ -101,3 +101,17 @@ fn faults_in_bddbddbs_format_are_named() {
         assert_eq!(desk.read("r.tuples"), "old\n");
     }
 }
+
+#[test]
+fn bddbddbs_files_may_end_their_lines_in_any_way() {
+    let [usual, windows, old_mac] = ["\n", "\r\n", "\r"].map(|ending| {
+        let desk = Desk::new();
+        for path in ["datalog", "map", "tuples"].into_iter().flat_map(|it| files(&repository("examples/bddbddb"), it)) {
+            let text = std::fs::read_to_string(&path).unwrap().replace('\n', ending);
+            desk.write(path.file_name().unwrap().to_str().unwrap(), text);
+        }
+        desk.run(&["run", "boxes.datalog"])
+    });
+    assert_contains(&usual.0, &["holds\t5"]);
+    assert_eq!([&windows, &old_mac], [&usual; 2]);
+}

@@ -11,10 +11,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use rustc_hash::FxHashMap;
-use whither_store::text::read_file;
 
 use self::statements::{Statement, Token};
-use crate::load::Input;
+use crate::load::{Input, read_lines, with_newlines};
 
 const MAX_INCLUDES: usize = 64;
 /// The directives that only tune or trace bddbddb.
@@ -71,7 +70,7 @@ pub(crate) fn recognizes(path: &Path, text: &str) -> bool {
     };
     let has_extension = path.extension().is_some_and(|it| it == "datalog" || it == "dtl");
     let is_souffles = |line: &str| !line.starts_with('#') && line.contains(".decl ") || line.starts_with("#include");
-    let lines = || text.lines().map(str::trim);
+    let lines = || text.split(['\n', '\r']).map(str::trim);
     !lines().any(is_souffles) && (has_extension || lines().any(is_own))
 }
 
@@ -96,7 +95,7 @@ impl Translation {
             included: 0,
             warnings: Vec::new(),
         };
-        translation.file(path, text, input)?;
+        translation.file(path, &with_newlines(text), input)?;
         if let Some(order) = &translation.order {
             let order =
                 translation.translate_order(order).with_context(|| format!("{}: .bddvarorder", path.display()))?;
@@ -133,7 +132,7 @@ impl Translation {
                 }
                 let beside = path.with_file_name(name);
                 let found = if beside.exists() { beside } else { self.directory.join(name) };
-                self.file(&found, &read_file(&found)?, input)?;
+                self.file(&found, &read_lines(&found)?, input)?;
             }
             Statement::Directive(name, _) if IGNORED.contains(&name) => {}
             Statement::Directive(name, _) => bail!("bddbddb's directive `.{name}` is not supported"),
@@ -148,7 +147,7 @@ impl Translation {
         let mut elements = Vec::new();
         match map.map(|map| self.directory.join(map)) {
             Some(path) if path.exists() => {
-                elements.extend(read_file(&path)?.lines().map(|line| line.trim().to_owned()))
+                elements.extend(read_lines(&path)?.lines().map(|line| line.trim().to_owned()))
             }
             Some(path) => {
                 self.warnings.push(format!("there is no {}, so the elements of `{name}` have no names", path.display()))

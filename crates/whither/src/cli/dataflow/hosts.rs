@@ -9,7 +9,7 @@ use whither_dataflow::Cluster;
 const PATIENCE: Duration = Duration::from_secs(25);
 
 pub(super) fn read(path: &Path, process: usize) -> Result<Cluster> {
-    let (text, mut addresses) = (whither_store::text::read_file(path)?, Vec::new());
+    let (text, mut addresses) = (crate::load::read_lines(path)?, Vec::new());
     let lines = (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or("").trim()));
     for (number, line) in lines.filter(|it| !it.1.is_empty()) {
         let (host, port) = line.rsplit_once(':').unwrap_or(("127.0.0.1", line));
