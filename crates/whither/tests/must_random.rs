@@ -76,7 +76,7 @@ impl Run {
 #[test]
 fn no_run_contradicts_a_claim() {
     let (mut musts, mut noes) = (0, 0);
-    for seed in whither_testkit::seeds(1) {
+    for seed in whither_testkit::seeds(2) {
         let run = Run::new(seed);
         let analysis = ["ci", "1-call+H", "1-obj"][seed as usize % 3];
         let verdict = run.judge(&["--must", "-a", analysis]);
