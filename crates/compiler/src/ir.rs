@@ -42,6 +42,20 @@ impl Program {
     pub fn find(&self, name: &str) -> Option<RelationId> {
         self.relations.iter().position(|relation| relation.name == name && relation.kind != RelationKind::Function)
     }
+
+    /// For each relation, the index of its stratum, or 0 if no output needs it.
+    pub fn stratum_of_each(&self) -> Vec<usize> {
+        let mut stratum_of = vec![0; self.relations.len()];
+        for (index, stratum) in self.strata.iter().enumerate() {
+            stratum.relations.iter().for_each(|&relation| stratum_of[relation] = index);
+        }
+        stratum_of
+    }
+
+    /// Its rules, and then the cases of its functions.
+    pub fn rules_and_equations(&self) -> impl Iterator<Item = &Rule> {
+        self.rules.iter().chain(self.relations.iter().flat_map(|relation| &relation.equations))
+    }
 }
 
 /// Relations that are computed together.
@@ -406,13 +420,16 @@ impl Rule {
         })
     }
 
+    /// Whether some literal, at any depth, passes `test`.
+    pub fn any_literal(&self, test: impl Fn(&Literal) -> bool) -> bool {
+        let mut found = false;
+        walk(&self.body, &mut |literal| found |= test(literal));
+        found
+    }
+
     /// Whether it uses `autoinc`.
     pub fn counts(&self) -> bool {
-        let mut counts = false;
-        walk(&self.body, &mut |literal| {
-            counts |= matches!(literal, Literal::Apply { function: Function::Operator(Operator::Counter), .. });
-        });
-        counts
+        self.any_literal(|it| matches!(it, Literal::Apply { function: Function::Operator(Operator::Counter), .. }))
     }
 
     pub(crate) fn add_variable(&mut self, variable: Variable) -> Var {

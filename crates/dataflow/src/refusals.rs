@@ -14,7 +14,7 @@ pub fn refusals(program: &Program) -> Vec<Diagnostic> {
         found.extend(relation.size_limit.map(|_| (relation.span, "`.limitsize`")));
         found.extend(relation.paths().map(|it| (it.span, "the numbering of paths")));
     }
-    for rule in program.rules.iter().chain(program.relations.iter().flat_map(|it| &it.equations)) {
+    for rule in program.rules_and_equations() {
         found.extend(rule.removes.then_some((rule.span, "subsumption")));
         ir::walk(&rule.body, &mut |literal| {
             let Literal::Apply { function, arguments, result } = literal else { return };

@@ -1,6 +1,6 @@
 //! Finds where the order of evaluation can show in a program's results.
 
-use whither_compiler::ir::{self, Function, Literal, Operator, Program, Rule};
+use whither_compiler::ir::{Function, Literal, Operator, Program, Rule};
 use whither_store::Repr;
 
 /// Whether the order of evaluation can show in the program's results.
@@ -12,23 +12,18 @@ pub(crate) fn order_matters(program: &Program) -> bool {
         Literal::Nested(nested) => nested.aggregate.is_some_and(|it| rule.variables[it.result].repr == Repr::Float),
         _ => false,
     };
-    let mut rules = program.rules.iter().chain(program.relations.iter().flat_map(|relation| &relation.equations));
     program.relations.iter().any(|relation| relation.size_limit.is_some() || !relation.choice_domains.is_empty())
-        || rules.any(|rule| rule.removes || any_literal(rule, |literal| shows_order(rule, literal)))
+        || program
+            .rules_and_equations()
+            .any(|rule| rule.removes || rule.any_literal(|literal| shows_order(rule, literal)))
 }
 
 /// Whether the rule may give ids to new symbols or terms.
 pub(crate) fn makes_ids(rule: &Rule) -> bool {
-    any_literal(rule, |literal| match *literal {
+    rule.any_literal(|literal| match *literal {
         Literal::Apply { function: Function::Operator(Operator::Counter) | Function::Defined(_), .. }
         | Literal::Construct { .. } => true,
         Literal::Apply { result, .. } => matches!(rule.variables[result].repr, Repr::Symbol(_) | Repr::Term(_)),
         _ => false,
     })
-}
-
-fn any_literal(rule: &Rule, test: impl Fn(&Literal) -> bool) -> bool {
-    let mut found = false;
-    ir::walk(&rule.body, &mut |literal| found |= test(literal));
-    found
 }

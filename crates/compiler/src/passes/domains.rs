@@ -25,7 +25,7 @@ pub(crate) fn run(program: &mut Program, declared: usize) {
         }
     }
     let mut exposed = false;
-    for rule in program.rules.iter().chain(program.relations.iter().flat_map(|relation| &relation.equations)) {
+    for rule in program.rules_and_equations() {
         exposed |= connect(rule, program, &mut places);
     }
     let mut numbers = FxHashMap::default();

@@ -77,10 +77,16 @@ fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {
     });
 }
 
+/// How often each variable occurs.
+fn count_uses(rule: &mut Rule) -> Vec<usize> {
+    let mut uses = vec![0; rule.variables.len()];
+    rule.visit_variables(&mut |variable| uses[*variable] += 1);
+    uses
+}
+
 /// Drops the patterns that cannot fail and whose fields nothing uses, so that the term can stay in a set.
 pub(crate) fn drop_patterns(rule: &mut Rule, schema: &Schema) {
-    let mut uses = vec![0usize; rule.variables.len()];
-    rule.visit_variables(&mut |variable| uses[*variable] += 1);
+    let uses = count_uses(rule);
     let has_one_variant =
         |it: Var| matches!(rule.variables[it].repr, Repr::Term(ty) if schema.terms[ty as usize].variants.len() == 1);
     rule.body.retain(|literal| match literal {
@@ -95,8 +101,7 @@ pub(crate) fn drop_patterns(rule: &mut Rule, schema: &Schema) {
 /// Drops terms and constants that nothing uses, and renumbers the variables that are left.
 pub(crate) fn tidy(rule: &mut Rule) {
     loop {
-        let mut uses = vec![0usize; rule.variables.len()];
-        rule.visit_variables(&mut |variable| uses[*variable] += 1);
+        let uses = count_uses(rule);
         let before = rule.body.len();
         rule.body.retain(|literal| !matches!(*literal, Literal::Construct { term: it, .. } | Literal::Constant(it, _) if uses[it] == 1));
         if rule.body.len() == before {

@@ -19,6 +19,11 @@ enum Dependence {
 }
 
 impl Dependence {
+    /// Whether the other relation must be complete first.
+    fn is_strict(self) -> bool {
+        !matches!(self, Self::Reads | Self::Driven)
+    }
+
     fn verb(self) -> &'static str {
         match self {
             Self::Reads => "depends on",
@@ -80,8 +85,7 @@ fn groups(graph: &Graph) -> (Vec<Vec<NodeIndex<usize>>>, Vec<usize>) {
 pub(crate) fn incomplete(program: &Program) -> Vec<RelationId> {
     let graph = graph(program);
     let (_, group_of) = groups(&graph);
-    let strict =
-        graph.edge_references().filter(|edge| !matches!(edge.weight().0, Dependence::Reads | Dependence::Driven));
+    let strict = graph.edge_references().filter(|edge| edge.weight().0.is_strict());
     let cyclic = strict.filter(|edge| group_of[edge.source().index()] == group_of[edge.target().index()]);
     cyclic.map(|edge| edge.target().index()).collect()
 }
@@ -91,9 +95,7 @@ pub(crate) fn check(program: &Program, errors: &mut Vec<Diagnostic>) {
     let graph = graph(program);
     let (groups, group_of) = groups(&graph);
     let mut reported = vec![false; groups.len()];
-    for edge in
-        graph.edge_references().filter(|edge| !matches!(edge.weight().0, Dependence::Reads | Dependence::Driven))
-    {
+    for edge in graph.edge_references().filter(|edge| edge.weight().0.is_strict()) {
         let group = group_of[edge.source().index()];
         if group == group_of[edge.target().index()] && !std::mem::replace(&mut reported[group], true) {
             errors.push(cycle(program, &graph, edge));

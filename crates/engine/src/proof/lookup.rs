@@ -58,10 +58,6 @@ pub(super) struct Lookup<'a> {
 impl<'a> Lookup<'a> {
     pub(super) fn new(engine: &'a Engine) -> Self {
         let (program, mut ops) = (engine.program(), SetOps::default());
-        let mut strata = vec![0; program.relations.len()];
-        for (number, stratum) in program.strata.iter().enumerate() {
-            stratum.relations.iter().for_each(|&relation| strata[relation] = number);
-        }
         let mut unpruned = FxHashMap::default();
         for relation in program.rules.iter().filter(|rule| rule.removes).map(|rule| rule.head.relation) {
             let mut table = engine.table(relation).clone();
@@ -72,7 +68,7 @@ impl<'a> Lookup<'a> {
             unpruned.insert(relation, table);
         }
         let (indexes, scanned, times) = Default::default();
-        Self { engine, strata, unpruned, indexes, scanned, times }
+        Self { engine, strata: program.stratum_of_each(), unpruned, indexes, scanned, times }
     }
 
     /// A relation as the rules of the stratum of `time` saw it, or else as it is now.

@@ -1,7 +1,7 @@
 //! Proofs of the facts of a finished run, rebuilt on demand.
 //!
 //! Evaluation keeps no derivations. To prove a fact, its rules are solved backwards against the
-//! finished relations, then those of the premises, and so on (`search.rs`). If that ends within a
+//! finished relations, then those of the premises, and so on (`search/`). If that ends within a
 //! given effort, the proof is the smallest there is.
 //!
 //! Otherwise times take over. The run has noted when each tuple of a recursive relation arrived, and

@@ -41,10 +41,7 @@ impl Reports {
                 ..Statistics::default()
             }
         };
-        let mut stratum_of = vec![0; program.relations.len()];
-        for (index, stratum) in program.strata.iter().enumerate() {
-            stratum.relations.iter().for_each(|&relation| stratum_of[relation] = index);
-        }
+        let stratum_of = program.stratum_of_each();
         let of_rule = |rule: &Rule| -> Plans {
             let recursive =
                 rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
