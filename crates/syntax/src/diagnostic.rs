@@ -8,7 +8,7 @@ use crate::{FileId, Sources, Span};
 
 /// Whether a [`Diagnostic`] stops the program from running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Severity {
+enum Severity {
     /// The program is rejected.
     Error,
     /// The program runs.
@@ -50,9 +50,9 @@ impl Diagnostic {
         self
     }
 
-    /// Whether this is an error or a warning.
-    pub fn severity(&self) -> Severity {
-        self.severity
+    /// The place that it is about.
+    pub fn span(&self) -> Span {
+        self.span
     }
 
     /// The message with the source lines that it is about.

@@ -10,7 +10,7 @@ mod parser;
 mod preprocess;
 mod source;
 
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::Diagnostic;
 pub use parser::RESERVED;
 pub use source::{FileId, Loader, NoIncludes, Sources, Span};
 

@@ -13,6 +13,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// The file that it is in.
+    pub fn file(self) -> FileId {
+        self.file
+    }
+
     /// The span from the start of `self` to the end of `other`, where they share a file.
     #[must_use]
     pub fn to(self, other: Span) -> Span {

@@ -58,8 +58,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     );
     let (program, (jdk, path, roots)) = (program?, subject?);
     // The compiler cannot see that some built-in recursion is bounded, and the user can do nothing about it.
-    let warnings = program.warnings.iter().map(|warning| warning.render(&input.sources));
-    warnings.filter(|text| !text.contains(rules::PREFIX)).for_each(|text| eprint!("{text}"));
+    let warnings = program.warnings.iter().filter(|it| !rules::is_built_in(input.sources.name(it.span().file())));
+    warnings.for_each(|warning| eprint!("{}", warning.render(&input.sources)));
     path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
