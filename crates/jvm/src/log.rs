@@ -19,8 +19,8 @@ pub struct Logged {
 impl Logged {
     /// Reads a log.
     pub fn read(path: &Path) -> Result<Vec<Self>, Error> {
-        let text = whither_store::text::read_file(path)?.replace("\r\n", "\n");
-        let lines = (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| !line.trim().is_empty());
+        let text = whither_store::text::read_lines(path)?;
+        let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
         let at = |number: usize| format!("{}:{number}", path.display());
         lines.map(|(number, line)| Self::parse(line).map_err(|cause| Error::at(at(number), cause))).collect()
     }

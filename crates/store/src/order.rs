@@ -47,7 +47,7 @@ impl<'a> SortedRows<'a> {
     }
 
     /// Appends the text of `value`, which is in `column`.
-    pub fn push_text(&self, column: usize, value: u32, out: &mut String) {
+    pub(crate) fn push_text(&self, column: usize, value: u32, out: &mut String) {
         match &self.columns[column] {
             (Repr::Symbol(_) | Repr::Term(_), ranks) => {
                 out.push_str(&ranks.texts[ranks.by_id[value as usize] as usize])

@@ -28,6 +28,7 @@ mod export;
 mod io;
 mod java;
 mod load;
+mod message;
 mod query;
 mod report;
 mod rules;

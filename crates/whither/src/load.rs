@@ -6,6 +6,7 @@ use anyhow::Result;
 use whither_compiler::Options;
 use whither_compiler::ir::Program;
 use whither_store::text::read_file;
+pub(crate) use whither_store::text::read_lines;
 use whither_syntax::{Diagnostic, FileId, Loader, NoIncludes, Sources, ast};
 
 use crate::rules;
@@ -24,15 +25,6 @@ impl std::fmt::Display for Rejected {
 }
 
 impl std::error::Error for Rejected {}
-
-/// The text of a file that is read line by line, however its lines end.
-pub(crate) fn read_lines(path: &Path) -> Result<String> {
-    Ok(with_newlines(&read_file(path)?))
-}
-
-pub(crate) fn with_newlines(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
-}
 
 /// The texts that make up a program.
 pub(crate) struct Input {
@@ -79,21 +71,28 @@ impl Input {
         whither_syntax::parse(&mut self.sources, &self.roots, &loader).map_err(|errors| self.reject(&errors))
     }
 
-    /// Parses an atom from the command line. A dot may end it.
-    pub(crate) fn goal(&mut self, text: &str) -> Result<ast::Atom> {
-        let file = self.sources.add("--query", format!("{}.", text.trim_end().trim_end_matches('.')));
+    /// Parses the value of a command-line `option`, which a dot may end. It is `None` if it is not one atom.
+    pub(crate) fn atom(&mut self, option: &str, text: &str) -> Result<Option<ast::Atom>> {
+        let file = self.sources.add(option, format!("{}.", text.trim_end().trim_end_matches('.')));
         let tree =
             whither_syntax::parse(&mut self.sources, &[file], &NoIncludes).map_err(|errors| self.reject(&errors))?;
-        match &tree.items[..] {
-            [ast::Item::Clause(ast::Clause { heads, body: ast::Formula::And(body), .. })] if body.is_empty() => {
-                Ok(heads[0].clone())
+        Ok(match &tree.items[..] {
+            [ast::Item::Clause(ast::Clause { heads, body: ast::Formula::And(body), .. })]
+                if body.is_empty() && heads.len() == 1 =>
+            {
+                Some(heads[0].clone())
             }
-            _ => anyhow::bail!("--query takes one atom, such as 'path(\"a\", X)'"),
-        }
+            _ => None,
+        })
     }
 
     pub(crate) fn compile(&mut self, options: &Options) -> Result<Program> {
         whither_compiler::compile(self.parse()?, options).map_err(|errors| self.reject(&errors))
+    }
+
+    /// Rejects the program if there are any `errors`.
+    pub(crate) fn reject_any(&self, errors: &[Diagnostic]) -> Result<()> {
+        if errors.is_empty() { Ok(()) } else { Err(self.reject(errors)) }
     }
 
     pub(crate) fn reject(&self, errors: &[Diagnostic]) -> anyhow::Error {

@@ -1,5 +1,7 @@
 //! Files that name classes for code to load: lists of service providers, and properties.
 
+use whither_store::text::{decode, with_newlines};
+
 /// Names are written with slashes, and need not be those of classes that exist.
 #[derive(Default)]
 pub(crate) struct Resources {
@@ -23,9 +25,7 @@ pub(super) fn lines(bytes: &[u8]) -> String {
     let latin = || bytes.iter().map(|&byte| char::from(byte)).collect();
     // No JVM unpacks such a file, and it could be a bomb.
     let is_gzip = bytes.starts_with(&[0x1f, 0x8b]);
-    let text: String =
-        (!is_gzip).then(|| whither_store::text::decode(bytes.to_vec()).ok()).flatten().unwrap_or_else(latin);
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    with_newlines(&(!is_gzip).then(|| decode(bytes.to_vec()).ok()).flatten().unwrap_or_else(latin))
 }
 
 fn is_name(word: &str) -> bool {

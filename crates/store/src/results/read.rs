@@ -209,6 +209,11 @@ impl<'a> StoredRelation<'a> {
         values
     }
 
+    /// The values of the last column in all rows whose keys start with `prefix`, row by row.
+    pub fn lasts(&self, prefix: &[u32]) -> impl Iterator<Item = u32> + use<'_, 'a> {
+        self.rows(prefix).flat_map(|row| self.last(row))
+    }
+
     /// The tuples whose first columns are `prefix`, which leaves at least one column open.
     pub fn select(&self, prefix: &[u32]) -> impl Iterator<Item = Vec<u32>> + use<'_, 'a> {
         self.rows(prefix).flat_map(move |row| {

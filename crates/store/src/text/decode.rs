@@ -11,6 +11,16 @@ pub fn read_file(path: &Path) -> Result<String, FileError> {
     decode(bytes).map_err(|cause| FileError::new(path, cause))
 }
 
+/// The text of a file that is read line by line, however its lines end.
+pub fn read_lines(path: &Path) -> Result<String, FileError> {
+    Ok(with_newlines(&read_file(path)?))
+}
+
+/// `text` with `\n` at the end of each line that had `\r\n` or `\r`.
+pub fn with_newlines(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// Decodes UTF-8, or UTF-16 or UTF-32 with a byte-order mark, undoing gzip first. A legacy code
 /// page cannot be told from another, so it is refused.
 pub fn decode(mut bytes: Vec<u8>) -> Result<String, String> {

@@ -5,7 +5,8 @@ mod delimited;
 mod parse;
 mod show;
 
-pub use decode::{decode, read_file};
+pub use decode::{decode, read_file, read_lines, with_newlines};
 pub use delimited::{Dialect, read_delimited, write_delimited};
 pub use parse::parse_number;
-pub use show::{Style, push_number};
+pub use show::Style;
+pub(crate) use show::push_number;

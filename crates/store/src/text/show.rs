@@ -14,7 +14,7 @@ pub enum Style {
 }
 
 /// Appends a value of a numeric type. Floats look as C's `%.9g` makes them.
-pub fn push_number(repr: Repr, value: u32, out: &mut String) {
+pub(crate) fn push_number(repr: Repr, value: u32, out: &mut String) {
     match repr {
         Repr::Number => out.push_str(itoa::Buffer::new().format(value.cast_signed())),
         Repr::Float => push_float(f32::from_bits(value), out),

@@ -44,10 +44,7 @@ pub struct Transaction<'a> {
 impl Database {
     /// Computes all relations, and goes on to follow changes. It fails if the dataflow engine cannot run the program.
     pub fn keep_running(mut self) -> Result<Live, Error> {
-        let refusals = whither_dataflow::refusals(self.engine.program());
-        if !refusals.is_empty() {
-            return Err(Error(self.input.reject(&refusals)));
-        }
+        self.input.reject_any(&whither_dataflow::refusals(self.engine.program())).map_err(Error)?;
         let mut changes = Vec::new();
         for id in 0..self.engine.program().relations.len() {
             self.engine.take(id).for_each(self.engine.sets(), |tuple| changes.push((id, tuple.to_vec(), true)));

@@ -11,9 +11,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use rustc_hash::FxHashMap;
+use whither_store::text::{read_lines, with_newlines};
 
 use self::statements::{Statement, Token};
-use crate::load::{Input, read_lines, with_newlines};
+use crate::load::Input;
 
 const MAX_INCLUDES: usize = 64;
 /// The directives that only tune or trace bddbddb.

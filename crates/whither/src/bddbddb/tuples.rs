@@ -6,7 +6,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
 use whither_engine::Engine;
-use whither_store::text::Style;
+use whither_store::text::{Style, read_lines};
 use whither_store::{SortedRows, Staging};
 
 use super::{Domain, Relation, Translation, identifier};
@@ -53,7 +53,7 @@ impl Translation {
                 bail!("{}: only tuple files are read; have bddbddb write one with `outputtuples`", diagram.display());
             }
             let (_, mut insert) = engine.inserter(id);
-            for (number, line) in (1..).zip(crate::load::read_lines(&path)?.lines()) {
+            for (number, line) in (1..).zip(read_lines(&path)?.lines()) {
                 let ranges =
                     self.parse(relation, line).with_context(|| format!("{}: line {number}", path.display()))?;
                 ranges.iter().for_each(|ranges| expand(ranges, &mut Vec::new(), &mut insert));

@@ -9,6 +9,7 @@ use whither_store::Set;
 use whither_store::text::Style;
 
 use super::flows::Flows;
+use crate::message::printable;
 
 /// How many details a line of text has.
 const SHOWN: usize = 8;
@@ -66,8 +67,10 @@ impl Finding {
 
     /// One line, and an indented one for each step.
     pub(crate) fn text(&self) -> String {
-        let head = printable(format!("{}: {}: {}", self.place, self.kind, self.summary()));
-        self.flow.iter().fold(head, |text, step| text + "\n    " + &printable(format!("{}: {}", step.place, step.text)))
+        let head = printable(&format!("{}: {}: {}", self.place, self.kind, self.summary())).into_owned();
+        self.flow
+            .iter()
+            .fold(head, |text, step| text + "\n    " + &printable(&format!("{}: {}", step.place, step.text)))
     }
 
     pub(crate) fn json(&self) -> serde_json::Value {
@@ -80,14 +83,6 @@ impl Finding {
     pub(super) fn details_json(&self) -> serde_json::Value {
         self.details.iter().map(|detail| &**detail).collect()
     }
-}
-
-/// Escapes the characters of the analysed program that a terminal would act on.
-fn printable(text: String) -> String {
-    if !text.contains(char::is_control) {
-        return text;
-    }
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
 /// Each is made as it is asked for, since all their details together can be very many.

@@ -43,9 +43,7 @@ fn open(store: &Store<'_>, directory: &Path) -> Result<ClassPath> {
     let inputs: Vec<PathBuf> = written.iter().map(|input| base.join(input)).collect();
     let path = ClassPath::open(&inputs, &jdk(store, base)?)?;
 
-    let stored = store.relation("Application")?;
-    let texts = store.texts(&stored, 0)?;
-    let then: FxHashSet<String> = stored.select(&[]).map(|tuple| texts.get(tuple[0])).collect();
+    let then = store.member_texts("Application")?;
     let now = path.application().flat_map(|class| class.methods().iter().map(|method| class.signature(method)));
     let now: FxHashSet<&str> = now.collect();
     let is_same = now.len() == then.len() && now.iter().all(|&method| then.contains(method));

@@ -9,6 +9,7 @@ use whither_jvm::ClassPath;
 use super::inputs;
 use super::load::Fact;
 use crate::java::naming;
+use crate::java::signature::{Signature, ends_with_parts, split_parameters};
 use crate::query::Store;
 
 struct Asked {
@@ -20,12 +21,8 @@ struct Asked {
 
 /// The facts of `checks/reaches.dl`. There are none for a method of the JDK that is not reachable.
 pub(super) fn find(store: &Store<'_>, text: &str) -> Result<Vec<Fact>> {
-    let (text, mut methods) = (text.trim(), BTreeSet::new());
-    for name in ["Reachable", "Application"] {
-        let relation = store.relation(name)?;
-        let texts = store.texts(&relation, 0)?;
-        methods.extend(relation.select(&[]).map(|tuple| texts.get(tuple[0])));
-    }
+    let methods = [store.member_texts("Reachable")?, store.member_texts("Application")?];
+    let (text, methods) = (text.trim(), BTreeSet::from_iter(methods.into_iter().flatten()));
     let asked = Asked::new(text);
     let meant = methods.iter().filter(|method| asked.means(method));
     let mut facts = Vec::from_iter(meant.map(|method| ("AskedTarget", vec![text.to_owned(), method.clone()])));
@@ -48,10 +45,8 @@ pub(super) fn find(store: &Store<'_>, text: &str) -> Result<Vec<Fact>> {
 impl Asked {
     /// From a signature, or a name with or without parameters.
     fn new(text: &str) -> Self {
-        let signature = text.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')?.split_once(": "));
-        let short = signature.and_then(|(class, rest)| Some(format!("{class}.{}", rest.split_once(' ')?.1)));
-        let text = short.as_deref().unwrap_or(text);
-        let (path, parameters) = text.split_at(text.find('(').unwrap_or(text.len()));
+        let short = Signature::parse(text).map(|it| it.path() + it.parameters);
+        let (path, parameters) = split_parameters(short.as_deref().unwrap_or(text));
         Self { path: path.replace('$', "."), parameters: parameters.replace(' ', "") }
     }
 
@@ -64,7 +59,7 @@ impl Asked {
     fn names(&self, path: &str) -> bool {
         match self.path.split_once('*') {
             Some((before, after)) => path.strip_prefix(before).is_some_and(|rest| rest.ends_with(after)),
-            None => path.strip_suffix(&self.path).is_some_and(|before| before.is_empty() || before.ends_with('.')),
+            None => ends_with_parts(path, &self.path),
         }
     }
 

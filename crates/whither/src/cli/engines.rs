@@ -93,7 +93,7 @@ impl Choice {
             .bdd_order_file
             .as_ref()
             .filter(|it| self.bdd_order.is_none() && (self.bdd_search.is_none() || it.exists()));
-        let written = file.map(|path| crate::load::read_lines(path)).transpose()?;
+        let written = file.map(|path| whither_store::text::read_lines(path)).transpose()?;
         let without_comments =
             |text: String| text.lines().filter_map(|it| it.split('#').next()).collect::<Vec<_>>().join(" ");
         let options = whither_bdd::Options {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Context, Result, anyhow};
 use whither_compiler::ir::{self, DirectiveKind, Function, Literal, Program};
 use whither_dataflow::Session;
 use whither_engine::{Engine, Libraries, Options};
@@ -138,16 +138,14 @@ fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (mut input, translation) = arguments.source.input(arguments.fact_dir.as_deref())?;
-    let goal = arguments.query.as_deref().map(|text| input.goal(text)).transpose()?;
+    let query = |text| input.atom("--query", text)?.context("--query takes one atom, such as 'path(\"a\", X)'");
+    let goal = arguments.query.as_deref().map(query).transpose()?;
     let why = arguments.why.as_deref().map(|text| Goal::parse(text, &mut input)).transpose()?;
     let program = match &why {
         Some(why) => why.compile(&mut input)?,
         None => input.compile(&whither_compiler::Options { goal, keep_all: false })?,
     };
-    let faults = crate::io::check(&program);
-    if !faults.is_empty() {
-        return Err(input.reject(&faults));
-    }
+    input.reject_any(&crate::io::check(&program))?;
     arguments.source.warn(&program, &input);
     let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
@@ -155,8 +153,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut engine = Engine::new(program, Options { proofs: why.is_some(), ..arguments.reports.engine_options() });
     if let Some(flags) = arguments.choice.dataflow(&arguments.reports)? {
         if arguments.dry_run {
-            let refusals = whither_dataflow::refusals(engine.program());
-            return if refusals.is_empty() { Ok(()) } else { Err(input.reject(&refusals)) };
+            return input.reject_any(&whither_dataflow::refusals(engine.program()));
         }
         link(&mut engine, &arguments.libraries, &arguments.library_dir, &input)?;
         return flags.run(engine, &input, &mut Files { arguments, facts, outputs, translation });
@@ -231,13 +228,11 @@ pub(super) fn read_inputs(engine: &mut Engine, directory: &Path, translation: Op
 pub(super) fn link(engine: &mut Engine, names: &[String], directories: &[PathBuf], input: &Input) -> Result<()> {
     let program = engine.program();
     let mut used = std::collections::BTreeSet::new();
-    for rule in program.rules.iter().chain(program.relations.iter().flat_map(|relation| &relation.equations)) {
+    for rule in program.rules_and_equations() {
         ir::walk(&rule.body, &mut |literal| {
-            used.extend(if let Literal::Apply { function: Function::External(it), .. } = *literal {
-                Some(it)
-            } else {
-                None
-            })
+            if let Literal::Apply { function: Function::External(index), .. } = *literal {
+                used.insert(index);
+            }
         });
     }
     if used.is_empty() {

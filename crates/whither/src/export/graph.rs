@@ -3,6 +3,7 @@
 use anyhow::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::java::signature::Signature;
 use crate::query::Store;
 
 pub(crate) struct Method {
@@ -21,8 +22,7 @@ pub(crate) struct Method {
 impl Method {
     /// `<a.B: void m(int)>` as `a.B` and `void m(int)`.
     pub(crate) fn class_and_member(&self) -> (&str, &str) {
-        let inner = self.name.strip_prefix('<').and_then(|it| it.strip_suffix('>'));
-        inner.and_then(|it| it.split_once(": ")).unwrap_or(("", &self.name))
+        Signature::parse(&self.name).map_or(("", &self.name), |it| (it.class, it.member))
     }
 }
 
@@ -52,12 +52,12 @@ impl Graph {
         for (caller, method) in (0..).zip(&methods) {
             let mut placed: Vec<(Option<u32>, u32)> = Vec::new();
             for site in sites.select(&[method.id]) {
-                let targets = edges.rows(&[site[1]]).flat_map(|row| edges.last(row));
+                let targets = edges.lasts(&[site[1]]);
                 placed.extend(targets.map(|target| (Some(site[2]).filter(|&line| line != 0), target)));
             }
             // A native method that calls back has no call site.
             let seen: FxHashSet<u32> = placed.iter().map(|it| it.1).collect();
-            let targets = pairs.rows(&[method.id]).flat_map(|row| pairs.last(row));
+            let targets = pairs.lasts(&[method.id]);
             placed.extend(targets.filter(|target| !seen.contains(target)).map(|target| (None, target)));
             calls.extend(
                 placed.iter().filter_map(|&(line, id)| Some(Call { caller, line, callee: *indexes.get(&id)? })),
@@ -107,9 +107,8 @@ pub(crate) struct Part<'a> {
 }
 
 fn methods(store: &Store<'_>) -> Result<Vec<Method>> {
-    let members =
-        |name: &str| -> Result<FxHashSet<u32>> { Ok(store.relation(name)?.select(&[]).map(|it| it[0]).collect()) };
-    let (reachable, application, roots) = (members("Reachable")?, members("Application")?, members("Root")?);
+    let (reachable, application, roots) =
+        (store.members("Reachable")?, store.members("Application")?, store.members("Root")?);
     let (files, lines) = (store.relation("SourceFile")?, store.relation("FirstLine")?);
     let (file_names, mut methods) = (store.texts(&files, 1)?, Vec::new());
     store.texts(&files, 0)?.for_each(|id, name| {

@@ -3,6 +3,7 @@
 pub(crate) mod fact_files;
 pub(crate) mod naming;
 pub(crate) mod results;
+pub(crate) mod signature;
 mod subject;
 
 use anyhow::Result;

@@ -2,18 +2,12 @@
 
 use anyhow::{Result, bail};
 
-use crate::query::indented;
+use super::signature::{Signature, ends_with_parts, split_parameters};
+use crate::message::{abridged, indented};
 
-/// How many candidates a message lists.
-const MAX_LISTED: usize = 10;
-
-/// `<a.B: void m(int)>` as `a.B.m` and `(int)`.
-fn short_form(signature: &str) -> Option<(String, &str)> {
-    let (class, rest) = signature.strip_prefix('<')?.strip_suffix('>')?.split_once(": ")?;
-    let member = rest.split_once(' ')?.1;
-    let (name, parameters) = member.split_at(member.find('(')?);
-    Some((format!("{class}.{name}"), parameters))
-}
+/// How many methods a message lists: of those that fit a name, and of those that come nearest if none does.
+const MAX_FITTING: usize = 50;
+const MAX_NEAREST: usize = 10;
 
 /// How well `asked` names the method, 0 being best: its signature; then its class and name, with
 /// parameter types or without; then an end of that. Nested classes may be written with dots.
@@ -21,13 +15,18 @@ fn rank(asked: &str, signature: &str) -> Option<u8> {
     if asked == signature {
         return Some(0);
     }
-    let (path, parameters) = asked.split_at(asked.find('(').unwrap_or(asked.len()));
+    let (path, parameters) = split_parameters(asked);
     signature.contains(path.rsplit('.').next()?).then_some(())?;
-    let (full, declared) = short_form(signature)?;
-    (parameters.is_empty() || parameters.replace(' ', "") == declared).then_some(())?;
+    let method = Signature::parse(signature)?;
+    (parameters.is_empty() || parameters.replace(' ', "") == method.parameters).then_some(())?;
+    let full = method.path();
     let (dotted, wanted) = (full.replace('$', "."), path.replace('$', "."));
-    let is_end = |whole: &str, end: &str| whole.strip_suffix(end).is_some_and(|before| before.ends_with('.'));
-    let ranks = [full == path, dotted == wanted, is_end(&full, path), is_end(&dotted, &wanted) && path.contains('.')];
+    let ranks = [
+        full == path,
+        dotted == wanted,
+        ends_with_parts(&full, path),
+        ends_with_parts(&dotted, &wanted) && path.contains('.'),
+    ];
     (1..).zip(ranks).find(|rank| rank.1).map(|rank| rank.0)
 }
 
@@ -44,18 +43,16 @@ pub(crate) fn find<K: Ord>(
     let best = found.first().map(|first| first.0);
     found.retain(|candidate| Some(candidate.0) == best);
     if found.len() > 1 {
-        let more =
-            found.len().checked_sub(5 * MAX_LISTED).filter(|&more| more > 0).map(|more| format!("and {more} more"));
-        let listed = found.iter().take(5 * MAX_LISTED).map(|it| it.1.as_str()).chain(more.as_deref());
-        bail!("`{asked}` is ambiguous; give one of these in quotes:{}", indented(listed));
+        let listed = abridged(found.iter().map(|it| it.1.as_str()), MAX_FITTING);
+        bail!("`{asked}` is ambiguous; give one of these in quotes:{listed}");
     }
     if let Some((_, name, key)) = found.pop() {
         return Ok((key, name));
     }
-    let wanted = short_form(asked).map_or_else(|| asked.split('(').next().unwrap_or(asked).to_owned(), |short| short.0);
+    let wanted = Signature::parse(asked).map_or_else(|| split_parameters(asked).0.to_owned(), |it| it.path());
     let mut nearest = Vec::new();
     methods(&mut |_, name| {
-        let Some((full, _)) = short_form(name) else { return };
+        let Some(full) = Signature::parse(name).map(|it| it.path()) else { return };
         // Compare as many trailing parts as were asked for.
         let start = full.rmatch_indices('.').nth(wanted.matches('.').count()).map_or(0, |dot| dot.0 + 1);
         nearest.push((strsim::osa_distance(&wanted, &full[start..]), name.to_owned()));
@@ -63,6 +60,6 @@ pub(crate) fn find<K: Ord>(
     nearest.sort();
     bail!(
         "`{asked}` is {absent}; the nearest are:{}",
-        indented(nearest.iter().take(MAX_LISTED).map(|it| it.1.as_str()))
+        indented(nearest.iter().take(MAX_NEAREST).map(|it| it.1.as_str()))
     )
 }

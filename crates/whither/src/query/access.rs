@@ -4,8 +4,10 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
 
+use super::Store;
 use super::methods::Method;
-use super::{Store, indented};
+use crate::java::signature::{Signature, ends_with_parts};
+use crate::message::indented;
 
 pub(super) enum Root {
     Null,
@@ -24,18 +26,16 @@ pub(super) struct Step {
 pub(super) struct Path {
     pub(super) root: Root,
     pub(super) steps: Vec<Step>,
+    /// What the root may hold, and then the path up to each step.
+    pub(super) objects: Vec<BTreeSet<u32>>,
 }
 
 /// Whether `<a.B: T name>` is the field that `name` or `B#name` means.
 fn is_called(signature: &str, asked: &str) -> bool {
     let (class, name) = asked.rsplit_once('#').unwrap_or(("", asked));
-    let Some((owner, rest)) = signature.trim_start_matches('<').trim_end_matches('>').split_once(": ") else {
-        return false;
-    };
-    let (owner, class) = (owner.replace('$', "."), class.replace('$', "."));
-    let is_in_class =
-        class.is_empty() || owner.strip_suffix(&class).is_some_and(|it| it.is_empty() || it.ends_with('.'));
-    is_in_class && rest.split_once(' ').is_some_and(|it| it.1 == name)
+    let is_meant =
+        |owner: &str| class.is_empty() || ends_with_parts(&owner.replace('$', "."), &class.replace('$', "."));
+    Signature::parse(signature).is_some_and(|it| it.name == name && it.parameters.is_empty() && is_meant(it.class))
 }
 
 impl Store<'_> {
@@ -44,20 +44,20 @@ impl Store<'_> {
         if names.iter().any(|name| name.is_empty() || name.contains(['[', '(', ' '])) {
             bail!("`{text}` is not an access path such as a.next.next; it cannot have array elements or calls");
         }
-        let (mut path, mut objects, rest) = match (&names[..], self.objects(method, names[0])) {
-            (["null"], _) => return Ok(Path { root: Root::Null, steps: Vec::new() }),
-            (_, Ok(objects)) => {
-                (Path { root: Root::Local(names[0].to_owned()), steps: Vec::new() }, objects, &names[1..])
-            }
+        let start = |root, objects| Path { root, steps: Vec::new(), objects: vec![objects] };
+        let (mut path, rest) = match (&names[..], self.objects(method, names[0])) {
+            (["null"], _) => return Ok(start(Root::Null, BTreeSet::new())),
+            (_, Ok(objects)) => (start(Root::Local(names[0].to_owned()), objects), &names[1..]),
             (_, Err(no_variable)) => {
                 let (step, length) = self.static_field(&names)?.ok_or(no_variable)?;
-                let objects = self.held(None, &step)?;
-                (Path { root: Root::Statics, steps: vec![step] }, objects, &names[length..])
+                let objects = vec![BTreeSet::new(), self.held(None, &step)?];
+                (Path { root: Root::Statics, steps: vec![step], objects }, &names[length..])
             }
         };
         for name in rest.iter().filter(|_| method.is_reachable) {
-            let step = self.instance_field(&objects, name, text)?;
-            objects = self.held(Some(&objects), &step)?;
+            let base = &path.objects[path.steps.len()];
+            let step = self.instance_field(base, name, text)?;
+            path.objects.push(self.held(Some(base), &step)?);
             path.steps.push(step);
         }
         Ok(path)
@@ -66,7 +66,7 @@ impl Store<'_> {
     /// The static field that the first names mean, and how many they are.
     fn static_field(&self, names: &[&str]) -> Result<Option<(Step, usize)>> {
         let (reads, writes) = (self.relation("StaticRead")?, self.relation("StaticWrite")?);
-        let ids: BTreeSet<u32> = reads.select(&[]).chain(writes.select(&[])).map(|it| it[2]).collect();
+        let ids: BTreeSet<u32> = reads.lasts(&[]).chain(writes.lasts(&[])).collect();
         let texts = self.texts(&reads, 2)?;
         let known: Vec<(u32, String)> = ids.into_iter().map(|id| (id, texts.get(id))).collect();
         for length in 2..=names.len() {
@@ -92,8 +92,7 @@ impl Store<'_> {
         let (texts, mut named) = (self.texts(&all, 1)?, BTreeSet::new());
         texts.for_each(|id, text| named.extend(is_called(text, name).then_some(id)));
         let of_row = |row: usize| all.last(row).into_iter().filter(|it| named.contains(it)).collect::<Vec<_>>();
-        let classes: BTreeSet<u32> =
-            objects.iter().flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect();
+        let classes: BTreeSet<u32> = objects.iter().flat_map(|&it| types.lasts(&[it])).collect();
         let mut found: Vec<Vec<u32>> = classes.iter().flat_map(|&it| all.rows(&[it])).map(of_row).collect();
         if found.iter().all(Vec::is_empty) {
             found = all.rows(&[]).map(of_row).collect();
@@ -127,10 +126,9 @@ impl Store<'_> {
     /// returns may be its receiver. One `Class` may have several abstract objects.
     pub(super) fn overlap(&self, left: &BTreeSet<u32>, right: &BTreeSet<u32>) -> Result<bool> {
         let (types, stand_ins) = (self.relation("HeapType")?, self.relation("StandIn")?);
-        let stand_ins: BTreeSet<u32> = stand_ins.rows(&[]).flat_map(|row| stand_ins.last(row)).collect();
-        let types_of = |objects: &BTreeSet<u32>| {
-            objects.iter().flat_map(|&it| types.rows(&[it])).flat_map(|row| types.last(row)).collect::<BTreeSet<_>>()
-        };
+        let stand_ins: BTreeSet<u32> = stand_ins.lasts(&[]).collect();
+        let types_of =
+            |objects: &BTreeSet<u32>| objects.iter().flat_map(|&it| types.lasts(&[it])).collect::<BTreeSet<_>>();
         let (names, vague) = (self.texts(&types, 1)?, types_of(&(&(left | right) & &stand_ins)));
         let is_vague = |ty: &u32| vague.contains(ty) || names.get(*ty) == "java.lang.Class";
         Ok(!left.is_disjoint(right) || types_of(left).intersection(&types_of(right)).any(is_vague))

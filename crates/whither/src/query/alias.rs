@@ -47,7 +47,7 @@ impl Store<'_> {
     /// The last values of the tuples that start so, of a relation that only `--must` stores.
     fn must(&self, name: &str, key: &[u32]) -> Result<Vec<u32>> {
         let relation = self.0.relation(name)?;
-        Ok(relation.iter().flat_map(|it| it.rows(key).flat_map(|row| it.last(row))).collect())
+        Ok(relation.iter().flat_map(|it| it.lasts(key)).collect())
     }
 
     /// The points that the question is about. `None` stands for the whole method.
@@ -123,7 +123,7 @@ impl Store<'_> {
             Root::Local(name) => {
                 let origins = self.read(point, &self.origin("locals")?, &self.local(method, name)?)?;
                 let is_doubtful = self.versions(method, name)?.iter().any(|it| variables.contains(it));
-                self.narrowed(Known { origins, objects: self.objects(method, name)?, is_doubtful }, &variables)?
+                self.narrowed(Known { origins, objects: path.objects[0].clone(), is_doubtful }, &variables)?
             }
         }];
         for (index, step) in path.steps.iter().enumerate() {
@@ -132,10 +132,14 @@ impl Store<'_> {
             if let (&[only], false) = (&Vec::from_iter(&base.objects)[..], base.is_doubtful) {
                 bases.extend(self.must("MustBeOnly", &[*only])?);
             }
-            let is_static = index == 0 && matches!(path.root, Root::Statics);
+            let is_narrowed = base.objects != path.objects[index];
             let next = Known {
                 origins: self.read(point, &bases, &step.fields)?,
-                objects: self.held((!is_static).then_some(&base.objects), step)?,
+                objects: if is_narrowed {
+                    self.held(Some(&base.objects), step)?
+                } else {
+                    path.objects[index + 1].clone()
+                },
                 is_doubtful: base.is_doubtful
                     || !base.objects.is_disjoint(&exposed)
                     || !step.fields.is_disjoint(&fields),
@@ -166,7 +170,7 @@ impl Store<'_> {
         let points_to = self.relation("VarPointsTo")?;
         for &origin in &known.origins {
             for witness in self.must("MustWitness", &[origin])?.into_iter().filter(|it| !doubted.contains(it)) {
-                let objects: BTreeSet<u32> = points_to.rows(&[witness]).flat_map(|row| points_to.last(row)).collect();
+                let objects: BTreeSet<u32> = points_to.lasts(&[witness]).collect();
                 if !objects.is_empty() && (known.is_doubtful || objects.len() < known.objects.len()) {
                     (known.objects, known.is_doubtful) = (objects, false);
                 }

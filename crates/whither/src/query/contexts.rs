@@ -15,7 +15,7 @@ impl Store<'_> {
         if !self.0.about()["clone"].is_null() {
             bail!("cloning has too many contexts to list; choose some with --path");
         }
-        if self.relation("Application")?.select(&[]).all(|tuple| tuple[0] != method.id) {
+        if !self.members("Application")?.contains(&method.id) {
             bail!("{}: contexts are stored only for the methods of the application", method.name);
         }
         let (facts, objects) = (self.relation("ContextPointsTo")?, self.relation("ContextObject")?);

@@ -1,7 +1,6 @@
 //! The stored method that a question is about.
 
 use anyhow::Result;
-use rustc_hash::FxHashSet;
 
 use super::Store;
 use crate::java::naming;
@@ -16,10 +15,8 @@ pub(crate) struct Method {
 impl Store<'_> {
     /// The reachable or application method called `asked`. It says so if it is not reachable.
     pub(crate) fn method(&self, asked: &str) -> Result<Method> {
-        let (reachable, application) = (self.relation("Reachable")?, self.relation("Application")?);
-        let texts = self.texts(&reachable, 0)?;
-        let [reachable, application] =
-            [reachable, application].map(|it| it.rows(&[]).flat_map(|row| it.last(row)).collect::<FxHashSet<u32>>());
+        let (reachable, application) = (self.members("Reachable")?, self.members("Application")?);
+        let texts = self.texts(&self.relation("Reachable")?, 0)?;
         let for_each_known = |visit: &mut dyn FnMut(u32, &str)| {
             texts.for_each(|id, name| {
                 if reachable.contains(&id) || application.contains(&id) {

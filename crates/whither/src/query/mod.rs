@@ -11,10 +11,12 @@ mod unresolved;
 use std::collections::BTreeSet;
 
 use anyhow::{Result, anyhow, bail};
+use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use whither_store::results::{Reader, StoredRelation, Texts};
 
 pub(crate) use self::relation::for_each_tuple;
+use crate::message::indented;
 
 /// One line of an answer, and the same as JSON.
 pub(crate) type Line = (String, Value);
@@ -36,6 +38,18 @@ impl<'a> Store<'a> {
         Ok(self.0.texts(&relation.columns()[column])?)
     }
 
+    /// The values of a relation that has one column.
+    pub(crate) fn members(&self, name: &str) -> Result<FxHashSet<u32>> {
+        Ok(self.relation(name)?.lasts(&[]).collect())
+    }
+
+    /// The texts of its [members](Self::members).
+    pub(crate) fn member_texts(&self, name: &str) -> Result<FxHashSet<String>> {
+        let relation = self.relation(name)?;
+        let texts = self.texts(&relation, 0)?;
+        Ok(relation.lasts(&[]).map(|value| texts.get(value)).collect())
+    }
+
     /// The sorted names of some methods.
     fn named(&self, methods: impl Iterator<Item = u32>) -> Result<Vec<Line>> {
         let texts = self.texts(&self.relation("Reachable")?, 0)?;
@@ -44,11 +58,11 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn reachable(&self) -> Result<Vec<Line>> {
-        self.named(self.relation("Reachable")?.select(&[]).map(|tuple| tuple[0]))
+        self.named(self.relation("Reachable")?.lasts(&[]))
     }
 
     pub(crate) fn callees(&self, method: &str) -> Result<Vec<Line>> {
-        self.named(self.relation("CallGraph")?.select(&[self.method(method)?.id]).map(|edge| edge[1]))
+        self.named(self.relation("CallGraph")?.lasts(&[self.method(method)?.id]))
     }
 
     pub(crate) fn callers(&self, method: &str) -> Result<Vec<Line>> {
@@ -75,11 +89,7 @@ impl<'a> Store<'a> {
 
     fn objects(&self, method: &methods::Method, variable: &str) -> Result<BTreeSet<u32>> {
         let (versions, points_to) = (self.versions(method, variable)?, self.relation("VarPointsTo")?);
-        Ok(versions
-            .into_iter()
-            .flat_map(|version| points_to.rows(&[version]))
-            .flat_map(|row| points_to.last(row))
-            .collect())
+        Ok(versions.into_iter().flat_map(|version| points_to.lasts(&[version])).collect())
     }
 
     /// A function that says where an object is allocated.
@@ -107,8 +117,4 @@ impl<'a> Store<'a> {
         lines.sort_by_cached_key(|(text, json)| (text.clone(), json["object"].to_string()));
         Ok(lines)
     }
-}
-
-pub(crate) fn indented<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
-    lines.into_iter().map(|line| format!("\n  {line}")).collect()
 }

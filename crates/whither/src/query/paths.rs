@@ -10,8 +10,9 @@ use anyhow::{Result, bail};
 use whither_store::Level;
 
 use super::methods::Method;
-use super::{Line, Store, indented};
+use super::{Line, Store};
 use crate::java::results::CLONED_FACTS;
+use crate::message::indented;
 
 /// How many of lambdas' hidden methods may lie between a caller and its target.
 const MAX_HIDDEN: usize = 4;
@@ -76,9 +77,8 @@ impl Store<'_> {
     }
 
     fn codes(&self, caller: u32, line: Option<u32>, target: u32, hidden: usize) -> Result<Vec<Code>> {
-        let (steps, reachable) = (self.relation("CloneStep")?, self.relation("Reachable")?);
-        let (texts, shown): (_, BTreeSet<u32>) =
-            (self.texts(&steps, 3)?, reachable.select(&[]).map(|it| it[0]).collect());
+        let (steps, shown) = (self.relation("CloneStep")?, self.members("Reachable")?);
+        let texts = self.texts(&steps, 3)?;
         let mut codes = Vec::new();
         for step in steps.select(&[target]) {
             let code: Code = texts.get(step[3]).bytes().rev().collect();

@@ -148,7 +148,7 @@ impl Sources {
             true => Err(anyhow!(cause)),
             false => Ok(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_owned()),
         })?;
-        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+        Ok(text::with_newlines(&text))
     }
 }
 

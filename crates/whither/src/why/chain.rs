@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::places::{Place, short};
-use super::printable;
 use super::proof::Proof;
+use crate::message::printable;
 
 pub(super) struct Link {
     /// What happens, in a word.
@@ -41,7 +41,7 @@ impl Chain {
             let others: Vec<String> = place.lines.iter().skip(1).map(u32::to_string).collect();
             let others = if others.is_empty() { String::new() } else { format!(" (or on line {})", others.join(", ")) };
             [format!("{}{line}", place.file.as_deref().unwrap_or("-")), short(&place.method), format!("{text}{others}")]
-                .map(|cell| printable(&cell))
+                .map(|cell| printable(&cell).into_owned())
         };
         let rows: Vec<[String; 3]> = self.links.iter().map(row).collect();
         let [first, second] =

@@ -5,8 +5,8 @@ use whither_compiler::ir::{Program, RelationId};
 use whither_engine::{Engine, Fact, Prover};
 use whither_store::SortedRows;
 use whither_store::text::Style;
-use whither_syntax::ast::{Atom, Clause, Formula, Item};
-use whither_syntax::{NoIncludes, Sources};
+use whither_syntax::Sources;
+use whither_syntax::ast::Atom;
 
 use super::proof::Proof;
 use crate::load::Input;
@@ -19,15 +19,8 @@ pub(crate) struct Goal {
 impl Goal {
     /// A dot may end the text.
     pub(crate) fn parse(text: &str, input: &mut Input) -> Result<Self> {
-        let text = text.trim().trim_end_matches('.').to_owned();
-        let file = input.sources.add("--why", format!("{text}."));
-        let tree = whither_syntax::parse(&mut input.sources, &[file], &NoIncludes).map_err(|it| input.reject(&it))?;
-        match &tree.items[..] {
-            [Item::Clause(Clause { heads, body: Formula::And(body), .. })] if body.is_empty() && heads.len() == 1 => {
-                Ok(Self { text, atom: heads[0].clone() })
-            }
-            _ => bail!("--why takes one fact, such as 'path(\"a\", \"c\")'"),
-        }
+        let atom = input.atom("--why", text.trim())?.context("--why takes one fact, such as 'path(\"a\", \"c\")'")?;
+        Ok(Self { text: text.trim().trim_end_matches('.').to_owned(), atom })
     }
 
     pub(crate) fn compile(&self, input: &mut Input) -> Result<Program> {

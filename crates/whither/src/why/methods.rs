@@ -7,7 +7,7 @@ use super::chain::{Chain, Link};
 use super::objects::{self, Holder, Question};
 use super::places::{OUTSIDE, short};
 use super::rerun::{Rerun, Statement, find, rerun};
-use crate::query::indented;
+use crate::message::abridged;
 
 const SPINE: [&str; 3] = ["Runs", "Used", "Leads"];
 /// How many callees a message lists.
@@ -28,10 +28,9 @@ pub(crate) fn reachable(stored: &Stored<'_>, method: &str) -> Result<Vec<Chain>>
 pub(crate) fn calls(stored: &Stored<'_>, caller: &str, callee: &str) -> Result<Vec<Chain>> {
     let store = &stored.store;
     let (caller, callee) = (store.method(caller)?.name, store.method(callee)?.name);
-    let (callees, application) = (store.callees(&caller)?, objects::application(store)?);
+    let (callees, application) = (store.callees(&caller)?, store.member_texts("ApplicationCode")?);
     if callees.iter().all(|it| it.0 != callee) {
-        let more = callees.len().checked_sub(MAX_LISTED + 1).map(|more| format!("and {} more", more + 1));
-        let listed = indented(callees.iter().take(MAX_LISTED).map(|it| &*it.0).chain(more.as_deref()));
+        let listed = abridged(callees.iter().map(|it| &*it.0), MAX_LISTED);
         bail!(
             "{caller} does not call {callee}; its callees are:{}",
             if callees.is_empty() { " none" } else { &listed }

@@ -25,8 +25,3 @@ pub(crate) struct Stored<'a> {
     pub(crate) directory: &'a Path,
     pub(crate) store: Store<'a>,
 }
-
-/// `text` without characters that would break its line or command a terminal.
-fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
-}

@@ -8,7 +8,8 @@ use super::chain::{Chain, Link};
 use super::flow;
 use super::places::short;
 use super::rerun::{Rerun, Statement, rerun};
-use crate::query::{Line, Store, indented};
+use crate::message::abridged;
+use crate::query::Line;
 
 /// How many objects a message lists.
 const MAX_LISTED: usize = 20;
@@ -64,11 +65,10 @@ pub(crate) fn points_to(stored: &Stored<'_>, method: &str, name: &str, selection
     let chosen = held.iter().filter(|line| asked.is_none_or(|asked| is_called(line, asked)));
     let mut objects: Vec<&str> = chosen.filter_map(|line| line.1["object"].as_str()).collect();
     if let Some(asked) = asked.filter(|_| objects.is_empty()) {
-        let more = held.len().checked_sub(MAX_LISTED + 1).map(|more| format!("and {} more", more + 1));
-        let listed = indented(held.iter().take(MAX_LISTED).map(|it| &*it.0).chain(more.as_deref()));
+        let listed = abridged(held.iter().map(|it| &*it.0), MAX_LISTED);
         bail!("`{name}` in {method} does not hold `{asked}`; it may hold:{listed}");
     }
-    let (application, limit) = (application(store)?, selection.limit as usize);
+    let (application, limit) = (store.member_texts("ApplicationCode")?, selection.limit as usize);
     objects.sort_by_key(|object| rank(object, &application));
     if objects.len() > limit {
         eprintln!("note: these are {limit} of {} objects; choose with --object or raise --limit", objects.len());
@@ -85,13 +85,6 @@ fn is_called((text, object): &Line, asked: &str) -> bool {
     let is_end =
         |whole: &str| whole.strip_suffix(asked).is_some_and(|before| before.is_empty() || before.ends_with(['.', '$']));
     is_end(text) && asked.contains(' ') || is_end(ty) || place == Some(asked) || object["object"] == asked
-}
-
-/// The signatures of the application's methods.
-pub(super) fn application(store: &Store<'_>) -> Result<FxHashSet<String>> {
-    let methods = store.relation("ApplicationCode")?;
-    let texts = store.texts(&methods, 0)?;
-    Ok(methods.select(&[]).map(|it| texts.get(it[0])).collect())
 }
 
 /// How telling an object is, 0 being best: the application allocates it, it is a constant, the JDK allocates it,

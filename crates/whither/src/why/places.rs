@@ -4,12 +4,11 @@
 //! generate for a call starts with the call's: `<a.B: void m()>/7/result`.
 
 use super::rerun::Rerun;
+use crate::java::signature::{PROXY, Signature};
 
 /// The method that stands for whatever calls the program.
 pub(super) const OUTSIDE: &str = "<outside>";
 const LAMBDA: &str = "$$Lambda$";
-/// How the names of a proxy's class and methods go on, after any `<`, before the call that makes it.
-const PROXY: &str = "$Proxy in ";
 
 #[derive(Clone)]
 pub(super) struct Place {
@@ -28,9 +27,7 @@ impl Place {
 
 /// `<a.B: void m(int)>` as `B.m`, and `<a.B: int f>` as `B.f`.
 pub(super) fn short(signature: &str) -> String {
-    let parts = signature.strip_prefix('<').and_then(|it| it.strip_suffix('>')?.rsplit_once(": "));
-    let Some((class, member)) = parts else { return signature.to_owned() };
-    let name = member.split_once(' ').map_or(member, |it| it.1).split('(').next().unwrap_or(member);
+    let Some(Signature { class, name, .. }) = Signature::parse(signature) else { return signature.to_owned() };
     match class.split_once(LAMBDA) {
         _ if class.starts_with(PROXY) => format!("$Proxy.{name}"),
         Some((host, _)) => format!("{}$$Lambda.{name}", simple(host)),
@@ -44,7 +41,7 @@ fn simple(class: &str) -> &str {
 
 /// Whether a field holds what a lambda has captured.
 pub(super) fn is_captured(field: &str) -> bool {
-    field.split_once(": ").is_some_and(|(class, _)| class.contains(LAMBDA))
+    Signature::parse(field).is_some_and(|it| it.class.contains(LAMBDA))
 }
 
 impl Rerun<'_> {

@@ -9,7 +9,7 @@ use whither_engine::{Engine, Reason, Step};
 use whither_store::text::Style;
 use whither_syntax::Sources;
 
-use super::printable;
+use crate::message::printable;
 
 /// A tree goes on in a paragraph of its own at this depth.
 const MAX_DEPTH: usize = 16;
@@ -65,7 +65,7 @@ impl Proof<'_> {
                 let (number, step) = match item {
                     Ok(number) => (number, &self.steps[number]),
                     Err(condition) => {
-                        text.extend([stem, printable(condition), "\n".to_owned()]);
+                        text.extend([&*stem, &printable(condition), "\n"]);
                         continue;
                     }
                 };

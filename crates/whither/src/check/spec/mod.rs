@@ -5,7 +5,7 @@ mod pattern;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use whither_store::text::read_file;
+use whither_store::text::{read_file, with_newlines};
 
 use self::pattern::Pattern;
 use super::load::Fact;
@@ -53,7 +53,7 @@ struct Reader {
 
 impl Reader {
     fn file(&mut self, name: &str, text: &str, is_users: bool) -> Result<()> {
-        for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+        for (number, line) in (1..).zip(with_newlines(text).lines()) {
             self.place = format!("{name}:{number}");
             let words = words(line);
             let words = Vec::from_iter(words.iter().map(String::as_str));

@@ -1,0 +1,24 @@
+//! Pieces of what is printed for a reader.
+
+use std::borrow::Cow;
+
+/// `text` with escapes for the characters that would break its line or command a terminal.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// A list to follow a colon, with each item on a line of its own.
+pub(crate) fn indented<'a>(items: impl IntoIterator<Item = &'a str>) -> String {
+    items.into_iter().map(|item| format!("\n  {item}")).collect()
+}
+
+/// The first `limit` items, [`indented`], and how many more there are.
+pub(crate) fn abridged<'a>(items: impl ExactSizeIterator<Item = &'a str>, limit: usize) -> String {
+    match items.len().saturating_sub(limit) {
+        0 => indented(items),
+        more => format!("{}\n  and {more} more", indented(items.take(limit))),
+    }
+}
