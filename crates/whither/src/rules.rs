@@ -133,3 +133,15 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
     }
     Ok(input)
 }
+
+#[cfg(test)]
+mod tests {
+    /// A user's rules share their names with the built-in ones, so they need some that no release will take.
+    #[test]
+    fn names_that_start_with_my_are_left_to_the_user() {
+        for (file, text) in super::FILES {
+            let mut words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+            assert_eq!(words.find(|word| word.to_ascii_lowercase().starts_with("my")), None, "in {file}");
+        }
+    }
+}
