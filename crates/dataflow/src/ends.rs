@@ -4,8 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
+use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::input::InputSession;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use timely::dataflow::ProbeHandle;
 use timely::dataflow::operators::vec::{Broadcast, Partition};
 use timely::dataflow::operators::{Exchange, Probe};
@@ -13,12 +15,35 @@ use timely::worker::Worker;
 use whither_compiler::ir::{Program, RelationId};
 use whither_store::Repr;
 
+use crate::exchange::with_packs;
 use crate::graph::Graph;
 use crate::ids::Ids;
 use crate::{Row, Rows};
 
-/// The tuples of a relation in the engine's ids, as a map from the other columns to the last.
-pub(crate) type Tuples = FxHashMap<Vec<u32>, FxHashSet<u32>>;
+/// The tuples of a relation that have arrived.
+#[derive(Default)]
+pub(crate) struct Tuples {
+    /// By the other columns in the engine's ids, where the set of the last one is held.
+    pub(crate) rows: FxHashMap<SmallVec<[u32; 4]>, usize>,
+    /// What is not in those yet.
+    changes: Vec<(Row, isize)>,
+}
+
+impl Tuples {
+    /// Applies the changes, once they are complete.
+    pub(crate) fn settle(&mut self, reprs: &[Repr], ids: &mut Ids) {
+        let (mut changes, width) = (std::mem::take(&mut self.changes), reprs.len().saturating_sub(1));
+        consolidate(&mut changes);
+        for group in changes.chunk_by(|a, b| a.0[..width] == b.0[..width]) {
+            let key = group[0].0[..width].iter().zip(reprs).map(|(&it, &repr)| ids.own(repr, it)).collect();
+            let place = *self.rows.entry(key).or_insert_with(|| ids.packs.hold());
+            let repr = reprs.last().copied().unwrap_or(Repr::Number);
+            let mut parts = vec![(ids.packs.held[place], 1)];
+            parts.extend(group.iter().map(|(row, count)| (ids.open(repr, row.last().copied().unwrap_or(0)), *count)));
+            ids.packs.held[place] = ids.packs.present(&parts);
+        }
+    }
+}
 
 /// An input, and what tells when its effects are complete.
 pub(crate) struct Inlet {
@@ -47,23 +72,9 @@ impl Derived {
         }
     }
 
-    /// A tuple ends up once or not at all, so it is there if its changes add up to an odd number, in any order.
-    fn receive<'scope>(
-        &self,
-        rows: Rows<'scope>,
-        relation: RelationId,
-        reprs: Vec<Repr>,
-        ids: Rc<RefCell<Ids>>,
-    ) -> Rows<'scope> {
+    fn receive<'scope>(&self, rows: Rows<'scope>, relation: RelationId) -> Rows<'scope> {
         let tuples = self.tuples.clone();
-        rows.inspect(move |(row, _, change)| {
-            let mut key: Vec<u32> = row.iter().zip(&reprs).map(|(&it, &repr)| ids.borrow_mut().own(repr, it)).collect();
-            let (last, mut tuples) = (key.pop().unwrap_or(0), tuples[relation].borrow_mut());
-            let values = tuples.entry(key).or_default();
-            if change % 2 != 0 && !values.insert(last) {
-                values.remove(&last);
-            }
-        })
+        rows.inspect(move |(row, _, change)| tuples[relation].borrow_mut().changes.push((row.clone(), *change)))
     }
 }
 
@@ -91,8 +102,9 @@ impl Inlet {
         ids: &Rc<RefCell<Ids>>,
         derived: &Derived,
         takes_facts: &[bool],
+        is_incremental: bool,
     ) -> Self {
-        let (mut inlet, program, is_shared) = (Self::new(), ids.borrow().engine.program().clone(), worker.peers() > 1);
+        let (mut inlet, program) = (Self::new(), ids.borrow().engine.program().clone());
         let (count, all) = (program.relations.len(), Vec::from_iter(0..program.strata.len()));
         worker.dataflow::<u32, _, _>(|outer| {
             let input = inlet.input.to_collection(outer);
@@ -100,25 +112,22 @@ impl Inlet {
                 let route = |((relation, row), time, change)| (relation as u64, (row, time, change));
                 let parts = input.enter(inner).inner.partition(count as u64 + 1, route);
                 let parts: Vec<Rows<'_>> = parts.into_iter().map(AsCollection::as_collection).collect();
-                let mut graph = Graph::new(ids.clone(), is_shared, parts[count].clone(), derived.sizes.clone());
+                let mut graph = Graph::new(ids.clone(), is_incremental, parts[count].clone(), derived.sizes.clone());
                 graph.build(
                     &program,
                     &Vec::from_iter(parts.iter().zip(takes_facts).map(|(rows, takes)| takes.then(|| rows.clone()))),
                 );
                 let ends = needed(&program).into_iter().map(|relation| {
-                    let rows = graph.rows(graph.source(relation, false));
+                    let source = graph.source(relation, false);
                     // Every process supplies what is demanded, so each needs all of the demand.
                     let arriving = match program.relations.iter().any(|it| it.driver == Some(relation)) {
-                        true => rows.inner.broadcast(),
-                        false if ids.borrow().engine.reads(relation, &all) => rows.inner.exchange(|_| 0),
-                        false => return rows,
+                        true => graph.rows(source.unpacked()).inner.broadcast(),
+                        false if ids.borrow().engine.reads(relation, &all) => {
+                            with_packs(graph.rows(source), ids, |_| 0).inner.exchange(|_| 0)
+                        }
+                        false => return graph.rows(source),
                     };
-                    derived.receive(
-                        arriving.as_collection(),
-                        relation,
-                        program.relations[relation].reprs(),
-                        ids.clone(),
-                    )
+                    derived.receive(arriving.as_collection(), relation)
                 });
                 let ends: Vec<Rows<'_>> = ends.map(|rows| rows.filter(|_| false)).collect();
                 parts[count].clone().concatenate(ends).leave(outer)

@@ -7,19 +7,19 @@ use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::rc::Rc;
 
+use differential_dataflow::AsCollection;
 use differential_dataflow::collection::concatenate;
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::iterate::Variable;
-use differential_dataflow::trace::implementations::ValSpine;
 use rustc_hash::FxHashMap;
+use timely::dataflow::operators::vec::Map;
 use whither_compiler::ir::{self, Atom, Literal, Program, RelationId, RelationKind, Rule, Stratum, Var};
 
+use crate::distinct::{self, Totals, front};
+use crate::exchange::{Index, index};
 use crate::ids::Ids;
 use crate::joins::Chain;
 use crate::{Row, Rows, Time};
 
-/// Rows as a map from some columns to the others.
-pub(crate) type Index<'scope> = Arranged<'scope, TraceAgent<ValSpine<Row, Row, Time, isize>>>;
 /// What a group of rows, each with its count, comes to.
 type Total = Box<dyn Fn(&[(&Row, isize)]) -> Option<Row>>;
 
@@ -30,26 +30,30 @@ pub(crate) struct Source {
     /// The size of each row in place of its last column.
     is_size: bool,
     is_complete: bool,
+    /// Whether the last column may hold packs.
+    pub(crate) is_packed: bool,
+}
+
+impl Source {
+    pub(crate) fn unpacked(self) -> Self {
+        Self { is_packed: false, ..self }
+    }
 }
 
 pub(crate) struct Graph<'scope> {
     pub(crate) ids: Rc<RefCell<Ids>>,
-    /// Whether there are other processes.
-    pub(crate) is_shared: bool,
+    /// Whether the inputs can change.
+    is_incremental: bool,
+    /// The round by which the strata so far are complete.
+    horizon: u32,
     /// One empty row.
     pub(crate) unit: Rows<'scope>,
     /// How many tuples of each relation this process holds.
     sizes: Rc<[Cell<i64>]>,
+    /// What an atom of each relation reads at this point of building.
+    latest: FxHashMap<RelationId, Source>,
     sources: FxHashMap<Source, Rows<'scope>>,
     indexes: FxHashMap<(Source, Vec<usize>), Index<'scope>>,
-}
-
-pub(crate) fn index(rows: Rows<'_>, key: Vec<usize>) -> Index<'_> {
-    let split = move |row: Row| {
-        let rest = (0..row.len()).filter(|it| !key.contains(it));
-        (key.iter().map(|&it| row[it]).collect::<Row>(), rest.map(|it| row[it]).collect::<Row>())
-    };
-    rows.map(split).arrange_by_key()
 }
 
 /// For each value of the first `width` columns, those and the total of the other columns.
@@ -94,8 +98,9 @@ fn keeps_all_values(rule: &Rule) -> bool {
 }
 
 impl<'scope> Graph<'scope> {
-    pub(crate) fn new(ids: Rc<RefCell<Ids>>, is_shared: bool, unit: Rows<'scope>, sizes: Rc<[Cell<i64>]>) -> Self {
-        Self { ids, is_shared, unit, sizes, sources: FxHashMap::default(), indexes: FxHashMap::default() }
+    pub(crate) fn new(ids: Rc<RefCell<Ids>>, is_incremental: bool, unit: Rows<'scope>, sizes: Rc<[Cell<i64>]>) -> Self {
+        let (latest, sources, indexes) = Default::default();
+        Self { ids, is_incremental, horizon: 0, unit, sizes, latest, sources, indexes }
     }
 
     /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
@@ -110,25 +115,29 @@ impl<'scope> Graph<'scope> {
         let mut ranges = (0..).map(|number| number * span..(number + 1) * span);
         for (is_recursive, stratum, rules) in strata {
             let rounds = is_recursive.then(|| ranges.next()).flatten();
-            self.stratum(stratum, rules, rounds, given);
+            self.stratum(program, stratum, rules, rounds.clone(), given);
+            self.horizon = rounds.map_or(self.horizon, |it| it.end);
         }
     }
 
     fn stratum(
         &mut self,
+        program: &Program,
         stratum: &Stratum,
         rules: Vec<Rule>,
         rounds: Option<Range<u32>>,
         given: &[Option<Rows<'scope>>],
     ) {
         let (mut derived, scope) = (Vec::new(), self.unit.scope());
+        // With one column, all tuples would meet in one process.
+        let can_pack = |relation: RelationId| program.relations[relation].columns.len() > 1;
         for &relation in &stratum.relations {
             if rules.iter().all(|it| it.head.relation != relation) {
-                self.complete(relation, concatenate(scope, given[relation].clone()), u32::MAX);
+                self.complete(relation, concatenate(scope, given[relation].clone()), false);
                 continue;
             }
             let variable = rounds.is_some().then(|| Variable::new(scope, Time::new(0, 1))).map(|(variable, rows)| {
-                self.sources.insert(Source { relation, is_size: false, is_complete: false }, rows);
+                self.offer(Source { relation, is_size: false, is_complete: false, is_packed: can_pack(relation) }, rows);
                 variable
             });
             derived.push((relation, variable, Vec::new()));
@@ -136,50 +145,92 @@ impl<'scope> Graph<'scope> {
         let has_no_repeats =
             matches!(&rules[..], [only] if given[only.head.relation].is_none() && keeps_all_values(only));
         for rule in rules.into_iter().map(Rc::new) {
-            let heads = Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments);
+            let heads = Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, can_pack(rule.head.relation));
             derived.iter_mut().filter(|it| it.0 == rule.head.relation).for_each(|it| it.2.push(heads.clone()));
         }
         for (relation, variable, heads) in derived {
             let all = concatenate(scope, heads.into_iter().chain(given[relation].clone()));
+            let (reprs, totals) = (program.relations[relation].reprs(), Totals::default());
+            let distinct = |rows: Rows<'scope>| match reprs[..] {
+                [_, _, ..] if self.is_incremental => distinct::changing(rows, &reprs, &self.ids),
+                [_, .., last] => distinct::growing(rows, last, &self.ids, totals.clone()),
+                _ => rows.distinct(),
+            };
             let Some((variable, rounds)) = variable.zip(rounds.clone()) else {
-                self.complete(relation, if has_no_repeats { all } else { all.distinct() }, u32::MAX);
+                let rows = if has_no_repeats { all } else { distinct(all) };
+                self.complete(relation, rows, can_pack(relation));
                 continue;
             };
-            let rows = until(all, rounds.start).distinct();
+            let ids = self.ids.clone();
+            let rows = distinct(until(all, rounds.start)).inspect(move |(_, time, _)| {
+                if time.inner >= rounds.end {
+                    ids.borrow_mut().fault =
+                        Some("a recursion has more rounds than the dataflow engine can count".to_owned());
+                }
+            });
             variable.set(rows.clone());
-            self.complete(relation, until(rows, rounds.end), rounds.end);
+            let rows = match reprs[..] {
+                [_, .., last] if !self.is_incremental => distinct::in_all(rows, last, &self.ids, totals, rounds.end),
+                _ => until(rows, rounds.end),
+            };
+            self.complete(relation, rows, can_pack(relation));
         }
     }
 
-    fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, last_round: u32) {
+    fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, is_packed: bool) {
         let (sizes, ids) = (self.sizes.clone(), self.ids.clone());
-        let counted = rows.inspect(move |(_, time, change)| {
-            sizes[relation].update(|size| size + *change as i64);
-            if time.inner > last_round {
-                ids.borrow_mut().fault =
-                    Some("a recursion has more rounds than the dataflow engine can count".to_owned());
-            }
+        let counted = rows.inspect(move |(row, _, change)| {
+            let weight = row.last().map_or(1, |&it| ids.borrow_mut().weight(it));
+            sizes[relation].update(|size| size + (change * weight) as i64);
         });
-        self.sources.insert(Source { relation, is_size: false, is_complete: true }, counted);
+        self.offer(Source { relation, is_size: false, is_complete: true, is_packed }, counted);
+    }
+
+    fn offer(&mut self, source: Source, rows: Rows<'scope>) {
+        self.latest.insert(source.relation, source);
+        self.sources.insert(source, rows);
+    }
+
+    /// Holds rows back until the strata so far are complete, so that nothing is concluded from what they still lack.
+    pub(crate) fn settled(&self, rows: Rows<'scope>) -> Rows<'scope> {
+        if self.horizon == 0 { rows } else { until(rows, self.horizon) }
+    }
+
+    /// The first `width` columns, once for each tuple.
+    pub(crate) fn project(&self, rows: Rows<'scope>, width: usize) -> Rows<'scope> {
+        let ids = self.ids.clone();
+        let updates = rows.inner.map(move |(row, time, count)| {
+            let weight: isize = row[width..].iter().map(|&it| ids.borrow_mut().weight(it)).product();
+            (Row::from_slice(&row[..width]), time, count * weight)
+        });
+        updates.as_collection()
     }
 
     pub(crate) fn source(&self, relation: RelationId, is_size: bool) -> Source {
-        let is_complete = self.sources.contains_key(&Source { relation, is_size: false, is_complete: true });
-        Source { relation, is_size, is_complete }
+        let latest = self.latest[&relation];
+        Source { is_size, is_packed: latest.is_packed && !is_size, ..latest }
     }
 
     pub(crate) fn rows(&mut self, source: Source) -> Rows<'scope> {
         if !self.sources.contains_key(&source) {
-            let tuples = self.sources[&Source { is_size: false, ..source }].clone();
-            let width = self.ids.borrow().engine.program().relations[source.relation].columns.len() - 1;
-            self.sources
-                .insert(source, reduce(tuples, width, Box::new(|group| Some(Row::from_slice(&[group.len() as u64])))));
+            let (tuples, ids) = (self.sources[&self.latest[&source.relation]].clone(), self.ids.clone());
+            let width = ids.borrow().engine.program().relations[source.relation].columns.len() - 1;
+            let rows = if source.is_size {
+                let size = |group: &[(&Row, isize)]| Some(Row::from_slice(&[group[0].1 as u64]));
+                reduce(self.settled(self.project(tuples, width)), width, Box::new(size))
+            } else {
+                tuples.flat_map(move |row| {
+                    let values = ids.borrow_mut().unpack(row[width]);
+                    values.into_iter().map(move |last| distinct::joined(front(&row), last))
+                })
+            };
+            self.sources.insert(source, rows);
         }
         self.sources[&source].clone()
     }
 
     pub(crate) fn index(&mut self, source: Source, key: Vec<usize>) -> Index<'scope> {
-        let rows = self.rows(source);
-        self.indexes.entry((source, key.clone())).or_insert_with(|| index(rows, key)).clone()
+        let (rows, ids) = (self.rows(source), source.is_packed.then_some(&self.ids));
+        self.indexes.entry((source, key.clone())).or_insert_with(|| index(rows, key, ids)).clone()
     }
 }

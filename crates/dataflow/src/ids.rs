@@ -1,6 +1,6 @@
 //! Ids that all processes agree on, and that outlast a change of the inputs.
 //!
-//! A number is itself, and a symbol or term is a 64-bit hash of its contents. Each process maps those to the ids of
+//! A number is itself, and a symbol or term is a 63-bit hash of its contents. Each process maps those to the ids of
 //! its own engine. All read the same inputs and constants, so only what rules make has to be defined to the others.
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,12 +10,15 @@ use whither_store::Repr;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::Row;
+use crate::packs::{PACK, Packs};
 
 /// A value, for a process that may not have seen it.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Definition {
     Symbol { domain: u32, text: String },
     Term { ty: u32, variant: u32, fields: Row },
+    /// Its elements have the type of the last column of `relation`.
+    Pack { relation: usize, id: u64, elements: Vec<u64> },
 }
 
 #[derive(Default)]
@@ -31,6 +34,7 @@ struct Domain {
 pub(crate) struct Ids {
     pub(crate) engine: Engine,
     pub(crate) calculator: Calculator,
+    pub(crate) packs: Packs,
     /// Why the results cannot be trusted.
     pub(crate) fault: Option<String>,
     domains: FxHashMap<Repr, Domain>,
@@ -38,7 +42,7 @@ pub(crate) struct Ids {
 
 impl Ids {
     pub(crate) fn new(engine: Engine) -> Self {
-        Self { engine, calculator: Calculator::default(), fault: None, domains: FxHashMap::default() }
+        Self { engine, calculator: Calculator::default(), packs: Packs::default(), fault: None, domains: FxHashMap::default() }
     }
 
     /// The agreed id of a value. It `is_made` unless every process asks for it too.
@@ -56,14 +60,27 @@ impl Ids {
                 xxh3_64_with_seed(&bytes, variant.into())
             }
         };
-        let (domain, hash) = (self.domains.entry(repr).or_default(), hash.max(1));
+        let (domain, hash) = (self.domains.entry(repr).or_default(), (hash & !PACK).max(1));
         domain.hashes.resize(domain.hashes.len().max(id as usize + 1), 0);
         domain.hashes[id as usize] = hash;
         domain.made.extend(is_made.then_some(hash));
         if domain.ids.insert(hash, id).is_some() {
-            self.fault = Some("two values have the same 64-bit hash; use the native engine".to_owned());
+            self.collide();
         }
         hash
+    }
+
+    pub(crate) fn collide(&mut self) {
+        self.fault = Some("two values have the same hash; use the native engine".to_owned());
+    }
+
+    pub(crate) fn miss(&mut self) {
+        self.fault = Some("a value came from another process without its definition".to_owned());
+    }
+
+    /// The agreed ids by the engine's, unless they are the same.
+    pub(crate) fn hashes(&self, repr: Repr) -> Option<&[u64]> {
+        self.domains.get(&repr).map(|it| &it.hashes[..])
     }
 
     /// The engine's id of a value.
@@ -72,7 +89,7 @@ impl Ids {
             return agreed as u32;
         }
         self.domains.get(&repr).and_then(|it| it.ids.get(&agreed)).copied().unwrap_or_else(|| {
-            self.fault = Some("a value came from another process without its definition".to_owned());
+            self.miss();
             0
         })
     }
@@ -113,6 +130,13 @@ impl Ids {
         }
     }
 
+    /// Others know the elements already: those were in rows, whose time was complete before they were packed.
+    pub(crate) fn define_pack(&mut self, id: u64) -> Definition {
+        let (repr, relations) = (self.contents(id).0, &self.engine.program().relations);
+        let relation = relations.iter().position(|it| it.columns.last().is_some_and(|it| it.1 == repr));
+        Definition::Pack { relation: relation.unwrap_or(0), id, elements: self.unpack(id).into_vec() }
+    }
+
     /// Others may not have got the definition yet, so the value counts as made here too.
     pub(crate) fn learn(&mut self, definition: &Definition) {
         let (repr, id) = match definition {
@@ -121,6 +145,14 @@ impl Ids {
                 let reprs = self.field_reprs(*ty, *variant);
                 let fields: Vec<u32> = fields.iter().zip(reprs).map(|(&it, repr)| self.own(repr, it)).collect();
                 (Repr::Term(*ty), self.engine.values().construct(*ty, *variant, &fields))
+            }
+            Definition::Pack { id, .. } if self.packs.has(*id) => return,
+            Definition::Pack { relation, elements, .. } => {
+                let Some(&(_, repr)) = self.engine.program().relations[*relation].columns.last() else { return };
+                let elements: Vec<u32> = elements.iter().map(|&it| self.own(repr, it)).collect();
+                let set = self.packs.operations.of_values(&self.packs.sets, &elements);
+                self.pack(repr, set);
+                return;
             }
         };
         self.agreed(repr, id, true);

@@ -8,7 +8,8 @@ use std::rc::Rc;
 use whither_compiler::ir::{Atom, Comparison, Function, Literal, Nested, Operator, Rule, Var};
 use whither_engine::Calculator;
 
-use crate::graph::{Graph, Index, Source, index, reduce};
+use crate::exchange::{Index, index};
+use crate::graph::{Graph, Source, reduce};
 use crate::steps::{Step, Steps};
 use crate::{Row, Rows};
 
@@ -26,17 +27,33 @@ pub(crate) struct Chain<'a, 'scope> {
     /// For each variable, and for temporary ones after them: whether it has a value, and its value if it is a constant.
     bound: Vec<bool>,
     constants: Vec<Option<u64>>,
+    /// The variables whose values may be packs, after the steps.
+    packed: Vec<Var>,
+}
+
+/// The atom, if this says no more than that one tuple is absent.
+fn negated(Nested { aggregate, inputs, body }: &Nested) -> Option<&Atom> {
+    let ([Literal::Atom(atom)], None) = (&body[..], aggregate) else { return None };
+    atom.arguments.iter().all(|it| inputs.contains(it)).then_some(atom)
+}
+
+fn cannot_fail(literal: &&Literal) -> bool {
+    match literal {
+        Literal::Nested(nested) => nested.body.iter().all(|it| cannot_fail(&it)),
+        other => !matches!(other, Literal::Apply { .. }),
+    }
 }
 
 impl<'a, 'scope> Chain<'a, 'scope> {
     pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Rc<Rule>) -> Self {
         let count = rule.variables.len();
         let (bound, constants) = (vec![false; count], vec![None; count]);
-        Self { graph, rule, rows: None, source: None, columns: Vec::new(), steps: Vec::new(), bound, constants }
+        let (columns, steps, packed) = Default::default();
+        Self { graph, rule, rows: None, source: None, columns, steps, bound, constants, packed }
     }
 
-    /// The values of `wanted`, once for each solution of `body`.
-    pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var]) -> Rows<'scope> {
+    /// The values of `wanted`, once for each solution of `body`. Only the last can be a pack, and only if it `may_pack`.
+    pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var], may_pack: bool) -> Rows<'scope> {
         let mut rest: Vec<&Literal> = body.iter().collect();
         while let Some(next) = (0..rest.len()).filter_map(|it| Some((self.rank(rest[it], &rest)?, it))).min() {
             let literal = rest.remove(next.1);
@@ -44,10 +61,15 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             match literal {
                 Literal::Atom(atom) => self.atom(atom, false, &later),
                 Literal::Size(atom) => self.atom(atom, true, &later),
+                // Rows that it excludes go on until they cancel, so no function may see them.
+                Literal::Nested(nested) if let Some(atom) = negated(nested).filter(|_| rest.iter().all(cannot_fail)) => {
+                    self.exclude(atom, &later)
+                }
                 Literal::Nested(nested) => self.nested(nested, &later),
                 _ => self.step(literal),
             }
         }
+        self.unpack(&wanted[..wanted.len().saturating_sub(may_pack.into())]);
         self.take(wanted.to_vec())
     }
 
@@ -91,12 +113,17 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         }
     }
 
+    fn unpack(&mut self, variables: &[Var]) {
+        self.steps.extend(self.packed.extract_if(.., |it| variables.contains(it)).map(Step::Unpack));
+    }
+
     fn step(&mut self, literal: &Literal) {
+        self.unpack(&literal.variables());
         let step = match *literal {
             Literal::Constant(variable, ref constant) => {
                 let (repr, ids) = (self.rule.variables[variable].repr, self.graph.ids.clone());
                 let id = ids.borrow().engine.constant(constant, repr);
-                let holder = self.bind(variable);
+                let holder = self.bind(variable, false);
                 self.constants[holder] = Some(ids.borrow_mut().agreed(repr, id, false));
                 return;
             }
@@ -118,11 +145,13 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     }
 
     /// Where to put a value of the variable: in it, or if it has one, in a temporary one that must be the same.
-    fn bind(&mut self, variable: Var) -> Var {
+    fn bind(&mut self, variable: Var, is_packed: bool) -> Var {
         if !std::mem::replace(&mut self.bound[variable], true) {
+            self.packed.extend(is_packed.then_some(variable));
             return variable;
         }
-        self.steps.push(Step::Compare { left: variable, right: self.bound.len(), is_equal: true });
+        self.steps.push(Step::Meet { kept: variable, other: self.bound.len() });
+        self.packed.retain(|&it| it != variable || is_packed);
         self.bound.push(true);
         self.constants.push(None);
         self.bound.len() - 1
@@ -132,10 +161,11 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     fn take(&mut self, wanted: Vec<Var>) -> Rows<'scope> {
         let (rows, frame) = (self.rows.take(), self.constants.iter().map(|it| it.unwrap_or(0)).collect());
         let (columns, steps) = (std::mem::replace(&mut self.columns, wanted.clone()), std::mem::take(&mut self.steps));
-        let steps = Steps { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted };
+        let dropped = self.packed.extract_if(.., |it| !wanted.contains(it)).collect();
+        let steps = Steps { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted, dropped };
         self.source = None;
         self.rows
-            .insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame, self.graph.is_shared))
+            .insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame))
             .clone()
     }
 
@@ -147,46 +177,82 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     }
 
     fn atom(&mut self, atom: &Atom, is_size: bool, later: &[Var]) {
-        let source = self.graph.source(atom.relation, is_size);
+        let (mut source, arguments) = (self.graph.source(atom.relation, is_size), &atom.arguments);
+        let last = arguments.len().saturating_sub(1);
         if self.rows.is_none() {
-            self.columns = atom.arguments.iter().map(|&it| self.bind(it)).collect();
+            let columns = arguments.iter().enumerate();
+            self.columns = columns.map(|(at, &it)| self.bind(it, at == last && source.is_packed)).collect();
             (self.rows, self.source) = (Some(self.graph.rows(source)), Some(source));
             return;
         }
-        let (known, open): (Vec<usize>, Vec<usize>) =
-            (0..atom.arguments.len()).partition(|&it| self.bound[atom.arguments[it]]);
-        let [key, values] =
-            [&known, &open].map(|columns| columns.iter().map(|&it| atom.arguments[it]).collect::<Vec<_>>());
+        let (mut known, open): (Vec<usize>, Vec<usize>) = (0..arguments.len()).partition(|&it| self.bound[arguments[it]]);
+        let mut met = None;
+        if source.is_packed && known.contains(&last) {
+            // Sets are intersected where the other columns narrow the search. Otherwise the last one has to.
+            if open.is_empty() || (known.len() > 1 && self.packed.contains(&arguments[last])) {
+                met = known.pop().map(|it| arguments[it]);
+            } else {
+                source = source.unpacked();
+            }
+        }
+        let [key, values] = [&known, &open].map(|columns| columns.iter().map(|&it| arguments[it]).collect::<Vec<_>>());
         let other = self.graph.index(source, known);
-        self.join(other, &key, &values, later);
+        self.join(other, &key, (&values, source.is_packed && met.is_none()), met, later);
     }
 
-    /// `other` maps values of `key` to those of `values`.
-    fn join(&mut self, other: Index<'scope>, key: &[Var], values: &[Var], later: &[Var]) {
-        let positions =
-            key.iter().map(|variable| self.columns.iter().position(|it| it == variable)).collect::<Option<Vec<_>>>();
-        let own = match (self.source.take().filter(|_| self.steps.is_empty()), positions) {
+    /// `other` maps values of `key` to those of `values`, of which the last may be packed, and then to those that `met`
+    /// may keep.
+    fn join(&mut self, other: Index<'scope>, key: &[Var], values: (&[Var], bool), met: Option<Var>, later: &[Var]) {
+        self.unpack(key);
+        let positions = |columns: &[Var], variables: &[Var]| -> Option<Vec<usize>> {
+            variables.iter().map(|variable| columns.iter().position(|it| it == variable)).collect()
+        };
+        let is_whole = self.steps.is_empty() && positions(&self.columns, met.as_slice()).is_some();
+        let own = match (self.source.take().filter(|_| is_whole), positions(&self.columns, key)) {
             (Some(source), Some(positions)) => {
                 self.columns = key.iter().chain(self.columns.iter().filter(|it| !key.contains(it))).copied().collect();
                 self.graph.index(source, positions)
             }
-            _ => index(self.take(self.carried(key, later)), (0..key.len()).collect()),
+            _ => {
+                let mut carried = self.carried(key, later);
+                carried.extend(met.filter(|it| !carried.contains(it)));
+                let rows = self.take(carried);
+                index(rows, (0..key.len()).collect(), (!self.packed.is_empty()).then_some(&self.graph.ids))
+            }
         };
-        for &variable in values {
-            let column = self.bind(variable);
+        for (at, &variable) in values.0.iter().enumerate() {
+            let column = self.bind(variable, values.1 && at + 1 == values.0.len());
             self.columns.push(column);
         }
+        let (width, ids) = (self.columns.len(), self.graph.ids.clone());
+        let met = met.and_then(|it| Some((positions(&self.columns, &[it])?[0], self.rule.variables[it].repr)));
         // Most of what a join makes is dropped or is a repeat, so it carries no more than is needed.
-        let kept: Vec<usize> =
-            (0..self.columns.len()).filter(|&it| !self.steps.is_empty() || later.contains(&self.columns[it])).collect();
+        let is_needed = |it: &Var| !self.steps.is_empty() || later.contains(it) || self.packed.contains(it);
+        let kept: Vec<usize> = (0..width).filter(|&it| is_needed(&self.columns[it])).collect();
         self.columns = kept.iter().map(|&it| self.columns[it]).collect();
         self.rows = Some(own.join_core(other, move |key: &Row, own: &Row, other: &Row| {
             let at = |it: usize| match it.checked_sub(key.len()) {
                 None => key[it],
                 Some(it) => own.get(it).copied().unwrap_or_else(|| other[it - own.len()]),
             };
-            Some(kept.iter().map(|&it| at(it)).collect::<Row>())
+            let (column, both) = match met {
+                Some((column, repr)) => (column, ids.borrow_mut().meet(repr, at(column), at(width))?),
+                None => (width, 0),
+            };
+            Some(kept.iter().map(|&it| if it == column { both } else { at(it) }).collect::<Row>())
         }));
+    }
+
+    /// Subtracts the rows that join with an atom, whose variables all have values.
+    fn exclude(&mut self, atom: &Atom, later: &[Var]) {
+        let rows = self.take(self.carried(&[], &[later, &atom.arguments].concat()));
+        let (rows, columns, packed) = (self.graph.settled(rows), self.columns.clone(), self.packed.clone());
+        self.rows = Some(rows.clone());
+        self.atom(atom, false, later);
+        let wanted = self.carried(&[], later);
+        let excluded = self.take(wanted.clone());
+        (self.rows, self.columns, self.packed) = (Some(rows), columns, packed);
+        self.rows = Some(self.take(wanted).concat(excluded.negate()));
     }
 
     /// The inner body is solved once for each value of the inputs. Each of those also gets a mark, so that it is
@@ -194,12 +260,15 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     fn nested(&mut self, Nested { aggregate, inputs, body }: &Nested, later: &[Var]) {
         let (aggregate, width) = (*aggregate, inputs.len());
         let later = [later, aggregate.map(|it| it.result).as_slice()].concat();
-        let cases = self.take(self.carried(inputs, &later)).map(move |row| Row::from_slice(&row[..width])).distinct();
+        self.unpack(inputs);
+        let carried = self.carried(inputs, &later);
+        let rows = self.take(carried);
+        let cases = self.graph.settled(self.graph.project(rows, width)).distinct();
         let mut inner = Chain::new(self.graph, self.rule.clone());
         (inner.rows, inner.columns) = (Some(cases.clone()), inputs.clone());
         inputs.iter().for_each(|&it| inner.bound[it] = true);
         let target = aggregate.and_then(|it| it.target);
-        let solutions = inner.solve(body, &[inputs, target.as_slice()].concat()).map(move |mut row| {
+        let solutions = inner.solve(body, &[inputs, target.as_slice()].concat(), false).map(move |mut row| {
             row.resize(width + 1, 0);
             row
         });
@@ -214,6 +283,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
                 Calculator::aggregate(aggregate.aggregator, repr, &values).map(|total| Row::from_slice(&[total.into()]))
             }),
         );
-        self.join(index(totals, (0..width).collect()), inputs, aggregate.map(|it| it.result).as_slice(), &later);
+        let result = aggregate.map(|it| it.result);
+        self.join(index(totals, (0..width).collect(), None), inputs, (result.as_slice(), false), None, &later);
     }
 }

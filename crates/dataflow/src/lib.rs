@@ -7,16 +7,19 @@
 //! | step | module |
 //! |---|---|
 //! | refuse what cannot run | `refusals` |
-//! | give values ids that all processes agree on | `ids` |
-//! | build the dataflow of the strata, and of each rule | `graph`, `joins`, `steps` |
-//! | meet the other processes | `cluster` |
+//! | give values, and sets of them, ids that all processes agree on | `ids`, `packs` |
+//! | build the dataflow of the strata, and of each rule | `graph`, `joins`, `steps`, `distinct` |
+//! | meet the other processes, and send them rows | `cluster`, `exchange` |
 //! | apply changes, and collect the results | `session`, `ends` |
 
 mod cluster;
+mod distinct;
 mod ends;
+mod exchange;
 mod graph;
 mod ids;
 mod joins;
+mod packs;
 mod refusals;
 mod session;
 mod steps;

@@ -4,7 +4,7 @@ use std::cell::{Ref, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use timely::communication::Allocator;
 use timely::communication::allocator::zero_copy::initialize::CommsGuard;
 use timely::dataflow::ProbeHandle;
@@ -165,13 +165,18 @@ impl Session {
         let Some(mut inlet) = self.kept.take().or_else(|| self.start()) else { return Ok(()) };
         let (next, probe) = (inlet.advance(), inlet.probe.clone());
         self.kept = Some(inlet).filter(|_| self.options.is_incremental);
-        self.wait(&probe, next, check)
+        self.wait(&probe, next, check)?;
+        let ids = &mut *self.ids.borrow_mut();
+        for (relation, tuples) in self.derived.tuples.iter().enumerate() {
+            tuples.borrow_mut().settle(&ids.engine.program().relations[relation].reprs(), ids);
+        }
+        Ok(())
     }
 
     /// A new dataflow, with all facts so far.
     fn start(&mut self) -> Option<Inlet> {
-        self.derived = Derived::new(self.given.len());
-        let mut inlet = Inlet::of_program(&mut self.running.as_mut()?.0, &self.ids, &self.derived, &self.takes_facts);
+        (self.derived, self.ids.borrow_mut().packs) = (Derived::new(self.given.len()), Default::default());
+        let mut inlet = Inlet::of_program(&mut self.running.as_mut()?.0, &self.ids, &self.derived, &self.takes_facts, self.options.is_incremental);
         for (relation, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
             given.union(stated).for_each(|row| inlet.input.insert((relation, row.clone())));
         }
@@ -191,6 +196,7 @@ impl Session {
             self.ids.borrow().fault.clone().map_or(Ok(()), |fault| Err(Error::Program(fault)))?;
             let Some((worker, _)) = self.running.as_mut().filter(|_| probe.less_than(&time)) else { return Ok(()) };
             worker.step_or_park(PAUSE);
+            self.ids.borrow_mut().packs.tidy();
             check()?;
         }
     }
@@ -209,11 +215,11 @@ impl Session {
 
     /// The tuples, end to end, of a relation that facts are supplied for.
     pub fn demand(&self, driver: RelationId) -> Vec<u32> {
-        let rows = self.derived.tuples[driver].borrow();
-        rows.iter()
-            .flat_map(|(key, values)| values.iter().flat_map(move |last| key.iter().chain([last])))
-            .copied()
-            .collect()
+        let (packs, mut values) = (&self.ids.borrow().packs, Vec::new());
+        for (key, &place) in &self.derived.tuples[driver].borrow().rows {
+            packs.sets.for_each(packs.held[place], |last| values.extend(key.iter().copied().chain([last])));
+        }
+        values
     }
 
     /// The number of tuples of a relation that this process holds.
@@ -231,11 +237,17 @@ impl Session {
 
     /// The same for one relation, which has so many tuples in all.
     pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
-        let (engine, mut operations) = (&mut self.ids.borrow_mut().engine, SetOps::default());
+        let Ids { engine, packs, .. } = &mut *self.ids.borrow_mut();
         let mut table = Table::new(engine.program().relations[relation].columns.len());
-        for (key, values) in self.derived.tuples[relation].borrow().iter().filter(|it| !it.1.is_empty()) {
+        let (mut operations, mut copies, mut values) = (SetOps::default(), FxHashMap::default(), Vec::new());
+        let tuples = self.derived.tuples[relation].borrow();
+        for (key, set) in tuples.rows.iter().map(|(key, &at)| (key, packs.held[at])).filter(|it| !it.1.is_empty()) {
             let row = table.row(key) as usize;
-            table.sets_mut()[row] = operations.of_values(engine.sets(), &values.iter().copied().collect::<Vec<_>>());
+            table.sets_mut()[row] = *copies.entry(set).or_insert_with(|| {
+                values.clear();
+                packs.sets.for_each(set, |it| values.push(it));
+                operations.of_values(engine.sets(), &values)
+            });
         }
         engine.put(relation, Some(table), size)
     }

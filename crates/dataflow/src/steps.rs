@@ -4,14 +4,13 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
-use rustc_hash::FxHashMap;
-use timely::PartialOrder;
-use timely::dataflow::operators::vec::{Broadcast, Map};
+use timely::dataflow::operators::vec::Map;
 use whither_compiler::ir::{Literal, Rule, Var};
 use whither_store::Repr;
 
-use crate::ids::{Definition, Ids};
-use crate::{Row, Rows, Time};
+use crate::exchange::with_values;
+use crate::ids::Ids;
+use crate::{Row, Rows};
 
 #[derive(Clone)]
 pub(crate) enum Step {
@@ -23,6 +22,13 @@ pub(crate) enum Step {
         left: Var,
         right: Var,
         is_equal: bool,
+    },
+    /// Goes on with each element of a pack.
+    Unpack(Var),
+    /// Keeps of `kept` what is in `other` too. Either may be a pack.
+    Meet {
+        kept: Var,
+        other: Var,
     },
     /// The engine satisfies the literal.
     Solve {
@@ -39,11 +45,13 @@ pub(crate) struct Steps {
     pub(crate) columns: Vec<Var>,
     pub(crate) steps: Vec<Step>,
     pub(crate) wanted: Vec<Var>,
+    /// The packs that are not wanted. A row counts once for each of their elements.
+    pub(crate) dropped: Vec<Var>,
 }
 
 impl Steps {
     /// `frame` has a place for each variable, and the values of constants.
-    pub(crate) fn apply<'scope>(self, rows: Rows<'scope>, mut frame: Vec<u64>, is_shared: bool) -> Rows<'scope> {
+    pub(crate) fn apply<'scope>(self, rows: Rows<'scope>, mut frame: Vec<u64>) -> Rows<'scope> {
         if self.steps.is_empty() && self.columns == self.wanted {
             return rows;
         }
@@ -55,37 +63,53 @@ impl Steps {
             } => found.contains(result) && matches!(self.rule.variables[*result].repr, Repr::Symbol(_) | Repr::Term(_)),
             _ => false,
         };
-        let made = (is_shared && self.steps.iter().any(is_making))
+        let made = (rows.scope().peers() > 1 && self.steps.iter().any(is_making))
             .then(|| self.wanted.iter().map(|&it| self.rule.variables[it].repr).collect());
         let ids = self.ids.clone();
-        let rows = rows.flat_map(move |row| {
-            let mut out = smallvec::SmallVec::new();
+        let updates = rows.inner.flat_map(move |(row, time, count)| {
+            let mut out = smallvec::SmallVec::<[_; 1]>::new();
             self.columns.iter().zip(row).for_each(|(&column, value)| frame[column] = value);
-            self.run(&self.steps, &mut frame, &mut out);
+            self.run(&self.steps, &mut frame, &mut |row, weight| out.push((row, time, count * weight)));
             out
         });
         match made {
-            Some(reprs) => with_definitions(rows, reprs, ids),
-            None => rows,
+            Some(reprs) => with_values(updates.as_collection(), reprs, ids),
+            None => updates.as_collection(),
         }
     }
 
-    fn run(&self, steps: &[Step], frame: &mut [u64], out: &mut smallvec::SmallVec<[Row; 1]>) {
+    fn run(&self, steps: &[Step], frame: &mut [u64], keep: &mut impl FnMut(Row, isize)) {
         for (index, step) in steps.iter().enumerate() {
             match step {
                 Step::Copy { to, from } => frame[*to] = frame[*from],
                 Step::Compare { left, right, is_equal } if (frame[*left] == frame[*right]) != *is_equal => return,
                 Step::Compare { .. } => {}
+                // Steps before these may run them again, so they leave the frame as it was.
+                &Step::Unpack(variable) => {
+                    let (pack, values) = (frame[variable], self.ids.borrow_mut().unpack(frame[variable]));
+                    for value in values {
+                        frame[variable] = value;
+                        self.run(&steps[index + 1..], frame, keep);
+                    }
+                    return frame[variable] = pack;
+                }
+                &Step::Meet { kept, other } => {
+                    let both = self.ids.borrow_mut().meet(self.rule.variables[kept].repr, frame[kept], frame[other]);
+                    let Some(before) = both.map(|it| std::mem::replace(&mut frame[kept], it)) else { return };
+                    self.run(&steps[index + 1..], frame, keep);
+                    return frame[kept] = before;
+                }
                 Step::Solve { literal, given, found } => {
                     for solution in self.solve(literal, given, found, frame) {
                         found.iter().zip(solution).for_each(|(&variable, value)| frame[variable] = value);
-                        self.run(&steps[index + 1..], frame, out);
+                        self.run(&steps[index + 1..], frame, keep);
                     }
                     return;
                 }
             }
         }
-        out.push(self.wanted.iter().map(|&it| frame[it]).collect());
+        let weight = self.dropped.iter().map(|&it| self.ids.borrow_mut().weight(frame[it])).product();
+        keep(self.wanted.iter().map(|&it| frame[it]).collect(), weight);
     }
 
     fn solve(&self, literal: &Literal, given: &[Var], found: &[Var], frame: &[u64]) -> Vec<Row> {
@@ -102,24 +126,4 @@ impl Steps {
         }
         solutions
     }
-}
-
-/// Sends all processes the definitions of what the rows hold. The two streams meet again, and a row is next used only
-/// once its time is complete, so by then every process has learnt them.
-fn with_definitions<'scope>(rows: Rows<'scope>, reprs: Vec<Repr>, ids: Rc<RefCell<Ids>>) -> Rows<'scope> {
-    let (mut sent, learner) = (FxHashMap::<(Repr, u64), Time>::default(), ids.clone());
-    let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
-        let mut is_new = |repr, value| {
-            let is_known = sent.get(&(repr, value)).is_some_and(|it| it.less_equal(&time));
-            !is_known && sent.insert((repr, value), time) != Some(time)
-        };
-        let mut out: Vec<Definition> = Vec::new();
-        row.iter().zip(&reprs).for_each(|(&value, &repr)| ids.borrow_mut().define(repr, value, &mut is_new, &mut out));
-        out
-    });
-    let nothing = definitions.broadcast().flat_map(move |definition| {
-        learner.borrow_mut().learn(&definition);
-        None
-    });
-    rows.concat(nothing.as_collection())
 }

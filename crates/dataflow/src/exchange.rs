@@ -1,0 +1,90 @@
+//! Sends rows to the processes that need them, along with the definitions of the values that those may not know.
+//!
+//! Definitions and rows take different streams, which meet again. A row is next used only once its time is complete,
+//! and by then the definitions have been learnt.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use differential_dataflow::AsCollection;
+use differential_dataflow::hashable::Hashable;
+use differential_dataflow::operators::arrange::arrangement::arrange_core;
+use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
+use differential_dataflow::trace::implementations::{ValBatcher, ValSpine};
+use rustc_hash::FxHashMap;
+use timely::PartialOrder;
+use timely::dataflow::channels::pact;
+use timely::dataflow::operators::Exchange;
+use timely::dataflow::operators::vec::{Broadcast, Map};
+use whither_store::Repr;
+
+use crate::ids::{Definition, Ids};
+use crate::packs::PACK;
+use crate::{Row, Rows, Time};
+
+/// Rows as a map from some columns to the others.
+pub(crate) type Index<'scope> = Arranged<'scope, TraceAgent<ValSpine<Row, Row, Time, isize>>>;
+
+/// The process that gets the rows with a key.
+pub(crate) fn owner(key: &[u64], processes: usize) -> u64 {
+    key.hashed() % processes as u64
+}
+
+/// Whether something has to be sent at a time, as it has not been at an earlier one.
+fn is_unsent<K: Eq + std::hash::Hash>(sent: &mut FxHashMap<K, Time>, key: K, time: Time) -> bool {
+    !sent.get(&key).is_some_and(|it| it.less_equal(&time)) && sent.insert(key, time) != Some(time)
+}
+
+/// Sends all processes the symbols and terms that the rows hold.
+pub(crate) fn with_values<'scope>(rows: Rows<'scope>, reprs: Vec<Repr>, ids: Rc<RefCell<Ids>>) -> Rows<'scope> {
+    let (mut sent, learner) = (FxHashMap::default(), ids.clone());
+    let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
+        let mut is_new = |repr, value| is_unsent(&mut sent, (repr, value), time);
+        let mut out: Vec<Definition> = Vec::new();
+        row.iter().zip(&reprs).for_each(|(&value, &repr)| ids.borrow_mut().define(repr, value, &mut is_new, &mut out));
+        out
+    });
+    let nothing = definitions.broadcast().flat_map(move |definition| {
+        learner.borrow_mut().learn(&definition);
+        None
+    });
+    rows.concat(nothing.as_collection())
+}
+
+/// Sends the packs of each row to the process that `route` will send the row to.
+pub(crate) fn with_packs<'scope>(
+    rows: Rows<'scope>,
+    ids: &Rc<RefCell<Ids>>,
+    route: impl Fn(&Row) -> u64 + 'static,
+) -> Rows<'scope> {
+    let (process, processes) = (rows.scope().index() as u64, rows.scope().peers());
+    if processes == 1 {
+        return rows;
+    }
+    let (mut sent, teacher, learner) = (FxHashMap::default(), ids.clone(), ids.clone());
+    let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
+        let packs = row.iter().filter(|&it| it & PACK != 0).map(|&it| (route(&row), it));
+        let unsent = packs.filter(|&it| it.0 != process && is_unsent(&mut sent, it, time));
+        Vec::from_iter(unsent.map(|(to, pack)| (to, teacher.borrow_mut().define_pack(pack))))
+    });
+    let nothing = definitions.exchange(|it| it.0).flat_map(move |(_, definition)| {
+        learner.borrow_mut().learn(&definition);
+        None
+    });
+    rows.concat(nothing.as_collection())
+}
+
+/// The columns of `key` must hold no packs. `ids` are needed if others may.
+pub(crate) fn index<'scope>(rows: Rows<'scope>, key: Vec<usize>, ids: Option<&Rc<RefCell<Ids>>>) -> Index<'scope> {
+    let (processes, columns) = (rows.scope().peers(), key.clone());
+    let key_of = move |row: &Row| columns.iter().map(|&it| row[it]).collect::<Row>();
+    let rows = match ids.zip(Some(key_of.clone())) {
+        Some((ids, key_of)) => with_packs(rows, ids, move |row| owner(&key_of(row), processes)),
+        None => rows,
+    };
+    let split = move |row: Row| {
+        (key_of(&row), (0..row.len()).filter(|it| !key.contains(it)).map(|it| row[it]).collect::<Row>())
+    };
+    let route = pact::Exchange::new(move |((key, _), _, _): &((Row, Row), Time, isize)| owner(key, processes));
+    arrange_core(rows.map(split).inner, route, "index", ValBatcher::new)
+}

@@ -1,0 +1,120 @@
+//! Values that stand for sets. A row with such a *pack* means one tuple for each element, each with the row's count.
+//!
+//! Joins pass packs on unopened, so a set of objects that flows along an edge costs one row. The same tuples can be
+//! packed in many ways, so rows need not cancel when their tuples do: only [`crate::distinct`] can tell what is there.
+
+use rustc_hash::FxHashMap;
+use whither_store::{Repr, Set, SetOps, Sets};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::ids::Ids;
+
+/// The bit that only the ids of packs have.
+pub(crate) const PACK: u64 = 1 << 63;
+/// Below this, unused sets are not worth collecting.
+const FEW_BYTES: usize = 32 << 20;
+
+/// Sets of the engine's ids, and the agreed ids of those that rows hold.
+#[derive(Default)]
+pub(crate) struct Packs {
+    pub(crate) sets: Sets,
+    pub(crate) operations: SetOps,
+    /// Sets that no row holds, but that must be kept. Their owners know their positions.
+    pub(crate) held: Vec<Set>,
+    ids: FxHashMap<(Repr, Set), u64>,
+    contents: FxHashMap<u64, (Repr, Set)>,
+    bytes_in_use: usize,
+}
+
+impl Packs {
+    /// A new position in [`Self::held`], with the empty set.
+    pub(crate) fn hold(&mut self) -> usize {
+        self.held.push(Set::EMPTY);
+        self.held.len() - 1
+    }
+
+    pub(crate) fn has(&self, pack: u64) -> bool {
+        self.contents.contains_key(&pack)
+    }
+
+    /// Frees the sets that were only steps of a computation, if there may be many.
+    pub(crate) fn tidy(&mut self) {
+        if self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
+            self.sets.collect(self.ids.keys().map(|it| it.1).chain(self.held.iter().copied()));
+            self.bytes_in_use = self.sets.bytes();
+        }
+    }
+}
+
+impl Ids {
+    /// The agreed id of a set: none if it is empty, and that of its element if it has only one.
+    pub(crate) fn pack(&mut self, repr: Repr, set: Set) -> Option<u64> {
+        match self.packs.sets.len(set) {
+            0 => return None,
+            1 => return Some(self.agreed(repr, self.packs.sets.bounds(set).0, false)),
+            _ if let Some(&known) = self.packs.ids.get(&(repr, set)) => return Some(known),
+            _ => {}
+        }
+        let mut sum = xxh3_64(format!("{repr:?}").as_bytes());
+        self.for_each(repr, set, |it| sum = sum.wrapping_add(xxh3_64(&it.to_le_bytes())));
+        self.packs.ids.insert((repr, set), sum | PACK);
+        if self.packs.contents.insert(sum | PACK, (repr, set)).is_some() {
+            self.collide();
+        }
+        Some(sum | PACK)
+    }
+
+    /// The type and the elements of a pack.
+    pub(crate) fn contents(&mut self, pack: u64) -> (Repr, Set) {
+        self.packs.contents.get(&pack).copied().unwrap_or_else(|| {
+            self.miss();
+            (Repr::Number, Set::EMPTY)
+        })
+    }
+
+    /// What a value stands for, whether or not it is a pack.
+    pub(crate) fn open(&mut self, repr: Repr, value: u64) -> Set {
+        if value & PACK != 0 {
+            return self.contents(value).1;
+        }
+        let id = self.own(repr, value);
+        self.packs.sets.single(id)
+    }
+
+    /// The number of values that one stands for.
+    pub(crate) fn weight(&mut self, value: u64) -> isize {
+        if value & PACK == 0 {
+            return 1;
+        }
+        let set = self.contents(value).1;
+        self.packs.sets.len(set) as isize
+    }
+
+    /// What two values have in common.
+    pub(crate) fn meet(&mut self, repr: Repr, left: u64, right: u64) -> Option<u64> {
+        if left == right || (left | right) & PACK == 0 {
+            return (left == right).then_some(left);
+        }
+        let (left, right) = (self.open(repr, left), self.open(repr, right));
+        let both = self.packs.operations.intersection(&self.packs.sets, left, right);
+        self.pack(repr, both)
+    }
+
+    /// The agreed ids of what a value stands for.
+    pub(crate) fn unpack(&mut self, value: u64) -> smallvec::SmallVec<[u64; 1]> {
+        if value & PACK == 0 {
+            return [value].into();
+        }
+        let (repr, set) = self.contents(value);
+        let mut values = Vec::with_capacity(self.packs.sets.len(set) as usize);
+        self.for_each(repr, set, |it| values.push(it));
+        values.into()
+    }
+
+    fn for_each(&self, repr: Repr, set: Set, mut visit: impl FnMut(u64)) {
+        match self.hashes(repr) {
+            Some(hashes) => self.packs.sets.for_each(set, |id| visit(hashes[id as usize])),
+            None => self.packs.sets.for_each(set, |number| visit(number.into())),
+        }
+    }
+}
