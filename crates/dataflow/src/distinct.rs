@@ -7,7 +7,10 @@ use std::rc::Rc;
 use differential_dataflow::AsCollection;
 use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use rustc_hash::FxHashMap;
+use timely::container::CapacityContainerBuilder;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
+use timely::dataflow::operators::generic::OutputBuilder;
+use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{Capability, Operator};
 use whither_store::{Repr, Set};
 
@@ -16,7 +19,7 @@ use crate::ids::Ids;
 use crate::packs::Packs;
 use crate::{Row, Rows, Time};
 
-/// For the other columns of each tuple so far, where the set of its last values is held.
+/// The tuples so far. If the last column is packed, the others, with where the set of its values is held.
 pub(crate) type Totals = Rc<RefCell<FxHashMap<Row, usize>>>;
 
 /// All columns but the last.
@@ -35,43 +38,92 @@ impl Packs {
 
     /// The elements whose counts add up to each number but 0, among those of `within`.
     fn by_count(&mut self, parts: &[(Set, isize)], within: Set) -> Vec<(Set, isize)> {
-        let (mut counts, mut classes) = (FxHashMap::<u32, isize>::default(), BTreeMap::<isize, Vec<u32>>::new());
+        let mut counts = Vec::with_capacity(self.sets.len(within) as usize);
+        self.sets.for_each(within, |it| counts.push((it, 0)));
         for &(part, count) in parts {
-            let part = self.operations.intersection(&self.sets, part, within);
-            self.sets.for_each(part, |it| *counts.entry(it).or_default() += count);
+            let (part, mut at) = (self.operations.intersection(&self.sets, part, within), 0);
+            self.sets.for_each(part, |element| {
+                if counts[at].0 != element {
+                    at += counts[at..].partition_point(|it| it.0 < element);
+                }
+                counts[at].1 += count;
+                at += 1;
+            });
         }
+        let mut classes = BTreeMap::<isize, Vec<u32>>::new();
         counts.into_iter().filter(|it| it.1 != 0).for_each(|(it, count)| classes.entry(count).or_default().push(it));
         classes.into_iter().map(|(count, class)| (self.operations.of_values(&self.sets, &class), count)).collect()
     }
 
-    /// The elements whose counts add up to more than 0.
-    pub(crate) fn present(&mut self, parts: &[(Set, isize)]) -> Set {
+    /// The elements that no part takes away, and the counts of the others.
+    fn tally(&mut self, parts: &[(Set, isize)]) -> (Set, Vec<(Set, isize)>) {
         let [added, removed] = [1, -1].map(|sign| self.union(parts.iter().filter(|it| it.1 * sign > 0).map(|it| it.0)));
         if removed.is_empty() {
-            return added;
+            return (added, Vec::new());
         }
-        let (sure, counted) = (self.operations.difference(&self.sets, added, removed), self.by_count(parts, removed));
+        (self.operations.difference(&self.sets, added, removed), self.by_count(parts, removed))
+    }
+
+    /// The elements whose counts add up to more than 0.
+    pub(crate) fn present(&mut self, parts: &[(Set, isize)]) -> Set {
+        let (sure, counted) = self.tally(parts);
         self.union(counted.into_iter().filter(|it| it.1 > 0).map(|it| it.0).chain([sure]))
+    }
+
+    fn total(&self, parts: &[(Set, isize)]) -> isize {
+        parts.iter().map(|&(set, count)| self.sets.len(set) as isize * count).sum()
     }
 
     /// What to add to `parts` so that they have each element of `wanted` once, and no other.
     fn corrections(&mut self, mut parts: Vec<(Set, isize)>, wanted: Set) -> Vec<(Set, isize)> {
-        let all = self.union(parts.iter().map(|it| it.0));
-        let total: u64 = parts.iter().map(|it| u64::from(self.sets.len(it.0))).sum();
-        if parts.iter().all(|it| it.1 == 1) && total == u64::from(self.sets.len(all)) {
+        let (sure, mut counted) = self.tally(&parts);
+        counted.push((sure, 1));
+        // The totals agree unless an element of `sure` is there twice.
+        if counted.iter().all(|it| it.1 == 1) && self.total(&counted) == self.total(&parts) {
+            let all = self.union(counted.into_iter().map(|it| it.0));
             let mut without = |a, b| self.operations.difference(&self.sets, a, b);
             return vec![(without(wanted, all), 1), (without(all, wanted), -1)];
         }
         parts.iter_mut().for_each(|it| it.1 = -it.1);
         parts.push((wanted, 1));
-        let all = self.operations.union(&self.sets, all, wanted);
+        let all = self.union(parts.iter().map(|it| it.0));
         self.by_count(&parts, all)
     }
 }
 
+/// The tuples of one relation.
+pub(crate) struct Distinct {
+    pub(crate) ids: Rc<RefCell<Ids>>,
+    pub(crate) is_incremental: bool,
+    /// The type of the last column, if it is to be packed.
+    pub(crate) packed: Option<Repr>,
+    pub(crate) width: usize,
+    pub(crate) totals: Totals,
+}
+
+impl Distinct {
+    /// Each tuple of the rows once, in the first round that has it.
+    pub(crate) fn of<'scope>(&self, rows: Rows<'scope>) -> Rows<'scope> {
+        match (self.is_incremental, self.packed) {
+            (true, Some(repr)) => changing(rows, self.width - 1, repr, &self.ids),
+            (true, None) => rows.distinct(),
+            (false, _) => growing(rows, self.packed, &self.ids, self.totals.clone()),
+        }
+    }
+
+    /// The tuples that [`Self::of`] has given before round `end`, in that round.
+    pub(crate) fn at_end<'scope>(self, news: Rows<'scope>, end: u32) -> Rows<'scope> {
+        if self.is_incremental { until(news, end) } else { in_all(news, self.packed, &self.ids, self.totals, end) }
+    }
+}
+
+/// Holds rows back until a round.
+pub(crate) fn until(rows: Rows<'_>, round: u32) -> Rows<'_> {
+    rows.delay(move |time| Time::new(time.outer, time.inner.max(round)))
+}
+
 /// For tuples that come and go.
-pub(crate) fn changing<'scope>(rows: Rows<'scope>, reprs: &[Repr], ids: &Rc<RefCell<Ids>>) -> Rows<'scope> {
-    let (width, repr) = (reprs.len() - 1, reprs[reprs.len() - 1]);
+fn changing<'scope>(rows: Rows<'scope>, width: usize, repr: Repr, ids: &Rc<RefCell<Ids>>) -> Rows<'scope> {
     let (groups, ids) = (index(rows, (0..width).collect(), Some(ids)), ids.clone());
     let reduced = groups.reduce_core::<_, ValBuilder<_, _, _, _>, ValSpine<Row, u64, Time, isize>, _, _>(
         "distinct",
@@ -93,10 +145,11 @@ pub(crate) fn changing<'scope>(rows: Rows<'scope>, reprs: &[Repr], ids: &Rc<RefC
 }
 
 /// For inputs that never change. What is there in one round stays, so it need not be known how often it was derived.
-pub(crate) fn growing<'scope>(rows: Rows<'scope>, repr: Repr, ids: &Rc<RefCell<Ids>>, totals: Totals) -> Rows<'scope> {
+fn growing<'scope>(rows: Rows<'scope>, packed: Option<Repr>, ids: &Rc<RefCell<Ids>>, totals: Totals) -> Rows<'scope> {
     let processes = rows.scope().peers();
-    let route = move |row: &Row| owner(front(row), processes);
-    let (rows, ids) = (with_packs(rows, ids, route), ids.clone());
+    let width = move |row: &Row| row.len() - usize::from(packed.is_some());
+    let route = move |row: &Row| owner(&row[..width(row)], processes);
+    let (rows, ids) = (if packed.is_some() { with_packs(rows, ids, route) } else { rows }, ids.clone());
     let mut waiting = BTreeMap::<Time, (Capability<Time>, Vec<(Row, isize)>)>::new();
     let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| route(row));
     let news = rows.inner.unary_frontier(pact, "distinct", |_, _| {
@@ -116,11 +169,19 @@ pub(crate) fn growing<'scope>(rows: Rows<'scope>, repr: Repr, ids: &Rc<RefCell<I
                 let (ids, mut totals) = (&mut *ids.borrow_mut(), totals.borrow_mut());
                 let mut session = output.session(&capability);
                 differential_dataflow::consolidation::consolidate(&mut rows);
+                let Some(repr) = packed else {
+                    let news =
+                        rows.into_iter().filter(|(row, count)| *count > 0 && totals.insert(row.clone(), 0).is_none());
+                    session.give_iterator(news.map(|(row, _)| (row, time, 1)));
+                    continue;
+                };
                 for group in rows.chunk_by(|a, b| front(&a.0) == front(&b.0)) {
                     let key = front(&group[0].0);
-                    let parts: Vec<_> = group.iter().map(|(row, count)| (ids.open(repr, row[key.len()]), *count)).collect();
+                    let parts: Vec<_> =
+                        group.iter().map(|(row, count)| (ids.open(repr, row[key.len()]), *count)).collect();
                     let packs = &mut ids.packs;
-                    let (found, place) = (packs.present(&parts), *totals.entry(key.into()).or_insert_with(|| packs.hold()));
+                    let (found, place) =
+                        (packs.present(&parts), *totals.entry(key.into()).or_insert_with(|| packs.hold()));
                     let new = packs.operations.difference(&packs.sets, found, packs.held[place]);
                     packs.held[place] = packs.operations.union(&packs.sets, packs.held[place], new);
                     session.give_iterator(ids.pack(repr, new).map(|last| (joined(key, last), time, 1)).into_iter());
@@ -132,24 +193,31 @@ pub(crate) fn growing<'scope>(rows: Rows<'scope>, repr: Repr, ids: &Rc<RefCell<I
 }
 
 /// What [`growing`] has let through before round `end`, in that round and in one row for each key.
-pub(crate) fn in_all<'scope>(
+fn in_all<'scope>(
     news: Rows<'scope>,
-    repr: Repr,
+    packed: Option<Repr>,
     ids: &Rc<RefCell<Ids>>,
     totals: Totals,
     end: u32,
 ) -> Rows<'scope> {
     let (ids, time) = (ids.clone(), Time::new(0, end));
-    let all = news.inner.unary_frontier(Pipeline, "totals", |capability, _| {
-        let mut capability = Some(capability.delayed(&time));
-        move |(input, frontier), output| {
+    let mut builder = OperatorBuilder::new("totals".to_owned(), news.scope());
+    let mut input = builder.new_input(news.inner, Pipeline);
+    // The output is not connected to the input, so later strata are not told of every round of this one.
+    let (output, all) = builder.new_output_connection([]);
+    let mut output = OutputBuilder::<_, CapacityContainerBuilder<Vec<_>>>::from(output);
+    builder.build(move |mut capabilities| {
+        let mut capability = capabilities.pop().map(|it| it.delayed(&time));
+        move |frontiers| {
             input.for_each(|_, _| {});
-            let Some(capability) = capability.take_if(|_| !frontier.less_than(&time)) else { return };
+            let Some(capability) = capability.take_if(|_| !frontiers[0].less_than(&time)) else { return };
             let ids = &mut *ids.borrow_mut();
-            output.session(&capability).give_iterator(totals.take().into_iter().filter_map(|(key, place)| {
+            let rows = totals.take().into_iter().filter_map(|(key, place)| {
+                let Some(repr) = packed else { return Some((key, time, 1)) };
                 let set = std::mem::take(&mut ids.packs.held[place]);
                 Some((joined(&key, ids.pack(repr, set)?), time, 1))
-            }));
+            });
+            output.activate().session(&capability).give_iterator(rows);
         }
     });
     all.as_collection()

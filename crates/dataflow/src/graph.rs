@@ -13,8 +13,9 @@ use differential_dataflow::operators::iterate::Variable;
 use rustc_hash::FxHashMap;
 use timely::dataflow::operators::vec::Map;
 use whither_compiler::ir::{self, Atom, Literal, Program, RelationId, RelationKind, Rule, Stratum, Var};
+use whither_store::Repr;
 
-use crate::distinct::{self, Totals, front};
+use crate::distinct::{Distinct, front, joined, until};
 use crate::exchange::{Index, index};
 use crate::ids::Ids;
 use crate::joins::Chain;
@@ -61,10 +62,6 @@ pub(crate) fn reduce(rows: Rows<'_>, width: usize, total: Total) -> Rows<'_> {
     let groups = rows.map(move |row| (Row::from_slice(&row[..width]), Row::from_slice(&row[width..])));
     let totals = groups.reduce(move |_, group, out| out.extend(total(group).map(|row| (row, 1_isize))));
     totals.map(|(key, total)| key.into_iter().chain(total).collect())
-}
-
-fn until(rows: Rows<'_>, round: u32) -> Rows<'_> {
-    rows.delay(move |time| Time::new(time.outer, time.inner.max(round)))
 }
 
 /// The rules of a stratum that are not facts, and those that close its equivalences.
@@ -137,7 +134,10 @@ impl<'scope> Graph<'scope> {
                 continue;
             }
             let variable = rounds.is_some().then(|| Variable::new(scope, Time::new(0, 1))).map(|(variable, rows)| {
-                self.offer(Source { relation, is_size: false, is_complete: false, is_packed: can_pack(relation) }, rows);
+                self.offer(
+                    Source { relation, is_size: false, is_complete: false, is_packed: can_pack(relation) },
+                    rows,
+                );
                 variable
             });
             derived.push((relation, variable, Vec::new()));
@@ -145,36 +145,33 @@ impl<'scope> Graph<'scope> {
         let has_no_repeats =
             matches!(&rules[..], [only] if given[only.head.relation].is_none() && keeps_all_values(only));
         for rule in rules.into_iter().map(Rc::new) {
-            let heads = Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, can_pack(rule.head.relation));
+            let heads =
+                Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, can_pack(rule.head.relation));
             derived.iter_mut().filter(|it| it.0 == rule.head.relation).for_each(|it| it.2.push(heads.clone()));
         }
         for (relation, variable, heads) in derived {
             let all = concatenate(scope, heads.into_iter().chain(given[relation].clone()));
-            let (reprs, totals) = (program.relations[relation].reprs(), Totals::default());
-            let distinct = |rows: Rows<'scope>| match reprs[..] {
-                [_, _, ..] if self.is_incremental => distinct::changing(rows, &reprs, &self.ids),
-                [_, .., last] => distinct::growing(rows, last, &self.ids, totals.clone()),
-                _ => rows.distinct(),
-            };
+            let columns = &program.relations[relation].columns;
+            let distinct = self.distinct(columns.len(), columns.last().map(|it| it.1).filter(|_| can_pack(relation)));
             let Some((variable, rounds)) = variable.zip(rounds.clone()) else {
-                let rows = if has_no_repeats { all } else { distinct(all) };
+                let rows = if has_no_repeats { all } else { distinct.of(all) };
                 self.complete(relation, rows, can_pack(relation));
                 continue;
             };
             let ids = self.ids.clone();
-            let rows = distinct(until(all, rounds.start)).inspect(move |(_, time, _)| {
+            let rows = distinct.of(until(all, rounds.start)).inspect(move |(_, time, _)| {
                 if time.inner >= rounds.end {
                     ids.borrow_mut().fault =
                         Some("a recursion has more rounds than the dataflow engine can count".to_owned());
                 }
             });
             variable.set(rows.clone());
-            let rows = match reprs[..] {
-                [_, .., last] if !self.is_incremental => distinct::in_all(rows, last, &self.ids, totals, rounds.end),
-                _ => until(rows, rounds.end),
-            };
-            self.complete(relation, rows, can_pack(relation));
+            self.complete(relation, distinct.at_end(rows, rounds.end), can_pack(relation));
         }
+    }
+
+    pub(crate) fn distinct(&self, width: usize, packed: Option<Repr>) -> Distinct {
+        Distinct { ids: self.ids.clone(), is_incremental: self.is_incremental, packed, width, totals: Rc::default() }
     }
 
     fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, is_packed: bool) {
@@ -221,7 +218,7 @@ impl<'scope> Graph<'scope> {
             } else {
                 tuples.flat_map(move |row| {
                     let values = ids.borrow_mut().unpack(row[width]);
-                    values.into_iter().map(move |last| distinct::joined(front(&row), last))
+                    values.into_iter().map(move |last| joined(front(&row), last))
                 })
             };
             self.sources.insert(source, rows);

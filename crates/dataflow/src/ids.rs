@@ -15,10 +15,21 @@ use crate::packs::{PACK, Packs};
 /// A value, for a process that may not have seen it.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Definition {
-    Symbol { domain: u32, text: String },
-    Term { ty: u32, variant: u32, fields: Row },
+    Symbol {
+        domain: u32,
+        text: String,
+    },
+    Term {
+        ty: u32,
+        variant: u32,
+        fields: Row,
+    },
     /// Its elements have the type of the last column of `relation`.
-    Pack { relation: usize, id: u64, elements: Vec<u64> },
+    Pack {
+        relation: usize,
+        id: u64,
+        elements: Vec<u64>,
+    },
 }
 
 #[derive(Default)]
@@ -42,7 +53,13 @@ pub(crate) struct Ids {
 
 impl Ids {
     pub(crate) fn new(engine: Engine) -> Self {
-        Self { engine, calculator: Calculator::default(), packs: Packs::default(), fault: None, domains: FxHashMap::default() }
+        Self {
+            engine,
+            calculator: Calculator::default(),
+            packs: Packs::default(),
+            fault: None,
+            domains: FxHashMap::default(),
+        }
     }
 
     /// The agreed id of a value. It `is_made` unless every process asks for it too.

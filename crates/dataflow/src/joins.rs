@@ -62,7 +62,9 @@ impl<'a, 'scope> Chain<'a, 'scope> {
                 Literal::Atom(atom) => self.atom(atom, false, &later),
                 Literal::Size(atom) => self.atom(atom, true, &later),
                 // Rows that it excludes go on until they cancel, so no function may see them.
-                Literal::Nested(nested) if let Some(atom) = negated(nested).filter(|_| rest.iter().all(cannot_fail)) => {
+                Literal::Nested(nested)
+                    if let Some(atom) = negated(nested).filter(|_| rest.iter().all(cannot_fail)) =>
+                {
                     self.exclude(atom, &later)
                 }
                 Literal::Nested(nested) => self.nested(nested, &later),
@@ -164,9 +166,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let dropped = self.packed.extract_if(.., |it| !wanted.contains(it)).collect();
         let steps = Steps { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted, dropped };
         self.source = None;
-        self.rows
-            .insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame))
-            .clone()
+        self.rows.insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame)).clone()
     }
 
     /// The variables that the rows must carry: `key`, and then the others that are needed `later`.
@@ -185,7 +185,8 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             (self.rows, self.source) = (Some(self.graph.rows(source)), Some(source));
             return;
         }
-        let (mut known, open): (Vec<usize>, Vec<usize>) = (0..arguments.len()).partition(|&it| self.bound[arguments[it]]);
+        let (mut known, open): (Vec<usize>, Vec<usize>) =
+            (0..arguments.len()).partition(|&it| self.bound[arguments[it]]);
         let mut met = None;
         if source.is_packed && known.contains(&last) {
             // Sets are intersected where the other columns narrow the search. Otherwise the last one has to.
@@ -263,7 +264,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         self.unpack(inputs);
         let carried = self.carried(inputs, &later);
         let rows = self.take(carried);
-        let cases = self.graph.settled(self.graph.project(rows, width)).distinct();
+        let cases = self.graph.distinct(width, None).of(self.graph.settled(self.graph.project(rows, width)));
         let mut inner = Chain::new(self.graph, self.rule.clone());
         (inner.rows, inner.columns) = (Some(cases.clone()), inputs.clone());
         inputs.iter().for_each(|&it| inner.bound[it] = true);

@@ -24,6 +24,8 @@ pub(crate) struct Packs {
     ids: FxHashMap<(Repr, Set), u64>,
     contents: FxHashMap<u64, (Repr, Set)>,
     bytes_in_use: usize,
+    /// Of [`Self::tidy`], which measures only now and then.
+    calls: usize,
 }
 
 impl Packs {
@@ -39,7 +41,8 @@ impl Packs {
 
     /// Frees the sets that were only steps of a computation, if there may be many.
     pub(crate) fn tidy(&mut self) {
-        if self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
+        self.calls += 1;
+        if self.calls.is_multiple_of(16) && self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
             self.sets.collect(self.ids.keys().map(|it| it.1).chain(self.held.iter().copied()));
             self.bytes_in_use = self.sets.bytes();
         }

@@ -176,7 +176,13 @@ impl Session {
     /// A new dataflow, with all facts so far.
     fn start(&mut self) -> Option<Inlet> {
         (self.derived, self.ids.borrow_mut().packs) = (Derived::new(self.given.len()), Default::default());
-        let mut inlet = Inlet::of_program(&mut self.running.as_mut()?.0, &self.ids, &self.derived, &self.takes_facts, self.options.is_incremental);
+        let mut inlet = Inlet::of_program(
+            &mut self.running.as_mut()?.0,
+            &self.ids,
+            &self.derived,
+            &self.takes_facts,
+            self.options.is_incremental,
+        );
         for (relation, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
             given.union(stated).for_each(|row| inlet.input.insert((relation, row.clone())));
         }
