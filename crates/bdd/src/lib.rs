@@ -138,7 +138,7 @@ impl Evaluation {
         let program = engine.program();
         let (before, strata) = share::divide(program)?;
         share::check(program, &strata)?;
-        let rules: Vec<_> = strata.iter().map(|&stratum| share::rules(program, stratum)).collect();
+        let rules: Vec<_> = strata.iter().map(|&stratum| program.derivations(&program.strata[stratum])).collect();
         let mut planned = Vec::new();
         for (&stratum, rules) in strata.iter().zip(&rules) {
             let recursive = &program.strata[stratum].relations;

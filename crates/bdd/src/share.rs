@@ -1,6 +1,6 @@
 //! Which strata this engine evaluates, and what it cannot.
 
-use whither_compiler::ir::{self, Atom, Function, Literal, Operator, Program, RelationKind, Rule, Variable};
+use whither_compiler::ir::{self, Function, Literal, Operator, Program};
 use whither_syntax::Diagnostic;
 
 use crate::{Refusal, paths};
@@ -82,22 +82,4 @@ pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> 
     faults.sort();
     faults.dedup();
     if faults.is_empty() { Ok(()) } else { Err(Refusal::Program(faults)) }
-}
-
-/// The rules of a stratum other than its facts, and those that `eqrel` stands for.
-pub(crate) fn rules(program: &Program, stratum: usize) -> Vec<(Option<usize>, Rule)> {
-    let ir::Stratum { relations, rules } = &program.strata[stratum];
-    let written = rules.iter().filter(|&&rule| !program.rules[rule].is_fact());
-    let mut rules: Vec<_> = written.map(|&rule| (Some(rule), program.rules[rule].clone())).collect();
-    for &relation in relations.iter().filter(|&&it| program.relations[it].kind == RelationKind::Equivalence) {
-        let ir::Relation { span, ref columns, .. } = program.relations[relation];
-        let atom = |arguments: [usize; 2]| Atom { relation, arguments: arguments.to_vec(), span };
-        let variables = ["x", "y", "z"].map(|name| Variable { name: name.to_owned(), span, repr: columns[0].1 });
-        for (head, body) in [([1, 0], &[[0, 1]][..]), ([0, 2], &[[0, 1], [1, 2]])] {
-            let (head, body) = (atom(head), body.iter().map(|&it| Literal::Atom(atom(it))).collect());
-            let variables = variables.to_vec();
-            rules.push((None, Rule { head, body, variables, removes: false, orders: Vec::new(), span }));
-        }
-    }
-    rules
 }

@@ -56,6 +56,23 @@ impl Program {
     pub fn rules_and_equations(&self) -> impl Iterator<Item = &Rule> {
         self.rules.iter().chain(self.relations.iter().flat_map(|relation| &relation.equations))
     }
+
+    /// The rules of a stratum other than its facts, with their indexes, and then those that `eqrel` stands for.
+    pub fn derivations(&self, Stratum { relations, rules }: &Stratum) -> Vec<(Option<usize>, Rule)> {
+        let written = rules.iter().filter(|&&rule| !self.rules[rule].is_fact());
+        let mut rules: Vec<_> = written.map(|&rule| (Some(rule), self.rules[rule].clone())).collect();
+        for &relation in relations.iter().filter(|&&it| self.relations[it].kind == RelationKind::Equivalence) {
+            let Relation { span, ref columns, .. } = self.relations[relation];
+            let atom = |arguments: [usize; 2]| Atom { relation, arguments: arguments.to_vec(), span };
+            let variables = ["x", "y", "z"].map(|name| Variable { name: name.to_owned(), span, repr: columns[0].1 });
+            for (head, body) in [([1, 0], &[[0, 1]][..]), ([0, 2], &[[0, 1], [1, 2]])] {
+                let (head, body) = (atom(head), body.iter().map(|&it| Literal::Atom(atom(it))).collect());
+                let variables = variables.to_vec();
+                rules.push((None, Rule { head, body, variables, removes: false, orders: Vec::new(), span }));
+            }
+        }
+        rules
+    }
 }
 
 /// Relations that are computed together.

@@ -124,7 +124,7 @@ pub(crate) fn until(rows: Rows<'_>, round: u32) -> Rows<'_> {
 
 /// For tuples that come and go.
 fn changing<'scope>(rows: Rows<'scope>, width: usize, repr: Repr, ids: &Rc<RefCell<Ids>>) -> Rows<'scope> {
-    let (groups, ids) = (index(rows, (0..width).collect(), Some(ids)), ids.clone());
+    let (groups, ids) = (index(rows, (0..width).collect(), true, ids), ids.clone());
     let reduced = groups.reduce_core::<_, ValBuilder<_, _, _, _>, ValSpine<Row, u64, Time, isize>, _, _>(
         "distinct",
         move |_, input: &[(&Row, isize)], output: &mut Vec<(u64, isize)>, changes: &mut Vec<(u64, isize)>| {
@@ -151,7 +151,8 @@ fn growing<'scope>(rows: Rows<'scope>, packed: Option<Repr>, ids: &Rc<RefCell<Id
     let route = move |row: &Row| owner(&row[..width(row)], processes);
     let (rows, ids) = (if packed.is_some() { with_packs(rows, ids, route) } else { rows }, ids.clone());
     let mut waiting = BTreeMap::<Time, (Capability<Time>, Vec<(Row, isize)>)>::new();
-    let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| route(row));
+    let traffic = ids.borrow().traffic.clone();
+    let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| traffic.route(&row[..width(row)], processes));
     let news = rows.inner.unary_frontier(pact, "distinct", |_, _| {
         move |(input, frontier), output| {
             input.for_each(|capability, updates| {

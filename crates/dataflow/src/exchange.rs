@@ -3,7 +3,7 @@
 //! Definitions and rows take different streams, which meet again. A row is next used only once its time is complete,
 //! and by then the definitions have been learnt.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
@@ -28,6 +28,24 @@ pub(crate) type Index<'scope> = Arranged<'scope, TraceAgent<ValSpine<Row, Row, T
 /// The process that gets the rows with a key.
 pub(crate) fn owner(key: &[u64], processes: usize) -> u64 {
     key.hashed() % processes as u64
+}
+
+/// How many rows this process has routed, by the one of [`Traffic::PARTS`] processes that would get them.
+#[derive(Clone)]
+pub(crate) struct Traffic(pub(crate) Rc<[Cell<u64>]>);
+
+impl Traffic {
+    const PARTS: usize = 64;
+
+    pub(crate) fn new() -> Self {
+        Self(vec![Cell::new(0); Self::PARTS].into())
+    }
+
+    /// Counts a row, and returns its [`owner`].
+    pub(crate) fn route(&self, key: &[u64], processes: usize) -> u64 {
+        self.0[owner(key, Self::PARTS) as usize].update(|it| it + 1);
+        owner(key, processes)
+    }
 }
 
 /// Whether something has to be sent at a time, as it has not been at an earlier one.
@@ -74,17 +92,20 @@ pub(crate) fn with_packs<'scope>(
     rows.concat(nothing.as_collection())
 }
 
-/// The columns of `key` must hold no packs. `ids` are needed if others may.
-pub(crate) fn index<'scope>(rows: Rows<'scope>, key: Vec<usize>, ids: Option<&Rc<RefCell<Ids>>>) -> Index<'scope> {
+/// The columns of `key` must hold no packs.
+pub(crate) fn index<'scope>(
+    rows: Rows<'scope>,
+    key: Vec<usize>,
+    has_packs: bool,
+    ids: &Rc<RefCell<Ids>>,
+) -> Index<'scope> {
     let (processes, columns) = (rows.scope().peers(), key.clone());
     let key_of = move |row: &Row| columns.iter().map(|&it| row[it]).collect::<Row>();
-    let rows = match ids.zip(Some(key_of.clone())) {
-        Some((ids, key_of)) => with_packs(rows, ids, move |row| owner(&key_of(row), processes)),
-        None => rows,
-    };
+    let (key_of_pack, traffic) = (key_of.clone(), ids.borrow().traffic.clone());
+    let rows = if has_packs { with_packs(rows, ids, move |row| owner(&key_of_pack(row), processes)) } else { rows };
     let split = move |row: Row| {
         (key_of(&row), (0..row.len()).filter(|it| !key.contains(it)).map(|it| row[it]).collect::<Row>())
     };
-    let route = pact::Exchange::new(move |((key, _), _, _): &((Row, Row), Time, isize)| owner(key, processes));
+    let route = pact::Exchange::new(move |((key, _), _, _): &((Row, Row), Time, isize)| traffic.route(key, processes));
     arrange_core(rows.map(split).inner, route, "index", ValBatcher::new)
 }

@@ -12,7 +12,7 @@ use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::Variable;
 use rustc_hash::FxHashMap;
 use timely::dataflow::operators::vec::Map;
-use whither_compiler::ir::{self, Atom, Literal, Program, RelationId, RelationKind, Rule, Stratum, Var};
+use whither_compiler::ir::{Atom, Literal, Program, RelationId, Rule, Stratum, Var};
 use whither_store::Repr;
 
 use crate::distinct::{Distinct, front, joined, until};
@@ -64,26 +64,6 @@ pub(crate) fn reduce(rows: Rows<'_>, width: usize, total: Total) -> Rows<'_> {
     totals.map(|(key, total)| key.into_iter().chain(total).collect())
 }
 
-/// The rules of a stratum that are not facts, and those that close its equivalences.
-fn rules(program: &Program, stratum: &Stratum) -> Vec<Rule> {
-    let mut rules: Vec<Rule> =
-        stratum.rules.iter().map(|&it| &program.rules[it]).filter(|it| !it.is_fact()).cloned().collect();
-    for &relation in stratum.relations.iter().filter(|&&it| program.relations[it].kind == RelationKind::Equivalence) {
-        let (span, repr) = (program.relations[relation].span, program.relations[relation].columns[0].1);
-        let atom = |pair: &[usize; 2]| Atom { relation, arguments: pair.to_vec(), span };
-        let rule = |head, body: &[[usize; 2]]| Rule {
-            head: atom(head),
-            body: body.iter().map(atom).map(Literal::Atom).collect(),
-            variables: vec![ir::Variable { name: String::new(), span, repr }; 3],
-            removes: false,
-            orders: Vec::new(),
-            span,
-        };
-        rules.extend([rule(&[1, 0], &[[0, 1]]), rule(&[0, 2], &[[0, 1], [1, 2]])]);
-    }
-    rules
-}
-
 /// Whether a rule only joins and tests, and its head has all that it reads. Then it derives no tuple twice.
 fn keeps_all_values(rule: &Rule) -> bool {
     let is_constant =
@@ -103,7 +83,7 @@ impl<'scope> Graph<'scope> {
     /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
     pub(crate) fn build(&mut self, program: &Program, given: &[Option<Rows<'scope>>]) {
         let strata = program.strata.iter().map(|stratum| {
-            let rules = rules(program, stratum);
+            let rules: Vec<Rule> = program.derivations(stratum).into_iter().map(|it| it.1).collect();
             let is_derived = |atom: &&Atom| rules.iter().any(|it| it.head.relation == atom.relation);
             (rules.iter().any(|rule| rule.reads().iter().any(is_derived)), stratum, rules.clone())
         });
@@ -227,7 +207,10 @@ impl<'scope> Graph<'scope> {
     }
 
     pub(crate) fn index(&mut self, source: Source, key: Vec<usize>) -> Index<'scope> {
-        let (rows, ids) = (self.rows(source), source.is_packed.then_some(&self.ids));
-        self.indexes.entry((source, key.clone())).or_insert_with(|| index(rows, key, ids)).clone()
+        let rows = self.rows(source);
+        self.indexes
+            .entry((source, key.clone()))
+            .or_insert_with(|| index(rows, key, source.is_packed, &self.ids))
+            .clone()
     }
 }

@@ -10,6 +10,7 @@ use whither_store::Repr;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::Row;
+use crate::exchange::Traffic;
 use crate::packs::{PACK, Packs};
 
 /// A value, for a process that may not have seen it.
@@ -46,6 +47,7 @@ pub(crate) struct Ids {
     pub(crate) engine: Engine,
     pub(crate) calculator: Calculator,
     pub(crate) packs: Packs,
+    pub(crate) traffic: Traffic,
     /// Why the results cannot be trusted.
     pub(crate) fault: Option<String>,
     domains: FxHashMap<Repr, Domain>,
@@ -57,6 +59,7 @@ impl Ids {
             engine,
             calculator: Calculator::default(),
             packs: Packs::default(),
+            traffic: Traffic::new(),
             fault: None,
             domains: FxHashMap::default(),
         }

@@ -218,7 +218,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
                 let mut carried = self.carried(key, later);
                 carried.extend(met.filter(|it| !carried.contains(it)));
                 let rows = self.take(carried);
-                index(rows, (0..key.len()).collect(), (!self.packed.is_empty()).then_some(&self.graph.ids))
+                index(rows, (0..key.len()).collect(), !self.packed.is_empty(), &self.graph.ids)
             }
         };
         for (at, &variable) in values.0.iter().enumerate() {
@@ -285,6 +285,12 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             }),
         );
         let result = aggregate.map(|it| it.result);
-        self.join(index(totals, (0..width).collect(), None), inputs, (result.as_slice(), false), None, &later);
+        self.join(
+            index(totals, (0..width).collect(), false, &self.graph.ids),
+            inputs,
+            (result.as_slice(), false),
+            None,
+            &later,
+        );
     }
 }

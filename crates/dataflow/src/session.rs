@@ -1,6 +1,6 @@
 //! A running program: its inputs, and what it has derived.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::rc::Rc;
 use std::time::Duration;
 
@@ -241,7 +241,15 @@ impl Session {
         Ok(sizes.iter().map(|it| it.iter().sum()).collect())
     }
 
-    /// The same for one relation, which has so many tuples in all.
+    /// The rows that all processes have routed by key, split as they would be between 64 processes. Of a number that
+    /// divides 64, process `n` would get every such part from the `n`th on. A single process routes none.
+    pub fn traffic(&mut self) -> Result<Vec<u64>, Error> {
+        let own: Vec<u64> = self.ids.borrow().traffic.0.iter().map(Cell::get).collect();
+        let all = self.share(&own)?;
+        Ok((0..own.len()).map(|part| all.iter().map(|it| it[part]).sum()).collect())
+    }
+
+    /// Like [`Self::publish`] for one relation, which has so many tuples in all.
     pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
         let Ids { engine, packs, .. } = &mut *self.ids.borrow_mut();
         let mut table = Table::new(engine.program().relations[relation].columns.len());

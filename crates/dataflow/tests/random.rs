@@ -17,9 +17,49 @@ struct Case {
     facts: Vec<String>,
 }
 
+/// Sets that flow round cycles, and are intersected, subtracted, counted, opened and put in terms.
+const SETS: &str = "
+.type Pair = [left: number, right: number]
+.decl new, copy, fits, holds, both, lacks, size, loop, back, most(x: number, y: number)
+.decl load, store, heap(x: number, y: number, z: number)
+.decl full, bad, seen(x: number)
+.decl wrapped(x: number, pair: Pair)
+holds(v, o) :- new(v, o).
+holds(to, o) :- copy(to, from), holds(from, o), !bad(o).
+holds(to, o) :- load(to, base, f), holds(base, b), heap(b, f, o), fits(f, o).
+heap(b, f, o) :- store(base, f, from), holds(base, b), holds(from, o).
+fits(f, o) :- fits(f, p), copy(p, o).
+both(v, o) :- copy(v, w), holds(v, o), holds(w, o).
+lacks(v, o) :- load(v, w, f), holds(w, o), !fits(f, o).
+size(v, n) :- new(v, _), n = count : { copy(v, w), holds(w, _) }.
+most(v, n) :- copy(v, _), n = max o : holds(v, o).
+loop(v, 3) :- holds(v, v), holds(v, 3).
+back(o, v) :- new(_, o), holds(v, o), !holds(o, v).
+full(v) :- copy(v, w), holds(w, o), !holds(v, o).
+seen(v) :- holds(v, _), !both(v, _).
+wrapped(v, [o, 1]) :- holds(v, o).
+wrapped(v, p) :- copy(w, v), wrapped(w, p).
+";
+
+fn flowing_sets(seed: u64) -> String {
+    let (mut rng, mut text) = (fastrand::Rng::with_seed(seed), SETS.to_owned());
+    for (name, columns, count) in
+        [("new", 2, 14), ("copy", 2, 14), ("fits", 2, 9), ("load", 3, 9), ("store", 3, 9), ("bad", 1, 2)]
+    {
+        // The fields are few, so that loads meet stores.
+        let is_field = |column| [("fits", 0), ("load", 2), ("store", 1)].contains(&(name, column));
+        for _ in 0..count {
+            let values = (0..columns).map(|it| rng.u8(..if is_field(it) { 2 } else { 12 }).to_string());
+            text += &format!("{name}({}).\n", values.collect::<Vec<_>>().join(", "));
+        }
+    }
+    let names = "new copy fits holds both lacks size loop back most load store heap full bad seen wrapped";
+    text + &String::from_iter(names.split(' ').map(|it| format!(".output {it}\n")))
+}
+
 impl Case {
     fn new(seed: u64) -> Self {
-        let text = generate::program(seed, true).text;
+        let text = if seed % 3 == 1 { flowing_sets(seed) } else { generate::program(seed, true).text };
         let lines = || text.lines().filter(|line| !line.contains(") <= r"));
         let outputs: BTreeSet<&str> = lines().filter_map(|it| it.strip_prefix(".output ")).collect();
         let is_fact =
@@ -33,7 +73,11 @@ impl Case {
         }
     }
 
-    fn start(&self, cluster: Option<Cluster>) -> impl FnMut(&[bool]) -> (Relations, Vec<u64>) + use<> {
+    fn start(
+        &self,
+        cluster: Option<Cluster>,
+        is_incremental: bool,
+    ) -> impl FnMut(&[bool]) -> (Relations, Vec<u64>) + use<> {
         let program = programs::compile(&self.rules, None);
         assert_eq!(refusals(&program), []);
         let declarations: String =
@@ -44,11 +88,9 @@ impl Case {
         };
         let facts: Vec<_> = self.facts.iter().map(tuples).collect();
         let is_shared = cluster.is_some();
-        let mut session = Session::new(
-            Engine::new(program, Default::default()),
-            Options { is_incremental: !is_shared, cluster, is_open: false },
-        )
-        .unwrap();
+        let mut session =
+            Session::new(Engine::new(program, Default::default()), Options { is_incremental, cluster, is_open: false })
+                .unwrap();
         move |is_given: &[bool]| {
             let fill = |engine: &mut Engine| {
                 for ((relation, tuples), _) in facts.iter().zip(is_given).filter(|it| *it.1) {
@@ -87,12 +129,13 @@ impl Case {
 #[test]
 fn each_change_agrees_with_the_reference() {
     let (mut grown, mut shrunk) = (0, 0);
-    for seed in seeds(12) {
+    for seed in seeds(15) {
         let (case, mut rng) = (Case::new(seed), fastrand::Rng::with_seed(seed));
-        let (mut update, mut is_given, mut before) = (case.start(None), vec![true; case.facts.len()], 0);
+        let (mut update, mut is_given, mut before) = (case.start(None, true), vec![true; case.facts.len()], 0);
         for step in 0..6 {
             let (found, held) = update(&is_given);
             case.check(&found, &is_given, &format!("seed {seed}, step {step}"));
+            assert_eq!(case.start(None, false)(&is_given), (found, held.clone()), "seed {seed}, afresh at step {step}");
             (grown, shrunk) = (grown + u32::from(step > 0 && held[0] > before), shrunk + u32::from(held[0] < before));
             before = held[0];
             is_given.iter_mut().for_each(|it| *it ^= rng.u8(..if *it { 6 } else { 2 }) == 0);
@@ -113,7 +156,7 @@ fn three_processes_agree_with_the_reference() {
                 |process| Cluster { addresses: addresses.clone(), process, patience: Duration::from_secs(60) };
             [0, 1, 2]
                 .map(cluster)
-                .map(|it| scope.spawn(move || case.start(Some(it))(is_given)))
+                .map(|it| scope.spawn(move || case.start(Some(it), false)(is_given)))
                 .map(|it| it.join().unwrap())
         });
         case.check(&found, is_given, &format!("seed {seed}"));

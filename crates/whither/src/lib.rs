@@ -19,6 +19,13 @@
 //! # Ok::<(), whither::Error>(())
 //! ```
 
+/// Prints a line to standard error. Unlike `eprintln`, it goes on if nobody reads that any more.
+macro_rules! tell {
+    ($($format:tt)*) => {
+        $crate::message::show(&(format!($($format)*) + "\n"))
+    };
+}
+
 mod api;
 mod bddbddb;
 mod check;

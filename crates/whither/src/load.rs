@@ -6,7 +6,6 @@ use anyhow::Result;
 use whither_compiler::Options;
 use whither_compiler::ir::Program;
 use whither_store::text::read_file;
-pub(crate) use whither_store::text::read_lines;
 use whither_syntax::{Diagnostic, FileId, Loader, NoIncludes, Sources, ast};
 
 use crate::rules;

@@ -22,3 +22,8 @@ pub(crate) fn abridged<'a>(items: impl ExactSizeIterator<Item = &'a str>, limit:
         more => format!("{}\n  and {more} more", indented(items.take(limit))),
     }
 }
+
+/// Prints whole lines to standard error, if anybody still reads it.
+pub(crate) fn show(lines: &str) {
+    let _ = std::io::Write::write_all(&mut std::io::stderr(), lines.as_bytes());
+}

@@ -92,6 +92,7 @@ fn three_processes_store_what_the_native_engine_does() {
         desk.run(&words(&format!("{command} -o native")));
         for mut process in together(&desk, [&*command; 3]) {
             process.expect("tuples in each process");
+            assert!(!process.expect("rows routed").contains("routed: 0"));
             assert!(process.0.wait().unwrap().success());
         }
         assert_same_results(&desk, "native", "out");

@@ -206,3 +206,15 @@ fn corners_of_the_language() {
         assert_eq!(desk.lines("r.csv"), [answer], "{rules}");
     }
 }
+
+#[test]
+fn a_closed_standard_error_loses_only_messages() {
+    let desk = Desk::new();
+    desk.write("p.dl", ".decl r(x: number) .output r\nr(1).");
+    for (program, status) in [("p.dl", 0), ("absent.dl", 1)] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(desk.command(&["run", program, "--profile"]).stderr(writer).status().unwrap().code(), Some(status));
+    }
+    assert_eq!(desk.read("r.csv"), "1\n");
+}

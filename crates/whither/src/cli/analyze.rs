@@ -59,8 +59,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (program, (jdk, path, roots)) = (program?, subject?);
     // The compiler cannot see that some built-in recursion is bounded, and the user can do nothing about it.
     let warnings = program.warnings.iter().filter(|it| !rules::is_built_in(input.sources.name(it.span().file())));
-    warnings.for_each(|warning| eprint!("{}", warning.render(&input.sources)));
-    path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    warnings.for_each(|warning| crate::message::show(&warning.render(&input.sources)));
+    path.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
     arguments.must.add_facts(&mut engine);
@@ -185,12 +185,12 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
     let output = shell_word(&output.to_string_lossy());
     if summary["missing_classes"] != 0 {
         let examples = sample(engine, "MissingClass", 3).concat().join(", ");
-        eprintln!(
+        tell!(
             "warning: missing classes: {}, such as {examples}; calls into them are not followed",
             count("missing_classes")
         );
     }
-    eprintln!(
+    tell!(
         "{} reachable methods ({} in the application), {} call edges and {} points-to facts, in {:.1} s",
         count("reachable_methods"),
         count("reachable_application_methods"),
@@ -199,20 +199,20 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
         summary["seconds"].as_f64().unwrap_or(0.0),
     );
     if let Some(contexts) = summary["clones"].as_str() {
-        eprintln!(
-            "{contexts} clones of methods, numbered in {} bits, on {} nodes",
+        tell!(
+            "{contexts} clones of methods, with {}-bit numbers, on {} nodes",
             count("context_bits"),
             count("bdd_nodes")
         );
     }
-    eprintln!(
+    tell!(
         "not followed: {} reflective calls, {} native methods and {} missing classes; see: whither query {output} unresolved",
         count("unresolved_reflective_calls"),
         count("unmodelled_natives"),
         count("missing_classes"),
     );
     match summary["main"].as_str() {
-        Some(main) => eprintln!("next: whither query {output} callees {}", shell_word(main)),
-        None => eprintln!("next: whither query {output} relation Root"),
+        Some(main) => tell!("next: whither query {output} callees {}", shell_word(main)),
+        None => tell!("next: whither query {output} relation Root"),
     }
 }

@@ -107,9 +107,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         printed => {
             printed?;
-            sample("Caveat").iter().for_each(|it| eprintln!("warning: {}", it[0]));
+            sample("Caveat").iter().for_each(|it| tell!("warning: {}", it[0]));
             let tallies = sample("Tally").into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
-            eprintln!("findings: {}{}", grouped(count), tallies.collect::<String>());
+            tell!("findings: {}{}", grouped(count), tallies.collect::<String>());
         }
     }
     // The process is about to end, which frees everything faster.

@@ -127,13 +127,10 @@ impl Runner {
         let Some(evaluation) = &self.evaluation else { return Ok(engine.run(host).map(|()| Outcome::default())?) };
         let outcome = evaluation.run(engine, host)?;
         for (order, time) in &outcome.trials {
-            eprintln!(
-                "{:>9}  {order}",
-                time.map_or("slower".to_owned(), |time| format!("{:.3} s", time.as_secs_f64()))
-            );
+            tell!("{:>9}  {order}", time.map_or("slower".to_owned(), |time| format!("{:.3} s", time.as_secs_f64())));
         }
         if !outcome.trials.is_empty() {
-            eprintln!("the fastest order is: {}", outcome.order);
+            tell!("the fastest order is: {}", outcome.order);
         }
         if let Some(path) = &self.saved {
             let mut staging = Staging::default();
@@ -142,7 +139,7 @@ impl Runner {
         }
         if outcome.merged > 0 {
             let (merged, bits) = (super::grouped(outcome.merged as u64), outcome.path_bits);
-            eprintln!(
+            tell!(
                 "warning: {bits} bits cannot number all paths; some of those that lead to {merged} nodes of the graph are merged"
             );
         }

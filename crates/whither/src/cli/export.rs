@@ -83,7 +83,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     }
     let part = graph.part(starts, arguments.depth.unwrap_or(usize::MAX), opens);
     deliver(output, |out| Ok(write(out, &part)?))?;
-    eprintln!("methods: {}; calls: {}", grouped(part.methods.len() as u64), grouped(part.calls.len() as u64));
+    tell!("methods: {}; calls: {}", grouped(part.methods.len() as u64), grouped(part.calls.len() as u64));
     Ok(())
 }
 
@@ -98,7 +98,7 @@ fn database(arguments: &Arguments, store: &Store<'_>, output: Option<&Path>) -> 
     let (names, mut staging): (Vec<&str>, _) = (store.0.names().filter(is_asked).collect(), Staging::default());
     export::sqlite::write(&staging.path(output)?, store, &names).with_context(|| output.display().to_string())?;
     staging.commit()?;
-    eprintln!("relations: {}", names.len());
+    tell!("relations: {}", names.len());
     Ok(())
 }
 

@@ -26,7 +26,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let (_, path, start) = arguments.subject.open()?;
-    path.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
+    path.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
     let mut files = Some(FactFiles::create(&arguments.output)?);
     if arguments.reachable {
         let mut input = crate::rules::analysis("ci", &Default::default())?;
@@ -43,6 +43,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         }
     }
     let (count, output) = (files.map_or(Ok(0), FactFiles::commit)?, shell_word(&arguments.output.to_string_lossy()));
-    eprintln!("{} facts\nnext: whither rules ci > ci.dl && whither run ci.dl -F {output} -D results", grouped(count));
+    tell!("{} facts\nnext: whither rules ci > ci.dl && whither run ci.dl -F {output} -D results", grouped(count));
     Ok(())
 }

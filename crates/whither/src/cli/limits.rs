@@ -76,7 +76,7 @@ pub(super) fn watch(memory: Option<u64>, time: Option<Duration>) {
         if let Some(limit) = limit.map(|limit| EXCEEDED.get_or_init(|| Exceeded(limit))).or(exceeded()) {
             let has_had_time = asked.get_or_insert_with(Instant::now).elapsed() > GRACE * (1 + (used >> 31) as u32);
             if has_had_time || used.saturating_sub(memory) > (memory / 8).max(256 << 20) {
-                eprintln!("error: {limit}");
+                tell!("error: {limit}");
                 std::process::exit(1);
             }
         }

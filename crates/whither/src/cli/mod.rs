@@ -137,8 +137,8 @@ pub fn main() -> ExitCode {
             return ExitCode::SUCCESS;
         }
         Err(error) if error.is::<check::Found>() => return ExitCode::from(check::Found::STATUS),
-        Err(error) if error.is::<Rejected>() => eprintln!("{error}"),
-        Err(error) => eprintln!("error: {error:#}"),
+        Err(error) if error.is::<Rejected>() => tell!("{error}"),
+        Err(error) => tell!("error: {error:#}"),
     }
     ExitCode::FAILURE
 }

@@ -73,10 +73,10 @@ impl Reports {
         }
         if self.explain {
             let native = || plans(engine.program(), |rule| engine.profile().rules[rule].plans.clone(), sources);
-            eprint!("{}", runner.explain(engine, input).unwrap_or_else(native));
+            crate::message::show(&runner.explain(engine, input).unwrap_or_else(native));
         }
         if self.profile {
-            eprint!("{}", profile(engine, sources));
+            crate::message::show(&profile(engine, sources));
         }
     }
 }

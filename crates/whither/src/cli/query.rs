@@ -9,7 +9,7 @@ use crate::query::{self, Store};
 
 #[derive(clap::Args)]
 #[command(
-    after_help = "A METHOD is a signature such as '<antlr.Tool: void main(java.lang.String[])>', or antlr.Tool.main, or Tool.main."
+    after_help = "A METHOD is a signature such as '<antlr.Tool: void main(java.lang.String[])>', or antlr.Tool.main. The package may be left out."
 )]
 pub(super) struct Arguments {
     /// The directory that `whither analyze` wrote

@@ -42,14 +42,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let has_defaults = !arguments.no_checks && arguments.check.is_empty() && checks.is_empty();
     for name in arguments.check.iter().map(String::as_str).chain(DEFAULT_CHECKS.into_iter().filter(|_| has_defaults)) {
         let checked = Checked::run(directory, name)?;
-        eprintln!("findings of {name}: {}", grouped(checked.count as u64));
+        tell!("findings of {name}: {}", grouped(checked.count as u64));
         checks.push(checked);
     }
     let report = Report::new(&Store(&reader), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
     match report.sources {
         _ if arguments.sources.is_empty() => {}
-        0 => eprintln!("warning: --sources has the source of no reachable method"),
-        count => eprintln!("source files: {}", grouped(count as u64)),
+        0 => tell!("warning: --sources has the source of no reachable method"),
+        count => tell!("source files: {}", grouped(count as u64)),
     }
     let output = arguments.output.clone().unwrap_or_else(|| directory.join("report.html"));
     let mut staging = Staging::default();

@@ -42,7 +42,7 @@ impl Source {
         let (mut input, text) = (Input::default(), whither_store::text::read_file(&self.path)?);
         if crate::bddbddb::recognizes(&self.path, &text) {
             let translation = Translation::new(&self.path, &text, facts, &mut input)?;
-            translation.warnings.iter().filter(|_| !self.no_warn).for_each(|warning| eprintln!("warning: {warning}"));
+            translation.warnings.iter().filter(|_| !self.no_warn).for_each(|warning| tell!("warning: {warning}"));
             return Ok((input, Some(translation)));
         }
         input.include_directories.clone_from(&self.include_dir);
@@ -53,7 +53,7 @@ impl Source {
 
     pub(super) fn warn(&self, program: &Program, input: &Input) {
         if !self.no_warn && pragma(program, "no-warn").is_none() {
-            program.warnings.iter().for_each(|warning| eprint!("{}", warning.render(&input.sources)));
+            program.warnings.iter().for_each(|warning| crate::message::show(&warning.render(&input.sources)));
         }
     }
 }

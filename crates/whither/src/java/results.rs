@@ -12,8 +12,8 @@ use whither_engine::Engine;
 use whither_store::Staging;
 use whither_store::results::{self, FORMAT_VERSION, Named, Reader, Tuples};
 
-const RELATIONS_FILE: &str = "relations.bin";
-const SUMMARY_FILE: &str = "summary.json";
+pub(crate) const RELATIONS_FILE: &str = "relations.bin";
+pub(crate) const SUMMARY_FILE: &str = "summary.json";
 
 /// The diagram of what a variable holds in each context: objects for `cloning`, and types for `cloning-types`.
 pub(crate) const CLONED_FACTS: [&str; 2] = ["ClonePointsTo", "CloneType"];

@@ -61,13 +61,13 @@ impl Store<'_> {
         match line {
             _ if !points.is_empty() => return Ok(points.into_iter().map(Some).collect()),
             Some(_) if all.is_none() => {
-                eprintln!("note: the answer is for the whole method; for a line, analyse with --must")
+                tell!("note: the answer is for the whole method; for a line, analyse with --must")
             }
             _ if all.is_none() || !method.is_reachable => {}
             _ if lines.is_empty() => {
-                eprintln!("note: the answer is for the whole method, which --must did not take as a root")
+                tell!("note: the answer is for the whole method, which --must did not take as a root")
             }
-            None => eprintln!("note: the answer is for the whole method, which never returns"),
+            None => tell!("note: the answer is for the whole method, which never returns"),
             Some(line) => match nearest(line) {
                 Some(nearest) => bail!("{} has no code at line {line}; the nearest line is {nearest}", method.name),
                 None => bail!("{} has no line numbers; compile it with `javac -g`", method.name),

@@ -28,7 +28,7 @@ impl Store<'_> {
             naming::find(asked, "neither a method of the application nor a reachable one", for_each_known)?;
         let is_reachable = reachable.contains(&id);
         if !is_reachable {
-            eprintln!("note: {name} is not reachable");
+            tell!("note: {name} is not reachable");
         }
         Ok(Method { id, name, is_reachable })
     }

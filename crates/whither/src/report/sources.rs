@@ -60,7 +60,7 @@ impl Sources {
                         self.add(parts.join("/"), Place::File(entry.path().to_owned()));
                     }
                     Ok(_) => {}
-                    Err(error) => eprintln!("warning: {error}"),
+                    Err(error) => tell!("warning: {error}"),
                 }
             }
         } else if is_source(root) {
@@ -106,8 +106,7 @@ impl Sources {
         let mut candidates: Vec<&Candidate> = self.named.get(name)?.iter().collect();
         candidates.sort_by_key(|it| !Path::new(&it.path).ends_with(&expected));
         candidates.into_iter().find_map(|candidate| {
-            let warn =
-                |error: &anyhow::Error| eprintln!("warning: {} is left out: {error:#}", self.describe(candidate));
+            let warn = |error: &anyhow::Error| tell!("warning: {} is left out: {error:#}", self.describe(candidate));
             let text = self.read(&candidate.place).inspect_err(warn).ok()?;
             let fits = match declared_package(&text) {
                 declared if !declared.is_empty() => declared == package,

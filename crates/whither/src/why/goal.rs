@@ -43,7 +43,7 @@ impl Goal {
             bail!("{} does not hold; --query '{pattern}' lists what does", self.text);
         };
         if engine.size(answer) > 1 {
-            eprintln!("note: {} facts match, and this is the proof of the first", engine.size(answer));
+            tell!("note: {} facts match, and this is the proof of the first", engine.size(answer));
         }
         let mut steps = Prover::new(engine, Prover::EFFORT).prove(&first).with_context(|| {
             format!("{} holds, but no proof was found; a functor may not give the same value each time", self.text)

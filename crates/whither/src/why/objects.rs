@@ -71,7 +71,7 @@ pub(crate) fn points_to(stored: &Stored<'_>, method: &str, name: &str, selection
     let (application, limit) = (store.member_texts("ApplicationCode")?, selection.limit as usize);
     objects.sort_by_key(|object| rank(object, &application));
     if objects.len() > limit {
-        eprintln!("note: these are {limit} of {} objects; choose with --object or raise --limit", objects.len());
+        tell!("note: these are {limit} of {} objects; choose with --object or raise --limit", objects.len());
     }
     let holder = || Holder::Named { method: method.clone(), name: name.to_owned() };
     let questions = objects.into_iter().take(limit).map(|it| Question { object: it.to_owned(), holder: holder() });
@@ -124,7 +124,7 @@ pub(super) fn explain(stored: &Stored<'_>, questions: &[Question]) -> Result<Vec
     };
     let mut chains = chains.into_iter().zip(questions).map(found).collect::<Result<Vec<_>>>()?;
     if let Err(cause) = flow::settle_lines(stored, chains.iter_mut().flat_map(|chain| &mut chain.links)) {
-        eprintln!(
+        tell!(
             "note: some lines are missing or in doubt, since the classes cannot be read again: {}",
             cause.root_cause()
         );

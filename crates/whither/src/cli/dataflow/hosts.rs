@@ -9,7 +9,7 @@ use whither_dataflow::Cluster;
 const PATIENCE: Duration = Duration::from_secs(25);
 
 pub(super) fn read(path: &Path, process: usize) -> Result<Cluster> {
-    let (text, mut addresses) = (crate::load::read_lines(path)?, Vec::new());
+    let (text, mut addresses) = (whither_store::text::read_lines(path)?, Vec::new());
     let lines = (1..).zip(text.lines().map(|line| line.split('#').next().unwrap_or("").trim()));
     for (number, line) in lines.filter(|it| !it.1.is_empty()) {
         let (host, port) = line.rsplit_once(':').unwrap_or(("127.0.0.1", line));
@@ -38,7 +38,7 @@ pub(super) fn exit_if_one_is_lost(cluster: Cluster) {
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         let Some(process) = Cluster::lost() else { return usual(panic) };
-        eprintln!("error: lost {}, or it has lost another; earlier results are unchanged", cluster.name(process));
+        tell!("error: lost {}, or it has lost another; earlier results are unchanged", cluster.name(process));
         std::process::exit(1);
     }));
 }

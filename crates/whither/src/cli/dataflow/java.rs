@@ -46,18 +46,17 @@ fn driver(engine: &Engine, name: &str) -> Option<(usize, u32)> {
     Some((id, domain))
 }
 
-impl Analysis<'_> {
-    fn guess(&self) -> Result<Demand> {
-        let (mut input, (_, path, start)) = (crate::rules::analysis("ci", &Default::default())?, self.subject.open()?);
-        input.add_text("drivers", &format!(".output {}", DRIVERS.join(", ")));
-        let mut engine = Job::engine(&mut input)?;
-        let job = Job { path: &path, start: &start, input: &input, runner: &Default::default(), output: self.output };
-        job.solve(&mut engine, Path::new(""), None)?;
-        Ok(DRIVERS
-            .into_iter()
-            .map(|name| (name, sample(&engine, name, usize::MAX).into_iter().flatten().collect()))
-            .collect())
-    }
+/// What the native `ci` demands.
+fn guess(subject: &Subject, output: &Path) -> Result<Demand> {
+    let (mut input, (_, path, start)) = (crate::rules::analysis("ci", &Default::default())?, subject.open()?);
+    input.add_text("drivers", &format!(".output {}", DRIVERS.join(", ")));
+    let mut engine = Job::engine(&mut input)?;
+    let job = Job { path: &path, start: &start, input: &input, runner: &Default::default(), output };
+    job.solve(&mut engine, Path::new(""), None)?;
+    Ok(DRIVERS
+        .into_iter()
+        .map(|name| (name, sample(&engine, name, usize::MAX).into_iter().flatten().collect()))
+        .collect())
 }
 
 impl Task for Analysis<'_> {
@@ -69,7 +68,9 @@ impl Task for Analysis<'_> {
 
     fn load(&mut self, session: &mut Session) -> Result<usize> {
         if self.demand.is_none() {
-            self.demand = Some(self.guess()?);
+            // The allocator keeps memory with the thread that took it, so these threads end with the guess.
+            let threads = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()?;
+            self.demand = Some(threads.install(|| guess(self.subject, self.output))?);
         }
         let (_, path, start) = self.subject.open()?;
         session.load(|engine| {

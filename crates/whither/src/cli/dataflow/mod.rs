@@ -52,20 +52,19 @@ impl Flags {
     }
 
     pub(super) fn run(&self, engine: Engine, input: &Input, task: &mut dyn Task) -> Result<()> {
-        let (mut start, refusals) = (Instant::now(), whither_dataflow::refusals(engine.program()));
-        if !refusals.is_empty() {
-            return Err(input.reject(&refusals));
-        }
+        let mut start = Instant::now();
+        input.reject_any(&whither_dataflow::refusals(engine.program()))?;
         let cluster =
             self.hosts.as_deref().zip(self.process).map(|(file, process)| hosts::read(file, process)).transpose()?;
         cluster.iter().cloned().for_each(hosts::exit_if_one_is_lost);
         let mut watcher = self.watch.then(|| watch::Watcher::new(task.sources(&engine)));
         let mut session = Session::new(engine, Options { cluster, is_incremental: self.watch, is_open: false })?;
         update(&mut session, task)??;
-        let held = session.publish()?;
+        let (held, traffic) = (session.publish()?, session.traffic()?);
         session.finish();
         if held.len() > 1 {
-            eprintln!("tuples in each process: {}", held.into_iter().map(grouped).collect::<Vec<_>>().join("; "));
+            tell!("tuples in each process: {}", held.into_iter().map(grouped).collect::<Vec<_>>().join("; "));
+            tell!("{}", skew(&traffic));
         }
         if session.is_first() {
             task.write(&session.engine(), start)?;
@@ -75,7 +74,7 @@ impl Flags {
             std::mem::forget(session);
             return Ok(());
         };
-        eprintln!("watching for changes; stop with Ctrl-C");
+        tell!("watching for changes; stop with Ctrl-C");
         loop {
             watcher.wait()?;
             start = Instant::now();
@@ -86,11 +85,25 @@ impl Flags {
                 Ok(format!("{} facts changed; computed in {computed:.2} s", grouped(changes as u64)))
             });
             match outcome {
-                Ok(report) => eprintln!("updated: {report}, and written after {:.2} s", start.elapsed().as_secs_f64()),
-                Err(error) => eprintln!("error: {error:#}\nthe results stay as they were until the next change"),
+                Ok(report) => tell!("updated: {report}, and written after {:.2} s", start.elapsed().as_secs_f64()),
+                Err(error) => tell!("error: {error:#}\nthe results stay as they were until the next change"),
             }
         }
     }
+}
+
+/// How evenly the rows that were routed would be spread over more processes.
+fn skew(traffic: &[u64]) -> String {
+    let total: u64 = traffic.iter().sum();
+    let over_mean = |count: usize| {
+        let shares = (0..count).map(|process| traffic.iter().skip(process).step_by(count).sum::<u64>());
+        (shares.max().unwrap_or(0) * count as u64) as f64 / total.max(1) as f64
+    };
+    let [few, some, many] = [4, 16, 64].map(over_mean);
+    format!(
+        "rows routed: {}; the busiest of 4, 16 or 64 processes would get {few:.2}, {some:.2} or {many:.2} times the mean",
+        grouped(total)
+    )
 }
 
 /// Returns how many facts have changed. After the inner error, which is in the inputs, the session can go on.
@@ -110,4 +123,17 @@ fn update(session: &mut Session, task: &mut dyn Task) -> Result<Result<usize>> {
 
 fn within_limits() -> Result<()> {
     limits::exceeded().map_or(Ok(()), |limit| bail!("{limit}"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn one_heavy_key_weighs_more_among_more_processes() {
+        let mut traffic = [1; 64];
+        traffic[21] = 65;
+        assert!(
+            super::skew(&traffic)
+                .ends_with("128; the busiest of 4, 16 or 64 processes would get 2.50, 8.50 or 32.50 times the mean")
+        );
+    }
 }

@@ -6,6 +6,8 @@ use std::time::{Duration, SystemTime};
 use anyhow::Result;
 use walkdir::WalkDir;
 
+use crate::java::results::{RELATIONS_FILE, SUMMARY_FILE};
+
 const INTERVAL: Duration = Duration::from_millis(200);
 
 type Listing = Vec<(PathBuf, u64, Option<SystemTime>)>;
@@ -18,7 +20,7 @@ pub(super) struct Watcher {
 /// Of a directory, which may hold the results too, only what a class path can use.
 fn list(roots: &[PathBuf]) -> Listing {
     let entries = roots.iter().flat_map(|root| WalkDir::new(root).follow_links(true).sort_by_file_name()).flatten();
-    let is_result = |name: &str| name.starts_with('.') || name == "relations.bin" || name == "summary.json";
+    let is_result = |name: &str| name.starts_with('.') || [RELATIONS_FILE, SUMMARY_FILE].contains(&name);
     let files = entries
         .filter(|it| it.file_type().is_file() && (it.depth() == 0 || !is_result(&it.file_name().to_string_lossy())));
     files
