@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
+use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use rustc_hash::FxHashMap;
 use timely::container::CapacityContainerBuilder;
@@ -12,11 +13,10 @@ use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::generic::OutputBuilder;
 use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{Capability, Operator};
-use whither_store::{Repr, Set};
+use whither_store::Repr;
 
 use crate::exchange::{index, owner, with_packs};
 use crate::ids::Ids;
-use crate::packs::Packs;
 use crate::{Row, Rows, Time};
 
 /// The tuples so far. If the last column is packed, the others, with where the set of its values is held.
@@ -29,66 +29,6 @@ pub(crate) fn front(row: &[u64]) -> &[u64] {
 
 pub(crate) fn joined(front: &[u64], last: u64) -> Row {
     front.iter().copied().chain([last]).collect()
-}
-
-impl Packs {
-    fn union(&mut self, parts: impl Iterator<Item = Set>) -> Set {
-        self.operations.union_all(&self.sets, &mut parts.collect())
-    }
-
-    /// The elements whose counts add up to each number but 0, among those of `within`.
-    fn by_count(&mut self, parts: &[(Set, isize)], within: Set) -> Vec<(Set, isize)> {
-        let mut counts = Vec::with_capacity(self.sets.len(within) as usize);
-        self.sets.for_each(within, |it| counts.push((it, 0)));
-        for &(part, count) in parts {
-            let (part, mut at) = (self.operations.intersection(&self.sets, part, within), 0);
-            self.sets.for_each(part, |element| {
-                if counts[at].0 != element {
-                    at += counts[at..].partition_point(|it| it.0 < element);
-                }
-                counts[at].1 += count;
-                at += 1;
-            });
-        }
-        let mut classes = BTreeMap::<isize, Vec<u32>>::new();
-        counts.into_iter().filter(|it| it.1 != 0).for_each(|(it, count)| classes.entry(count).or_default().push(it));
-        classes.into_iter().map(|(count, class)| (self.operations.of_values(&self.sets, &class), count)).collect()
-    }
-
-    /// The elements that no part takes away, and the counts of the others.
-    fn tally(&mut self, parts: &[(Set, isize)]) -> (Set, Vec<(Set, isize)>) {
-        let [added, removed] = [1, -1].map(|sign| self.union(parts.iter().filter(|it| it.1 * sign > 0).map(|it| it.0)));
-        if removed.is_empty() {
-            return (added, Vec::new());
-        }
-        (self.operations.difference(&self.sets, added, removed), self.by_count(parts, removed))
-    }
-
-    /// The elements whose counts add up to more than 0.
-    pub(crate) fn present(&mut self, parts: &[(Set, isize)]) -> Set {
-        let (sure, counted) = self.tally(parts);
-        self.union(counted.into_iter().filter(|it| it.1 > 0).map(|it| it.0).chain([sure]))
-    }
-
-    fn total(&self, parts: &[(Set, isize)]) -> isize {
-        parts.iter().map(|&(set, count)| self.sets.len(set) as isize * count).sum()
-    }
-
-    /// What to add to `parts` so that they have each element of `wanted` once, and no other.
-    fn corrections(&mut self, mut parts: Vec<(Set, isize)>, wanted: Set) -> Vec<(Set, isize)> {
-        let (sure, mut counted) = self.tally(&parts);
-        counted.push((sure, 1));
-        // The totals agree unless an element of `sure` is there twice.
-        if counted.iter().all(|it| it.1 == 1) && self.total(&counted) == self.total(&parts) {
-            let all = self.union(counted.into_iter().map(|it| it.0));
-            let mut without = |a, b| self.operations.difference(&self.sets, a, b);
-            return vec![(without(wanted, all), 1), (without(all, wanted), -1)];
-        }
-        parts.iter_mut().for_each(|it| it.1 = -it.1);
-        parts.push((wanted, 1));
-        let all = self.union(parts.iter().map(|it| it.0));
-        self.by_count(&parts, all)
-    }
 }
 
 /// The tuples of one relation.
@@ -159,7 +99,7 @@ fn growing<'scope>(rows: Rows<'scope>, packed: Option<Repr>, ids: &Rc<RefCell<Id
                 for (row, time, count) in updates.drain(..) {
                     let (_, rows) = waiting.entry(time).or_insert_with(|| (capability.delayed(&time, 0), Vec::new()));
                     if rows.len() == rows.capacity() && rows.len() >= 1 << 16 {
-                        differential_dataflow::consolidation::consolidate(rows);
+                        consolidate(rows);
                         rows.reserve(rows.len());
                     }
                     rows.push((row, count));
@@ -169,7 +109,7 @@ fn growing<'scope>(rows: Rows<'scope>, packed: Option<Repr>, ids: &Rc<RefCell<Id
                 let (time, (capability, mut rows)) = entry.remove_entry();
                 let (ids, mut totals) = (&mut *ids.borrow_mut(), totals.borrow_mut());
                 let mut session = output.session(&capability);
-                differential_dataflow::consolidation::consolidate(&mut rows);
+                consolidate(&mut rows);
                 let Some(repr) = packed else {
                     let news =
                         rows.into_iter().filter(|(row, count)| *count > 0 && totals.insert(row.clone(), 0).is_none());

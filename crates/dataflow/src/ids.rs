@@ -157,7 +157,7 @@ impl Ids {
         Definition::Pack { relation: relation.unwrap_or(0), id, elements: self.unpack(id).into_vec() }
     }
 
-    /// Others may not have got the definition yet, so the value counts as made here too.
+    /// Others may not have got the definition of a symbol or term yet, so it counts as made here too.
     pub(crate) fn learn(&mut self, definition: &Definition) {
         let (repr, id) = match definition {
             Definition::Symbol { domain, text } => (Repr::Symbol(*domain), self.engine.values().intern(*domain, text)),

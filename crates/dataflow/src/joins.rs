@@ -1,15 +1,13 @@
 //! The dataflow of a rule: a chain of joins, with its other literals between them.
-//!
-//! The chain is fixed before any size is known. It starts at the first atom as written, and goes on with tests, then
-//! with the first atom that shares a variable.
 
 use std::rc::Rc;
 
-use whither_compiler::ir::{Atom, Comparison, Function, Literal, Nested, Operator, Rule, Var};
+use whither_compiler::ir::{Atom, Comparison, Literal, Nested, Rule, Var};
 use whither_engine::Calculator;
 
 use crate::exchange::{Index, index};
 use crate::graph::{Graph, Source, reduce};
+use crate::order::Known;
 use crate::steps::{Step, Steps};
 use crate::{Row, Rows};
 
@@ -55,8 +53,8 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     /// The values of `wanted`, once for each solution of `body`. Only the last can be a pack, and only if it `may_pack`.
     pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var], may_pack: bool) -> Rows<'scope> {
         let mut rest: Vec<&Literal> = body.iter().collect();
-        while let Some(next) = (0..rest.len()).filter_map(|it| Some((self.rank(rest[it], &rest)?, it))).min() {
-            let literal = rest.remove(next.1);
+        while let Some(next) = self.known().next(&rest) {
+            let literal = rest.remove(next);
             let later: Vec<Var> = rest.iter().flat_map(|it| it.variables()).chain(wanted.iter().copied()).collect();
             match literal {
                 Literal::Atom(atom) => self.atom(atom, false, &later),
@@ -75,44 +73,8 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         self.take(wanted.to_vec())
     }
 
-    /// The literal with the lowest rank is next. One that cannot be evaluated yet has none.
-    fn rank(&self, literal: &Literal, rest: &[&Literal]) -> Option<u8> {
-        let all = |variables: &[Var]| variables.iter().all(|&it| self.bound[it]);
-        let is_key = |result: &Var| rest.iter().filter_map(|it| it.atom()).any(|it| it.arguments.contains(result));
-        let computing = |result: &Var| {
-            if self.bound[*result] {
-                2
-            } else if is_key(result) {
-                5
-            } else {
-                7
-            }
-        };
-        match literal {
-            Literal::Constant(..) => Some(0),
-            Literal::Atom(_) | Literal::Size(_) if self.rows.is_none() => Some(1),
-            Literal::Atom(atom) | Literal::Size(atom) => {
-                let is_joined = atom.arguments.iter().any(|&it| self.bound[it] && self.constants[it].is_none());
-                Some(if all(&atom.arguments) {
-                    3
-                } else if is_joined {
-                    6
-                } else {
-                    8
-                })
-            }
-            &Literal::Compare(Comparison::Equal, left, right) => (self.bound[left] || self.bound[right]).then_some(2),
-            &Literal::Compare(_, left, right) => all(&[left, right]).then_some(2),
-            Literal::Construct { term, fields, .. } => (self.bound[*term] || all(fields)).then(|| computing(term)),
-            Literal::Apply { function: Function::Operator(Operator::Range), arguments, .. } => {
-                all(arguments).then_some(7)
-            }
-            Literal::Apply { arguments, result, .. } => all(arguments).then(|| computing(result)),
-            Literal::Nested(nested) => {
-                all(&nested.inputs).then(|| nested.aggregate.map_or(4, |it| computing(&it.result).max(4)))
-            }
-            Literal::Forall(_) => None,
-        }
+    fn known(&self) -> Known<'_> {
+        Known { has_rows: self.rows.is_some(), bound: &self.bound, constants: &self.constants }
     }
 
     fn unpack(&mut self, variables: &[Var]) {
@@ -285,12 +247,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             }),
         );
         let result = aggregate.map(|it| it.result);
-        self.join(
-            index(totals, (0..width).collect(), false, &self.graph.ids),
-            inputs,
-            (result.as_slice(), false),
-            None,
-            &later,
-        );
+        let totals = index(totals, (0..width).collect(), false, &self.graph.ids);
+        self.join(totals, inputs, (result.as_slice(), false), None, &later);
     }
 }

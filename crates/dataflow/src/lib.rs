@@ -8,17 +8,20 @@
 //! |---|---|
 //! | refuse what cannot run | `refusals` |
 //! | give values, and sets of them, ids that all processes agree on | `ids`, `packs` |
-//! | build the dataflow of the strata, and of each rule | `graph`, `joins`, `steps`, `distinct` |
+//! | build the dataflow of the strata, and of each rule | `graph`, `order`, `joins`, `steps` |
+//! | keep each tuple once | `distinct`, `counts` |
 //! | meet the other processes, and send them rows | `cluster`, `exchange` |
 //! | apply changes, and collect the results | `session`, `ends` |
 
 mod cluster;
+mod counts;
 mod distinct;
 mod ends;
 mod exchange;
 mod graph;
 mod ids;
 mod joins;
+mod order;
 mod packs;
 mod refusals;
 mod session;
