@@ -12,6 +12,7 @@
 //! | find the columns and variables that share their values | `domains` |
 //! | give each a copy of its domain's bits, so that few renames are left | `places` |
 //! | order all bits | `order`, `search` |
+//! | give values their codes, and number paths | `codes`, `paths` |
 //! | evaluate | `solver`, `steps`, on `space`, `circuits` and `convert` |
 
 mod circuits;
@@ -89,7 +90,7 @@ pub struct Outcome {
     pub nodes: usize,
     /// The outputs that stay diagrams.
     pub diagrams: Vec<(RelationId, Diagram)>,
-    /// The sizes of the relations that have a `.printsize` or are kept, and numbers of paths.
+    /// The sizes of those relations with numbers of paths that have a `.printsize` or are kept.
     pub sizes: Vec<(RelationId, BigUint)>,
     /// How many bits the numbers of paths have.
     pub path_bits: usize,

@@ -1,6 +1,7 @@
 //! Which strata this engine evaluates, and what it cannot.
 
-use whither_compiler::ir::{self, Function, Literal, Operator, Program};
+use rustc_hash::FxHashSet;
+use whither_compiler::ir::{self, Function, Literal, Operator, Program, Rule};
 use whither_syntax::Diagnostic;
 
 use crate::{Refusal, paths};
@@ -55,29 +56,34 @@ fn numbered_relations(program: &Program) -> Vec<bool> {
     program.relations.iter().map(has).collect()
 }
 
-/// Refuses, by name, each construct of `strata` that depends on the order of tuples or removes some.
+/// Refuses, by name, each construct that depends on the order of tuples or removes some, in `strata` and in the
+/// functions that they call.
 pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> {
     let mut faults = Vec::new();
     let mut refuse = |span, what: &str| {
         let fault = Diagnostic::error(span, format!("the BDD engine cannot run {what}"));
         faults.push(fault.note("the native engine can"));
     };
+    let (mut rules, mut called) = (Vec::<&Rule>::new(), FxHashSet::default());
     for stratum in strata.iter().map(|&stratum| &program.strata[stratum]) {
         for relation in stratum.relations.iter().map(|&it| &program.relations[it]) {
             (!relation.choice_domains.is_empty()).then(|| refuse(relation.span, "`choice-domain`"));
             relation.size_limit.is_some().then(|| refuse(relation.span, "`.limitsize`"));
         }
-        for rule in stratum.rules.iter().map(|&it| &program.rules[it]) {
-            rule.removes.then(|| refuse(rule.span, "subsumption"));
-            ir::walk(&rule.body, &mut |literal| {
-                if let Literal::Apply {
-                    function: Function::Operator(it @ (Operator::Counter | Operator::Ord)), ..
-                } = literal
-                {
+        rules.extend(stratum.rules.iter().map(|&it| &program.rules[it]));
+    }
+    while let Some(rule) = rules.pop() {
+        rule.removes.then(|| refuse(rule.span, "subsumption"));
+        ir::walk(&rule.body, &mut |literal| {
+            let Literal::Apply { function, .. } = literal else { return };
+            match *function {
+                Function::Operator(it @ (Operator::Counter | Operator::Ord)) => {
                     refuse(rule.span, &format!("`{}`", it.spelling()));
                 }
-            });
-        }
+                Function::Defined(it) if called.insert(it) => rules.extend(program.relations[it].equations.iter()),
+                _ => {}
+            }
+        });
     }
     faults.sort();
     faults.dedup();

@@ -1,7 +1,7 @@
 //! OxiDD's manager, with a level for each bit of each place, and the operations of relational algebra.
 //!
 //! A place has levels for 32 bits but uses only those that its domain's codes need. The others cost
-//! nothing, and are taken into use when the domain outgrows its bits.
+//! nothing, and are taken into use when the domain outgrows its bits. Numbers of paths have a fixed width.
 
 use oxidd::bdd::{BDDFunction, BDDManagerRef};
 use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, HasLevel, InnerNode, ManagerRef};

@@ -85,6 +85,7 @@ fn what_depends_on_the_order_of_tuples_is_refused_by_name() {
         (".decl r(x: number)\nr(1).\nr(x + 1) :- r(x).\n.limitsize r(n=4)", "`.limitsize`"),
         (".decl r, s(x: number)\ns(1).\nr(autoinc()) :- s(_).", "`autoinc`"),
         (".decl r(x: number) .decl s(x: symbol)\ns(\"a\").\nr(ord(x)) :- s(x).", "`ord`"),
+        (".decl r(x: number)\n.function f(x: symbol): number\n@f(x) = ord(x).\nr(@f(\"a\")).", "`ord`"),
     ];
     for (text, name) in cases {
         let Err(Refusal::Program(faults)) = Evaluation::new(&engine(&format!("{text}\n.output r")), small()) else {

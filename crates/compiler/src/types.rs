@@ -283,7 +283,11 @@ impl Types {
         match found {
             _ if written.arguments.len() != wanted => {
                 let given = written.arguments.len();
-                errors.push(Diagnostic::error(*span, format!("type `{text}` takes {wanted} arguments, not {given}")));
+                let plural = if wanted == 1 { "" } else { "s" };
+                errors.push(Diagnostic::error(
+                    *span,
+                    format!("type `{text}` takes {wanted} argument{plural}, not {given}"),
+                ));
                 Type::Error
             }
             Type::Term(family, _) if wanted > 0 => {

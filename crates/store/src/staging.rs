@@ -25,6 +25,23 @@ impl FileError {
 }
 
 const STAGING_DIRECTORY: &str = ".whither-staging";
+const MAX_LINKS: usize = 40;
+
+/// The file that `target` names, past any symbolic links. There is none if they lead through `/proc`, as that of
+/// `/dev/stdout` does: what they name is already open, and replacing it would lose what it holds.
+fn destination(target: &Path) -> Option<PathBuf> {
+    let mut path = target.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(next) = fs::read_link(&path) else { return Some(path) };
+        let directory = parent(&path).canonicalize().ok().filter(|it| !it.starts_with("/proc"))?;
+        path = directory.join(next);
+    }
+    None
+}
+
+fn parent(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
 
 /// Output files that are not yet in place. Dropping it discards them.
 #[derive(Default)]
@@ -59,30 +76,33 @@ impl Staging {
             .map_err(|error: io::Error| FileError::new(directory, format!("cannot write to this directory: {error}")))
     }
 
-    /// The path at which to write the file that will replace `target`.
+    /// The path at which to write the file that will replace `target`, or what it links to.
     pub fn path(&mut self, target: &Path) -> Result<PathBuf, FileError> {
+        let target = &destination(target)
+            .ok_or_else(|| FileError::new(target, "this does not lead to a file that can be replaced"))?;
         if let Some((staged, _)) = self.files.iter().find(|(_, known)| known == target) {
             return Ok(staged.clone());
         }
         if target.is_dir() {
             return Err(FileError::new(target, "cannot write this file, because it is a directory"));
         }
-        let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let staged = self.prepare(parent)?.join(self.files.len().to_string());
+        let staged = self.prepare(parent(target))?.join(self.files.len().to_string());
         self.files.push((staged.clone(), target.to_owned()));
         Ok(staged)
     }
 
-    /// Stages `target` with what `fill` writes. A device or pipe is written to at once.
+    /// Stages `target` with what `fill` writes. A device, pipe or open file is added to at once.
     pub fn write(
         &mut self,
         target: &Path,
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<(), FileError> {
-        let is_stream = fs::metadata(target).is_ok_and(|found| !found.is_file() && !found.is_dir());
+        let is_open = || destination(target).is_none();
+        let is_stream = fs::metadata(target).is_ok_and(|found| !found.is_dir() && (!found.is_file() || is_open()));
         let path = if is_stream { target.to_owned() } else { self.path(target)? };
         let write = || {
-            let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
+            let file = if is_stream { File::options().append(true).open(path) } else { File::create(path) };
+            let mut file = BufWriter::with_capacity(1 << 18, file?);
             fill(&mut file)?;
             file.flush()
         };

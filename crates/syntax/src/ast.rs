@@ -271,7 +271,7 @@ pub enum Comparison {
 }
 
 impl Comparison {
-    /// The test that holds where this one does not.
+    /// The opposite test. Neither of the two holds for the order of a NaN, or for a malformed pattern.
     #[must_use]
     pub fn negated(self) -> Self {
         match self {

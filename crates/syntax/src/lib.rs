@@ -1,6 +1,6 @@
 //! Rule text to a tree with spans.
 //!
-//! The language is Soufflé's. This crate does no I/O: the caller passes a [`Loader`] that finds
+//! The language is Soufflé's, with additions. This crate does no I/O: the caller passes a [`Loader`] that finds
 //! included files. One call to [`parse`] reports every syntax error that it can find.
 
 pub mod ast;

@@ -198,6 +198,8 @@ fn corners_of_the_language() {
         (".decl a(x: number) a(1). a(2). r(s) :- a(x), s = sum x * 10 : a(x).", "30"),
         (".decl a(x: number, y: number) a(1, 5). a(2, 3). r(x) :- _ = min y : a(x, y).", "2"),
         ("r(count : { false }).", "0"),
+        (".decl a(x: number) a(1). a(5). r(x) :- a(x), to_unsigned(x) < 3u.", "1"),
+        ("#if defined(N) && 10 / N > 1\nr(1).\n#elif 1 || 1 % 0 ? 1 : 1 / 0\nr(2).\n#endif\n", "2"),
     ];
     let desk = Desk::new();
     for (rules, answer) in cases {
@@ -217,4 +219,29 @@ fn a_closed_standard_error_loses_only_messages() {
         assert_eq!(desk.command(&["run", program, "--profile"]).stderr(writer).status().unwrap().code(), Some(status));
     }
     assert_eq!(desk.read("r.csv"), "1\n");
+}
+
+#[test]
+fn a_function_cannot_count() {
+    let desk = Desk::new();
+    desk.write(
+        "p.dl",
+        ".decl r(x: number) .output r\n.function id(x: number): number\n@id(x) = x + autoinc().\nr(@id(1)).",
+    );
+    assert_contains(&desk.refusal(&["run", "p.dl"]), &["p.dl:3", "cannot use `autoinc`"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_output_that_is_a_link_stays_one() {
+    let desk = Desk::new();
+    desk.write("p.dl", ".decl r, s(x: number) .output r, s\nr(1). s(2).");
+    desk.write("kept/r.csv", "old\n");
+    desk.write("log", "earlier\n");
+    std::os::unix::fs::symlink("kept/r.csv", desk.path("r.csv")).unwrap();
+    std::os::unix::fs::symlink("/proc/self/fd/1", desk.path("s.csv")).unwrap();
+    let log = std::fs::File::options().append(true).open(desk.path("log")).unwrap();
+    assert!(desk.command(&["run", "p.dl"]).stdout(log).status().unwrap().success());
+    assert_eq!([desk.read("kept/r.csv"), desk.read("log")], ["1\n", "earlier\n2\n"]);
+    assert!(desk.path("r.csv").is_symlink() && desk.path("s.csv").is_symlink());
 }

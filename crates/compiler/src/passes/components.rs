@@ -92,7 +92,8 @@ impl Expander<'_> {
         let (wanted, given) = (component.head.arguments.len(), used.arguments.len());
         if wanted != given && given > 0 || wanted > given && !binding.values().any(|it| it.name.text == used.name.text)
         {
-            let message = format!("component `{}` takes {wanted} arguments, not {given}", used.name.text);
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("component `{}` takes {wanted} argument{plural}, not {given}", used.name.text);
             return Err(Diagnostic::error(used.name.span, message));
         }
         let mut inner = binding.clone();

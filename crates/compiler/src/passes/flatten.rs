@@ -86,6 +86,9 @@ fn equation(written: &ast::Equation, scope: &mut Scope, errors: &mut Vec<Diagnos
             if !rule.is_fact() {
                 return Err(Diagnostic::error(*span, "a function cannot use relations, aggregates or ranges"));
             }
+            if rule.counts() {
+                return Err(Diagnostic::error(*span, "a function cannot use `autoinc`"));
+            }
             if errors.len() == reported {
                 scope.generics[function].equations.push(rule);
             }

@@ -1,7 +1,7 @@
 //! A partial plan: what it has bound, what it has cost, and the steps that extend it.
 //!
 //! Costs are in units of about one loop iteration. Estimates lean pessimistic: a lookup is never
-//! assumed to miss often, because a plan that counts on that can be very slow when it is wrong.
+//! assumed to miss nearly always, because a plan that counts on that can be very slow when it is wrong.
 
 use std::rc::Rc;
 

@@ -131,7 +131,8 @@ impl Emitter<'_, '_> {
         [self.size(address), self.spill(&self.get_all(arguments)), self.size(arguments.len())]
     }
 
-    fn is_some(&mut self, value: Value) -> Value {
+    /// Whether a result of the runtime is other than [`NONE`].
+    pub(super) fn is_some(&mut self, value: Value) -> Value {
         self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, NONE.cast_signed())
     }
 

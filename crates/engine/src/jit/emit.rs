@@ -160,7 +160,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     fn gather(&mut self, inputs: &[Var], steps: &[Step], result: Var, is_set: bool) {
         let key = [self.spill(&self.get_all(inputs)), self.size(inputs.len())];
         let known = self.helper(runtime::recall as _, &key, I64);
-        let is_known = self.builder.ins().icmp_imm_s(IntCC::NotEqual, known, runtime::NONE.cast_signed());
+        let is_known = self.is_some(known);
         let known = self.builder.ins().ireduce(I32, known);
         let set = self.unless(is_known, known, |this| {
             this.collect(|_| (), steps, (result, is_set), runtime::gather as _);
@@ -174,11 +174,9 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let inputs = [self.context, self.get(from), self.old.expect("changes are read first")];
         super::call(self.builder, runtime::begin_chase as _, &inputs, &[]);
         let next = |this: &mut Self| this.helper(runtime::next_in_chase as _, &[], I64);
-        let goes_on =
-            |this: &mut Self, value| this.builder.ins().icmp_imm_s(IntCC::NotEqual, value, runtime::NONE.cast_signed());
         let begin = |this: &mut Self| {
             let first = next(this);
-            let value = this.begin_loop(first, |this, _| next(this), goes_on);
+            let value = this.begin_loop(first, |this, _| next(this), Self::is_some);
             this.bound[from] = Some(this.builder.ins().ireduce(I32, value));
         };
         self.collect(begin, steps, (to, is_set), runtime::chase as _);

@@ -9,7 +9,7 @@
 mod compute;
 mod emit;
 mod read;
-pub(crate) mod runtime;
+mod runtime;
 
 use std::ops::Range;
 

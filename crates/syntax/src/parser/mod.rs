@@ -12,7 +12,7 @@ use crate::{Diagnostic, Span};
 const MAX_DEPTH: usize = 200;
 
 /// Words that cannot name anything.
-pub const RESERVED: [&str; 32] = [
+pub const RESERVED: [&str; 33] = [
     "_",
     "as",
     "autoinc",
@@ -44,6 +44,7 @@ pub const RESERVED: [&str; 32] = [
     "to_float",
     "to_number",
     "to_string",
+    "to_unsigned",
     "true",
 ];
 

@@ -50,7 +50,7 @@ pub(super) fn holds(
         line = rest;
     }
     let text = spell(&macros.expand(resolved, sources)?);
-    let mut reader = Reader { rest: &text, depth: 0 };
+    let mut reader = Reader { rest: &text, depth: 0, is_skipped: false };
     match reader.conditional() {
         Some(value) if reader.rest.trim().is_empty() => Ok(value != 0),
         _ if reader.depth > MAX_DEPTH => Err(Diagnostic::error(span, format!("this nests more than {MAX_DEPTH} deep"))),
@@ -61,6 +61,8 @@ pub(super) fn holds(
 struct Reader<'a> {
     rest: &'a str,
     depth: usize,
+    /// Whether the value of what is being read cannot matter, so that it may divide by zero.
+    is_skipped: bool,
 }
 
 impl Reader<'_> {
@@ -75,14 +77,22 @@ impl Reader<'_> {
         Some(value)
     }
 
+    fn skipping(&mut self, is_skipped: bool, read: impl FnOnce(&mut Self) -> Option<i64>) -> Option<i64> {
+        let before = self.is_skipped;
+        self.is_skipped |= is_skipped;
+        let value = read(self);
+        self.is_skipped = before;
+        value
+    }
+
     fn conditional(&mut self) -> Option<i64> {
         let test = self.binary(1)?;
         if !self.eat("?") {
             return Some(test);
         }
-        let then = self.nested(Self::conditional)?;
+        let then = self.skipping(test == 0, |it| it.nested(Self::conditional))?;
         self.eat(":").then_some(())?;
-        let otherwise = self.nested(Self::conditional)?;
+        let otherwise = self.skipping(test != 0, |it| it.nested(Self::conditional))?;
         Some(if test != 0 { then } else { otherwise })
     }
 
@@ -93,8 +103,10 @@ impl Reader<'_> {
             && precedence >= weakest
         {
             self.eat(mark);
-            let right = self.binary(precedence + 1)?;
+            let is_decided = mark == if left == 0 { "&&" } else { "||" };
+            let right = self.skipping(is_decided, |it| it.binary(precedence + 1))?;
             left = match mark {
+                _ if self.is_skipped => 0,
                 "||" => i64::from(left != 0 || right != 0),
                 "&&" => i64::from(left != 0 && right != 0),
                 "|" => left | right,

@@ -145,7 +145,11 @@ impl Macros {
         }
         if arguments.len() != parameters.len() {
             let (name, wanted, given) = (&call.text, parameters.len(), arguments.len());
-            return Err(Diagnostic::error(call.span, format!("macro `{name}` takes {wanted} arguments, not {given}")));
+            let plural = if wanted == 1 { "" } else { "s" };
+            return Err(Diagnostic::error(
+                call.span,
+                format!("macro `{name}` takes {wanted} argument{plural}, not {given}"),
+            ));
         }
         Ok(arguments)
     }

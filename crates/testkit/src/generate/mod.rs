@@ -10,7 +10,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
-/// The types and functions that all programs share.
+/// The types that all programs share.
 const TYPES: &str = r"
 .type Left <: symbol
 .type Right <: symbol
@@ -19,6 +19,7 @@ const TYPES: &str = r"
 .type Shape = Dot {} | Line {n: number} | Label {s: symbol, p: Pair}
 ";
 
+/// What the programs share that use our additions to the language.
 const ADDITIONS: &str = r"
 .type Maybe<A> = None {} | Some {value: A}
 .function length<A>(list: List<A>): number
