@@ -8,6 +8,7 @@ import socket
 import statistics
 import subprocess
 import tempfile
+import time
 import zipfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -21,22 +22,14 @@ EDITS = 20
 THIS_GETFIELD, NULL = b"\x2a\xb4", b"\x01\x00\x00\x00"
 
 
-def cut_jdk(pattern: str, work: Path) -> Path:
-    """A JDK that has only the classes of java.base whose names match."""
-    image = Path(java()).resolve().parent.parent / "lib" / "modules"
-    run([java("jimage"), "extract", "--dir", "all", "--include", f"regex:/java.base/({pattern}).class", image], work)
-    (work / "jdk" / "lib").mkdir(parents=True)
-    run([java("jar"), "cf", "jdk/lib/rt.jar", "-C", "all/java.base", "."], work)
-    return work / "jdk"
-
-
 def digests(results: str, work: Path) -> dict[str, str]:
     """A checksum of each stored relation."""
     listing = run([whither(), "query", results, "relation", "?"], work, "there are:").output
     script = 'set -o pipefail; "$0" query "$1" relation "$2" | cksum'
-    return {
-        it: run(["bash", "-c", script, whither(), results, it], work).output for it in listing.split(":")[-1].split()
-    }
+    names = listing.split(":")[-1].split()
+    with ThreadPoolExecutor(2) as pool:
+        sums = pool.map(lambda it: run(["bash", "-c", script, whither(), results, it], work).output, names)
+        return dict(zip(names, sums, strict=True))
 
 
 def loopback_bytes() -> int:
@@ -56,16 +49,16 @@ def spread(command: Command, counts: list[int], work: Path) -> None:
     expected = digests("native", work)
     facts = json.loads((work / "native" / "summary.json").read_text())["context_sensitive_facts"]
     print(f"{facts:,} points-to facts\n")
-    header("processes", "seconds", "MiB of each", "MiB sent", "most tuples over the mean", "same as native")
-    row("native", f"{native.seconds:.1f}", f"{native.mebibytes:,.0f}", "", "", "")
+    spreading = ["million rows routed", "busiest of 4, 16, 64"]
+    header("processes", "seconds", "MiB of each", "MiB sent", *spreading, "same as native")
+    row("native", f"{native.seconds:.1f}", f"{native.mebibytes:,.0f}", "", "", "", "")
     for count in counts:
         before, dataflow = loopback_bytes(), [*command, "--engine", "dataflow"]
         runs = together(dataflow, count, work) if count > 1 else [run(dataflow, work)]
-        sent, line = (loopback_bytes() - before) / 2**20, re.search("tuples in each process: (.*)", runs[0].output)
-        held = [int(it.replace(",", "")) for it in line[1].split("; ")] if line else [1]
-        memory, skew = " / ".join(f"{it.mebibytes:,.0f}" for it in runs), max(held) / statistics.mean(held)
-        is_same = "yes" if digests("out", work) == expected else "NO"
-        row(count, f"{runs[0].seconds:.1f}", memory, f"{sent:,.0f}", f"{skew:.3f}", is_same)
+        sent, memory = (loopback_bytes() - before) / 2**20, " / ".join(f"{it.mebibytes:,.0f}" for it in runs)
+        line = re.search("rows routed: ([0-9,]+);.* would get (.*) times", runs[0].output)
+        traffic = [f"{sent:,.0f}", f"{int(line[1].replace(',', '')) / 1e6:,.0f}", line[2]] if line else ["", "", ""]
+        row(count, f"{runs[0].seconds:.1f}", memory, *traffic, "yes" if digests("out", work) == expected else "NO")
 
 
 def edits(work: Path) -> Iterator[tuple[Path, bytes]]:
@@ -90,7 +83,9 @@ def follow(command: Command, work: Path) -> None:
     with subprocess.Popen(watch, cwd=work, stderr=subprocess.PIPE, text=True) as process:
         try:
             lines = iter(process.stderr or [""])
+            start = time.monotonic()
             next(it for it in lines if it.startswith("watching"))
+            first = time.monotonic() - start
             for path, contents in edits(work):
                 path.write_bytes(contents)
                 line = next(it for it in lines if it.startswith(("updated", "error")))
@@ -99,8 +94,11 @@ def follow(command: Command, work: Path) -> None:
                 times += [float(seconds)] if changed != "0" else []
                 if len(times) == EDITS:
                     break
+            peak = int(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+            print(f"With --watch the first run takes {first:.0f} s, and all take {peak:,.0f} MiB")
         finally:
             process.kill()
+    print(f"Seconds of each update: {', '.join(map(str, sorted(times)))}\n")
     median, is_same = statistics.median(times), "yes" if digests("out", work) == digests("native", work) else "NO"
     header("native", "fresh dataflow", "edits", "median update", "slowest", "fresh over median", "same as native after")
     seconds = [f"{it:.2f} s" for it in [native.seconds, fresh.seconds, median, max(times)]]
@@ -113,12 +111,10 @@ def main() -> None:
     parser.add_argument("program", choices=PROGRAMS)
     parser.add_argument("-a", "--analysis", default="ci")
     parser.add_argument("--counts", type=int, nargs="+", default=[1, 3, 4], help="of processes")
-    parser.add_argument("--jdk-classes", metavar="REGEX", help="cut the JDK down to these, such as java/util/[^/]*")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as directory:
         work, inputs = Path(directory), PROGRAMS[arguments.program].arguments
-        jdk = ["--jdk", str(cut_jdk(arguments.jdk_classes, work))] if arguments.jdk_classes else []
-        start = [whither(), "analyze", "-a", arguments.analysis, *jdk]
+        start = [whither(), "analyze", "-a", arguments.analysis]
         if arguments.part == "processes":
             spread([*start, *inputs], arguments.counts, work)
             return

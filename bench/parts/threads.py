@@ -1,13 +1,11 @@
 """Whither on one thread against two."""
 
-from dataclasses import replace
-
 import cases
 import ours
 import report
 from corpus import CORPUS
-from harness import Harness, build
-from log import OURS, Log
+from harness import Harness
+from log import Log
 from ratios import Goal, ratio
 from report import Section, both
 
@@ -23,15 +21,11 @@ def measure(harness: Harness) -> None:
         if case in cases.CASES:
             text, facts = cases.rules(case), cases.facts(harness, case)
             contenders = {name: ours.engine(harness, case, text, facts, None, it) for name, it in THREADS.items()}
-            part, made_from = "datalog", cases.identity(harness, case)
+            made_from = cases.identity(harness, case)
         else:
             program = CORPUS[case.removesuffix(":ci")]
             contenders = {name: ours.analysis(program, "ci", it) for name, it in THREADS.items()}
-            part, made_from = "taie", ""
-        known = harness.log.cases(part).get(case, {}).get(OURS)
-        if known and (known.build, known.input) == (build(), made_from) and not harness.prepare:
-            harness.record("threads", case, TWO, replace(known, digests={}))
-            del contenders[TWO]
+            made_from = ""
         harness.time("threads", case, contenders, made_from)
 
 
