@@ -1,6 +1,7 @@
 """An analysis's exported rules on its exported facts, in compiled Soufflé and in `whither run`."""
 
 import subprocess
+from dataclasses import replace
 
 import ours
 import relations
@@ -8,7 +9,7 @@ import report
 import rule_text
 from corpus import PROGRAMS, Program
 from harness import Harness, build, key
-from log import OURS, Log, Side
+from log import OURS, Log, Side, Sides
 from measure import attempt, say, whither
 from peers import souffle
 from ratios import Goal, figure, ratio
@@ -16,10 +17,13 @@ from report import Section, both
 
 CASES = [f"{program}:{analysis}" for program in PROGRAMS for analysis in ["ci", "2-obj+H"]]
 STORED = "whither analyze"
+# These restate the statements of every method that there are facts for, whether or not it is reached.
+STATEMENTS = "Accepts Assign Dispatches Narrows ReadsField Returns Throws ThrowsAt WritesField WritesStatic".split()
 ABOUT = """\
 The rules of `whither rules` run on the facts of `whither facts --reachable`, on two threads. Soufflé is compiled, and orders
 its joins by the strategy shown. Timed runs read the facts and print sizes. Runs apart write all outputs, whose digests are
-compared with each other and, where they are derived and hold no contexts, with what `whither analyze` stores.
+compared with each other and, where they are derived and hold no contexts, with what `whither analyze` stores. With contexts
+that leaves out the relations that restate statements, as the facts are those of all methods that `ci` reaches.
 A cell with two figures has Whither's and then Soufflé's."""
 
 
@@ -60,9 +64,17 @@ def measure(harness: Harness) -> None:
             harness.record("souffle", case, STORED, side)
 
 
+def comparable(case: str, sides: Sides) -> Sides:
+    if case.endswith(":ci") or STORED not in sides:
+        return sides
+    digests = {name: relations.LEFT_OUT if name in STATEMENTS else it for name, it in sides[STORED].digests.items()}
+    return sides | {STORED: replace(sides[STORED], digests=digests)}
+
+
 def section(log: Log) -> Section:
     rows, times, memories = [], {}, {}
-    for case, sides in log.ordered("souffle", CASES):
+    cases = {case: comparable(case, sides) for case, sides in log.ordered("souffle", CASES)}
+    for case, sides in cases.items():
         own, peer = pair = sides.get(OURS), sides.get(souffle.NAME)
         times[case], memories[case] = ratio(peer, own), ratio(peer, own, "mebibytes")
         cost = [both(*map(report.seconds, pair)), times[case], both(*map(report.mebibytes, pair)), memories[case]]
@@ -75,4 +87,4 @@ def section(log: Log) -> Section:
         Goal("The same rules: memory of Soufflé", memories, 4, is_charted=False),
     ]
     table = report.table([*header, "Soufflé compiles", "join order", "results"], rows)
-    return Section("Beside Soufflé", [ABOUT, table], goals, any(map(relations.differ, log.cases("souffle").values())))
+    return Section("Beside Soufflé", [ABOUT, table], goals, any(map(relations.differ, cases.values())))
