@@ -1,13 +1,15 @@
 //! Makes a relation of what its rules derive: each tuple once, with the last column [packed](crate::packs).
+//!
+//! A *key* is all columns but the packed one. Where none is packed, the key is the whole tuple, and its only value is 0.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use differential_dataflow::AsCollection;
 use differential_dataflow::consolidation::consolidate;
-use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use timely::container::CapacityContainerBuilder;
 use timely::dataflow::channels::pact::{Exchange, Pipeline};
 use timely::dataflow::operators::generic::OutputBuilder;
@@ -15,12 +17,10 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{Capability, Operator};
 use whither_store::Repr;
 
-use crate::exchange::{index, owner, with_packs};
+use crate::exchange::{owner, with_packs};
 use crate::ids::Ids;
+use crate::ledger::{Change, Changing, Growing, Ledger};
 use crate::{Row, Rows, Time};
-
-/// The tuples so far. If the last column is packed, the others, with where the set of its values is held.
-pub(crate) type Totals = Rc<RefCell<FxHashMap<Row, usize>>>;
 
 /// All columns but the last.
 pub(crate) fn front(row: &[u64]) -> &[u64] {
@@ -32,134 +32,137 @@ pub(crate) fn joined(front: &[u64], last: u64) -> Row {
 }
 
 /// The tuples of one relation.
+#[derive(Clone)]
 pub(crate) struct Distinct {
-    pub(crate) ids: Rc<RefCell<Ids>>,
-    pub(crate) is_incremental: bool,
+    ids: Rc<RefCell<Ids>>,
     /// The type of the last column, if it is to be packed.
-    pub(crate) packed: Option<Repr>,
-    pub(crate) width: usize,
-    pub(crate) totals: Totals,
+    packed: Option<Repr>,
+    ledger: Rc<RefCell<dyn Ledger>>,
+    rounds: Range<u32>,
+}
+
+/// The work of a round that is not complete yet.
+struct Waiting {
+    capability: Capability<Time>,
+    rows: Vec<(Row, isize)>,
+    /// The keys that asked to be looked at again.
+    keys: FxHashSet<Row>,
+}
+
+fn waiting_at<'a>(
+    all: &'a mut BTreeMap<Time, Waiting>,
+    time: Time,
+    take: &dyn Fn() -> Capability<Time>,
+) -> &'a mut Waiting {
+    all.entry(time).or_insert_with(|| Waiting { capability: take(), rows: Vec::new(), keys: FxHashSet::default() })
 }
 
 impl Distinct {
-    /// Each tuple of the rows once, in the first round that has it.
-    pub(crate) fn of<'scope>(&self, rows: Rows<'scope>) -> Rows<'scope> {
-        match (self.is_incremental, self.packed) {
-            (true, Some(repr)) => changing(rows, self.width - 1, repr, &self.ids),
-            (true, None) => rows.distinct(),
-            (false, _) => growing(rows, self.packed, &self.ids, self.totals.clone()),
+    /// A recursive relation has `rounds`, and then [`Self::at_end`] must be called.
+    pub(crate) fn new(
+        ids: &Rc<RefCell<Ids>>,
+        packed: Option<Repr>,
+        is_incremental: bool,
+        rounds: Option<Range<u32>>,
+    ) -> Self {
+        let ledger: Rc<RefCell<dyn Ledger>> = match is_incremental {
+            true => Rc::new(RefCell::new(Changing::new(rounds.is_some()))),
+            false => Rc::new(RefCell::new(Growing::default())),
+        };
+        ids.borrow_mut().packs.keep_sets_of(Rc::downgrade(&ledger) as _);
+        Self { ids: ids.clone(), packed, ledger, rounds: rounds.unwrap_or(0..u32::MAX) }
+    }
+
+    fn key<'a>(&self, row: &'a [u64]) -> &'a [u64] {
+        if self.packed.is_some() { front(row) } else { row }
+    }
+
+    fn emit(&self, ids: &mut Ids, key: &[u64], change: Change, give: &mut dyn FnMut(Row, isize)) {
+        for (set, count) in [(change.added, 1), (change.removed, -1)].into_iter().filter(|it| !it.0.is_empty()) {
+            let last = self.packed.and_then(|repr| ids.pack(repr, set));
+            give(key.iter().copied().chain(last).collect(), count);
         }
     }
 
-    /// The tuples that [`Self::of`] has given before round `end`, in that round.
-    pub(crate) fn at_end<'scope>(self, news: Rows<'scope>, end: u32) -> Rows<'scope> {
-        if self.is_incremental { until(news, end) } else { in_all(news, self.packed, &self.ids, self.totals, end) }
-    }
-}
-
-/// Holds rows back until a round.
-pub(crate) fn until(rows: Rows<'_>, round: u32) -> Rows<'_> {
-    rows.delay(move |time| Time::new(time.outer, time.inner.max(round)))
-}
-
-/// For tuples that come and go.
-fn changing<'scope>(rows: Rows<'scope>, width: usize, repr: Repr, ids: &Rc<RefCell<Ids>>) -> Rows<'scope> {
-    let (groups, ids) = (index(rows, (0..width).collect(), true, ids), ids.clone());
-    let reduced = groups.reduce_core::<_, ValBuilder<_, _, _, _>, ValSpine<Row, u64, Time, isize>, _, _>(
-        "distinct",
-        move |_, input: &[(&Row, isize)], output: &mut Vec<(u64, isize)>, changes: &mut Vec<(u64, isize)>| {
-            let ids = &mut *ids.borrow_mut();
-            let input: Vec<_> = input.iter().map(|&(row, count)| (ids.open(repr, row[0]), count)).collect();
-            let output = output.drain(..).map(|(value, count)| (ids.open(repr, value), count)).collect();
-            let wanted = ids.packs.present(&input);
-            let corrections = ids.packs.corrections(output, wanted);
-            changes.extend(corrections.into_iter().filter_map(|(set, count)| Some((ids.pack(repr, set)?, count))));
-            changes.sort_unstable();
-        },
-        |batch: &mut Vec<_>, key: &Row, updates| {
-            batch.clear();
-            batch.extend(updates.drain(..).map(|(value, time, count)| ((key.clone(), value), time, count)));
-        },
-    );
-    reduced.as_collection(|key, &last| joined(key, last))
-}
-
-/// For inputs that never change. What is there in one round stays, so it need not be known how often it was derived.
-fn growing<'scope>(rows: Rows<'scope>, packed: Option<Repr>, ids: &Rc<RefCell<Ids>>, totals: Totals) -> Rows<'scope> {
-    let processes = rows.scope().peers();
-    let width = move |row: &Row| row.len() - usize::from(packed.is_some());
-    let route = move |row: &Row| owner(&row[..width(row)], processes);
-    let (rows, ids) = (if packed.is_some() { with_packs(rows, ids, route) } else { rows }, ids.clone());
-    let mut waiting = BTreeMap::<Time, (Capability<Time>, Vec<(Row, isize)>)>::new();
-    let traffic = ids.borrow().traffic.clone();
-    let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| traffic.route(&row[..width(row)], processes));
-    let news = rows.inner.unary_frontier(pact, "distinct", |_, _| {
-        move |(input, frontier), output| {
-            input.for_each(|capability, updates| {
-                for (row, time, count) in updates.drain(..) {
-                    let (_, rows) = waiting.entry(time).or_insert_with(|| (capability.delayed(&time, 0), Vec::new()));
-                    if rows.len() == rows.capacity() && rows.len() >= 1 << 16 {
-                        consolidate(rows);
-                        rows.reserve(rows.len());
+    /// Each tuple of the rows once, in a round that has it or a later one.
+    pub(crate) fn of<'scope>(&self, rows: Rows<'scope>) -> Rows<'scope> {
+        let (processes, traffic) = (rows.scope().peers(), self.ids.borrow().traffic.clone());
+        let rows = match self.packed {
+            Some(_) => with_packs(rows, &self.ids, move |row| owner(front(row), processes)),
+            None => rows,
+        };
+        let (this, router, mut waiting) = (self.clone(), self.clone(), BTreeMap::new());
+        let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| traffic.route(router.key(row), processes));
+        let news = rows.inner.unary_frontier(pact, "distinct", |_, _| {
+            move |(input, frontier), output| {
+                input.for_each(|capability, updates| {
+                    for (row, time, count) in updates.drain(..) {
+                        let time = Time::new(time.outer, time.inner.max(this.rounds.start));
+                        let rows = &mut waiting_at(&mut waiting, time, &|| capability.delayed(&time, 0)).rows;
+                        if rows.len() == rows.capacity() && rows.len() >= 1 << 16 {
+                            consolidate(rows);
+                            rows.reserve(rows.len());
+                        }
+                        rows.push((row, count));
                     }
-                    rows.push((row, count));
-                }
-            });
-            while let Some(entry) = waiting.first_entry().filter(|it| !frontier.less_equal(it.key())) {
-                let (time, (capability, mut rows)) = entry.remove_entry();
-                let (ids, mut totals) = (&mut *ids.borrow_mut(), totals.borrow_mut());
-                let mut session = output.session(&capability);
-                consolidate(&mut rows);
-                let Some(repr) = packed else {
-                    let news =
-                        rows.into_iter().filter(|(row, count)| *count > 0 && totals.insert(row.clone(), 0).is_none());
-                    session.give_iterator(news.map(|(row, _)| (row, time, 1)));
-                    continue;
-                };
-                for group in rows.chunk_by(|a, b| front(&a.0) == front(&b.0)) {
-                    let key = front(&group[0].0);
-                    let parts: Vec<_> =
-                        group.iter().map(|(row, count)| (ids.open(repr, row[key.len()]), *count)).collect();
-                    let packs = &mut ids.packs;
-                    let (found, place) =
-                        (packs.present(&parts), *totals.entry(key.into()).or_insert_with(|| packs.hold()));
-                    let new = packs.operations.difference(&packs.sets, found, packs.held[place]);
-                    packs.held[place] = packs.operations.union(&packs.sets, packs.held[place], new);
-                    session.give_iterator(ids.pack(repr, new).map(|last| (joined(key, last), time, 1)).into_iter());
+                });
+                while let Some(entry) = waiting.first_entry().filter(|it| !frontier.less_equal(it.key())) {
+                    let (time, work) = entry.remove_entry();
+                    let capability = work.capability.clone();
+                    let mut session = output.session(&capability);
+                    this.complete(work, &mut waiting, &mut |row, count| session.give((row, time, count)));
                 }
             }
-        }
-    });
-    news.as_collection()
-}
+        });
+        news.as_collection()
+    }
 
-/// What [`growing`] has let through before round `end`, in that round and in one row for each key.
-fn in_all<'scope>(
-    news: Rows<'scope>,
-    packed: Option<Repr>,
-    ids: &Rc<RefCell<Ids>>,
-    totals: Totals,
-    end: u32,
-) -> Rows<'scope> {
-    let (ids, time) = (ids.clone(), Time::new(0, end));
-    let mut builder = OperatorBuilder::new("totals".to_owned(), news.scope());
-    let mut input = builder.new_input(news.inner, Pipeline);
-    // The output is not connected to the input, so later strata are not told of every round of this one.
-    let (output, all) = builder.new_output_connection([]);
-    let mut output = OutputBuilder::<_, CapacityContainerBuilder<Vec<_>>>::from(output);
-    builder.build(move |mut capabilities| {
-        let mut capability = capabilities.pop().map(|it| it.delayed(&time));
-        move |frontiers| {
-            input.for_each(|_, _| {});
-            let Some(capability) = capability.take_if(|_| !frontiers[0].less_than(&time)) else { return };
-            let ids = &mut *ids.borrow_mut();
-            let rows = totals.take().into_iter().filter_map(|(key, place)| {
-                let Some(repr) = packed else { return Some((key, time, 1)) };
-                let set = std::mem::take(&mut ids.packs.held[place]);
-                Some((joined(&key, ids.pack(repr, set)?), time, 1))
-            });
-            output.activate().session(&capability).give_iterator(rows);
+    fn complete(&self, work: Waiting, later: &mut BTreeMap<Time, Waiting>, give: &mut dyn FnMut(Row, isize)) {
+        let Waiting { capability, mut rows, mut keys } = work;
+        let (ids, mut ledger, now) = (&mut *self.ids.borrow_mut(), self.ledger.borrow_mut(), *capability.time());
+        if now.inner >= self.rounds.end {
+            ids.fault = Some("a recursion has more rounds than the dataflow engine can count".to_owned());
         }
-    });
-    all.as_collection()
+        let mut visit = |key: &[u64], rows: &[(Row, isize)]| {
+            let mut open =
+                |row: &Row| ids.open(self.packed.unwrap_or(Repr::Number), row.get(key.len()).copied().unwrap_or(0));
+            let parts: Vec<_> = rows.iter().map(|(row, count)| (open(row), *count)).collect();
+            let (change, next) = ledger.enter(&mut ids.packs, key, now.inner, &parts);
+            self.emit(ids, key, change, give);
+            if let Some(time) = next.map(|round| Time::new(now.outer, round)) {
+                waiting_at(later, time, &|| capability.delayed(&time)).keys.insert(key.into());
+            }
+        };
+        consolidate(&mut rows);
+        for group in rows.chunk_by(|a, b| self.key(&a.0) == self.key(&b.0)) {
+            keys.remove(self.key(&group[0].0));
+            visit(self.key(&group[0].0), group);
+        }
+        keys.iter().for_each(|key| visit(key, &[]));
+    }
+
+    /// What the `news` of [`Self::of`] come to, right after its rounds and in few rows.
+    pub(crate) fn at_end<'scope>(self, news: Rows<'scope>) -> Rows<'scope> {
+        let end = self.rounds.end;
+        let mut builder = OperatorBuilder::new("totals".to_owned(), news.scope());
+        let mut input = builder.new_input(news.inner, Pipeline);
+        // The output is not connected to the input, so later strata are not told of every round of this one.
+        let (output, all) = builder.new_output_connection([]);
+        let mut output = OutputBuilder::<_, CapacityContainerBuilder<Vec<_>>>::from(output);
+        builder.build(move |mut capabilities| {
+            let mut next = capabilities.pop().map(|it| it.delayed(&Time::new(0, end)));
+            move |frontiers| {
+                input.for_each(|_, _| {});
+                while let Some(capability) = next.take_if(|it| !frontiers[0].less_than(it.time())) {
+                    let (ids, time, mut output) = (&mut *self.ids.borrow_mut(), *capability.time(), output.activate());
+                    let mut session = output.session(&capability);
+                    for (key, change) in self.ledger.borrow_mut().close(&mut ids.packs) {
+                        self.emit(ids, &key, change, &mut |row, count| session.give((row, time, count)));
+                    }
+                    next = (!frontiers[0].is_empty()).then(|| capability.delayed(&Time::new(time.outer + 1, end)));
+                }
+            }
+        });
+        all.as_collection()
+    }
 }

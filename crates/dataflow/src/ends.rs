@@ -13,20 +13,27 @@ use timely::dataflow::operators::vec::{Broadcast, Partition};
 use timely::dataflow::operators::{Exchange, Probe};
 use timely::worker::Worker;
 use whither_compiler::ir::{Program, RelationId};
-use whither_store::Repr;
+use whither_store::{Repr, Set};
 
 use crate::exchange::with_packs;
 use crate::graph::Graph;
 use crate::ids::Ids;
+use crate::packs::Holder;
 use crate::{Row, Rows};
 
 /// The tuples of a relation that have arrived.
 #[derive(Default)]
 pub(crate) struct Tuples {
-    /// By the other columns in the engine's ids, where the set of the last one is held.
-    pub(crate) rows: FxHashMap<SmallVec<[u32; 4]>, usize>,
+    /// By the other columns in the engine's ids, the values of the last one.
+    pub(crate) rows: FxHashMap<SmallVec<[u32; 4]>, Set>,
     /// What is not in those yet.
     changes: Vec<(Row, isize)>,
+}
+
+impl Holder for Tuples {
+    fn list(&self, sets: &mut Vec<Set>) {
+        sets.extend(self.rows.values());
+    }
 }
 
 impl Tuples {
@@ -36,11 +43,11 @@ impl Tuples {
         consolidate(&mut changes);
         for group in changes.chunk_by(|a, b| a.0[..width] == b.0[..width]) {
             let key = group[0].0[..width].iter().zip(reprs).map(|(&it, &repr)| ids.own(repr, it)).collect();
-            let place = *self.rows.entry(key).or_insert_with(|| ids.packs.hold());
+            let values = self.rows.entry(key).or_default();
             let repr = reprs.last().copied().unwrap_or(Repr::Number);
-            let mut parts = vec![(ids.packs.held[place], 1)];
+            let mut parts = vec![(*values, 1)];
             parts.extend(group.iter().map(|(row, count)| (ids.open(repr, row.last().copied().unwrap_or(0)), *count)));
-            ids.packs.held[place] = ids.packs.present(&parts);
+            *values = ids.packs.present(&parts);
         }
     }
 }
@@ -57,7 +64,7 @@ pub(crate) struct Derived {
     /// How many tuples of each relation this process holds.
     pub(crate) sizes: Rc<[Cell<i64>]>,
     /// The outputs, in the first process, and in each what facts are demanded for.
-    pub(crate) tuples: Rc<[RefCell<Tuples>]>,
+    pub(crate) tuples: Vec<Rc<RefCell<Tuples>>>,
 }
 
 pub(crate) fn needed(program: &Program) -> Vec<RelationId> {
@@ -68,13 +75,13 @@ impl Derived {
     pub(crate) fn new(relations: usize) -> Self {
         Self {
             sizes: (0..relations).map(|_| Cell::new(0)).collect(),
-            tuples: (0..relations).map(|_| RefCell::default()).collect(),
+            tuples: (0..relations).map(|_| Rc::default()).collect(),
         }
     }
 
     fn receive<'scope>(&self, rows: Rows<'scope>, relation: RelationId) -> Rows<'scope> {
-        let tuples = self.tuples.clone();
-        rows.inspect(move |(row, _, change)| tuples[relation].borrow_mut().changes.push((row.clone(), *change)))
+        let tuples = self.tuples[relation].clone();
+        rows.inspect(move |(row, _, change)| tuples.borrow_mut().changes.push((row.clone(), *change)))
     }
 }
 
@@ -105,6 +112,7 @@ impl Inlet {
         is_incremental: bool,
     ) -> Self {
         let (mut inlet, program) = (Self::new(), ids.borrow().engine.program().clone());
+        derived.tuples.iter().for_each(|it| ids.borrow_mut().packs.keep_sets_of(Rc::downgrade(it) as _));
         let (count, all) = (program.relations.len(), Vec::from_iter(0..program.strata.len()));
         worker.dataflow::<u32, _, _>(|outer| {
             let input = inlet.input.to_collection(outer);

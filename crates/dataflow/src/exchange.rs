@@ -13,6 +13,7 @@ use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::{ValBatcher, ValSpine};
 use rustc_hash::FxHashMap;
 use timely::PartialOrder;
+use timely::dataflow::StreamVec;
 use timely::dataflow::channels::pact;
 use timely::dataflow::operators::Exchange;
 use timely::dataflow::operators::vec::{Broadcast, Map};
@@ -43,14 +44,28 @@ impl Traffic {
 
     /// Counts a row, and returns its [`owner`].
     pub(crate) fn route(&self, key: &[u64], processes: usize) -> u64 {
-        self.0[owner(key, Self::PARTS) as usize].update(|it| it + 1);
-        owner(key, processes)
+        let hash = key.hashed();
+        self.0[hash as usize % Self::PARTS].update(|it| it + 1);
+        hash % processes as u64
     }
 }
 
 /// Whether something has to be sent at a time, as it has not been at an earlier one.
 fn is_unsent<K: Eq + std::hash::Hash>(sent: &mut FxHashMap<K, Time>, key: K, time: Time) -> bool {
     !sent.get(&key).is_some_and(|it| it.less_equal(&time)) && sent.insert(key, time) != Some(time)
+}
+
+/// The rows, once the definitions that have arrived for their time are learnt.
+fn after_learning<'scope>(
+    rows: Rows<'scope>,
+    definitions: StreamVec<'scope, Time, Definition>,
+    ids: Rc<RefCell<Ids>>,
+) -> Rows<'scope> {
+    let nothing = definitions.flat_map(move |definition| {
+        ids.borrow_mut().learn(&definition);
+        None
+    });
+    rows.concat(nothing.as_collection())
 }
 
 /// Sends all processes the symbols and terms that the rows hold.
@@ -62,11 +77,7 @@ pub(crate) fn with_values<'scope>(rows: Rows<'scope>, reprs: Vec<Repr>, ids: Rc<
         row.iter().zip(&reprs).for_each(|(&value, &repr)| ids.borrow_mut().define(repr, value, &mut is_new, &mut out));
         out
     });
-    let nothing = definitions.broadcast().flat_map(move |definition| {
-        learner.borrow_mut().learn(&definition);
-        None
-    });
-    rows.concat(nothing.as_collection())
+    after_learning(rows, definitions.broadcast(), learner)
 }
 
 /// Sends the packs of each row to the process that `route` will send the row to.
@@ -79,17 +90,13 @@ pub(crate) fn with_packs<'scope>(
     if processes == 1 {
         return rows;
     }
-    let (mut sent, teacher, learner) = (FxHashMap::default(), ids.clone(), ids.clone());
+    let (mut sent, teacher) = (FxHashMap::default(), ids.clone());
     let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
         let packs = row.iter().filter(|&it| it & PACK != 0).map(|&it| (route(&row), it));
         let unsent = packs.filter(|&it| it.0 != process && is_unsent(&mut sent, it, time));
         Vec::from_iter(unsent.map(|(to, pack)| (to, teacher.borrow_mut().define_pack(pack))))
     });
-    let nothing = definitions.exchange(|it| it.0).flat_map(move |(_, definition)| {
-        learner.borrow_mut().learn(&definition);
-        None
-    });
-    rows.concat(nothing.as_collection())
+    after_learning(rows, definitions.exchange(|it| it.0).map(|it| it.1), ids.clone())
 }
 
 /// The columns of `key` must hold no packs.

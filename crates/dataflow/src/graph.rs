@@ -12,10 +12,11 @@ use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::Variable;
 use rustc_hash::FxHashMap;
 use timely::dataflow::operators::vec::Map;
-use whither_compiler::ir::{Atom, Literal, Program, RelationId, Rule, Stratum, Var};
+use whither_compiler::ir::{Literal, Program, RelationId, Rule, Var};
 use whither_store::Repr;
 
-use crate::distinct::{Distinct, front, joined, until};
+use crate::cycles::{Cut, cut};
+use crate::distinct::{Distinct, front, joined};
 use crate::exchange::{Index, index};
 use crate::ids::Ids;
 use crate::joins::Chain;
@@ -64,6 +65,24 @@ pub(crate) fn reduce(rows: Rows<'_>, width: usize, total: Total) -> Rows<'_> {
     totals.map(|(key, total)| key.into_iter().chain(total).collect())
 }
 
+/// What the relations of a stratum are made of.
+struct Parts<'a, 'scope> {
+    program: &'a Program,
+    rules: &'a [Rc<Rule>],
+    given: &'a [Option<Rows<'scope>>],
+}
+
+impl Parts<'_, '_> {
+    fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = &Rc<Rule>> {
+        self.rules.iter().filter(move |it| it.head.relation == relation)
+    }
+
+    /// The type of the last column, if it is packed. Of an only column, all tuples would meet in one process.
+    fn packed(&self, relation: RelationId) -> Option<Repr> {
+        self.program.relations[relation].columns.iter().skip(1).next_back().map(|it| it.1)
+    }
+}
+
 /// Whether a rule only joins and tests, and its head has all that it reads. Then it derives no tuple twice.
 fn keeps_all_values(rule: &Rule) -> bool {
     let is_constant =
@@ -83,75 +102,73 @@ impl<'scope> Graph<'scope> {
     /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
     pub(crate) fn build(&mut self, program: &Program, given: &[Option<Rows<'scope>>]) {
         let strata = program.strata.iter().map(|stratum| {
-            let rules: Vec<Rule> = program.derivations(stratum).into_iter().map(|it| it.1).collect();
-            let is_derived = |atom: &&Atom| rules.iter().any(|it| it.head.relation == atom.relation);
-            (rules.iter().any(|rule| rule.reads().iter().any(is_derived)), stratum, rules.clone())
+            let rules: Vec<Rc<Rule>> = program.derivations(stratum).into_iter().map(|it| Rc::new(it.1)).collect();
+            let outline = |rule: &Rc<Rule>| (rule.head.relation, rule.reads().iter().map(|it| it.relation).collect());
+            (cut(&Vec::from_iter(rules.iter().map(outline))), stratum, rules)
         });
         let strata: Vec<_> = strata.collect();
-        let span = u32::MAX / (strata.iter().filter(|it| it.0).count() as u32 + 1);
-        let mut ranges = (0..).map(|number| number * span..(number + 1) * span);
-        for (is_recursive, stratum, rules) in strata {
-            let rounds = is_recursive.then(|| ranges.next()).flatten();
-            self.stratum(program, stratum, rules, rounds.clone(), given);
-            self.horizon = rounds.map_or(self.horizon, |it| it.end);
-        }
-    }
-
-    fn stratum(
-        &mut self,
-        program: &Program,
-        stratum: &Stratum,
-        rules: Vec<Rule>,
-        rounds: Option<Range<u32>>,
-        given: &[Option<Rows<'scope>>],
-    ) {
-        let (mut derived, scope) = (Vec::new(), self.unit.scope());
-        // With one column, all tuples would meet in one process.
-        let can_pack = |relation: RelationId| program.relations[relation].columns.len() > 1;
-        for &relation in &stratum.relations {
-            if rules.iter().all(|it| it.head.relation != relation) {
+        let span = u32::MAX / (strata.iter().filter(|it| !it.0.fed_back.is_empty()).count() as u32 + 1);
+        for (cut, stratum, rules) in strata {
+            let scope = self.unit.scope();
+            for &relation in stratum.relations.iter().filter(|it| !cut.order.contains(it)) {
                 self.complete(relation, concatenate(scope, given[relation].clone()), false);
-                continue;
             }
-            let variable = rounds.is_some().then(|| Variable::new(scope, Time::new(0, 1))).map(|(variable, rows)| {
-                self.offer(
-                    Source { relation, is_size: false, is_complete: false, is_packed: can_pack(relation) },
-                    rows,
-                );
-                variable
-            });
-            derived.push((relation, variable, Vec::new()));
-        }
-        let has_no_repeats =
-            matches!(&rules[..], [only] if given[only.head.relation].is_none() && keeps_all_values(only));
-        for rule in rules.into_iter().map(Rc::new) {
-            let heads =
-                Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, can_pack(rule.head.relation));
-            derived.iter_mut().filter(|it| it.0 == rule.head.relation).for_each(|it| it.2.push(heads.clone()));
-        }
-        for (relation, variable, heads) in derived {
-            let all = concatenate(scope, heads.into_iter().chain(given[relation].clone()));
-            let columns = &program.relations[relation].columns;
-            let distinct = self.distinct(columns.len(), columns.last().map(|it| it.1).filter(|_| can_pack(relation)));
-            let Some((variable, rounds)) = variable.zip(rounds.clone()) else {
-                let rows = if has_no_repeats { all } else { distinct.of(all) };
-                self.complete(relation, rows, can_pack(relation));
-                continue;
-            };
-            let ids = self.ids.clone();
-            let rows = distinct.of(until(all, rounds.start)).inspect(move |(_, time, _)| {
-                if time.inner >= rounds.end {
-                    ids.borrow_mut().fault =
-                        Some("a recursion has more rounds than the dataflow engine can count".to_owned());
-                }
-            });
-            variable.set(rows.clone());
-            self.complete(relation, distinct.at_end(rows, rounds.end), can_pack(relation));
+            let stratum = Parts { program, rules: &rules, given };
+            if cut.fed_back.is_empty() {
+                cut.order.iter().for_each(|&it| self.straight(&stratum, it));
+            } else {
+                self.recursive(&stratum, &cut, self.horizon..self.horizon + span);
+                self.horizon += span;
+            }
         }
     }
 
-    pub(crate) fn distinct(&self, width: usize, packed: Option<Repr>) -> Distinct {
-        Distinct { ids: self.ids.clone(), is_incremental: self.is_incremental, packed, width, totals: Rc::default() }
+    /// What a relation is given or its rules derive, with repeats.
+    fn derivations(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) -> Rows<'scope> {
+        let (mut all, may_pack) = (Vec::from_iter(parts.given[relation].clone()), parts.packed(relation).is_some());
+        for rule in parts.rules_of(relation) {
+            all.push(Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, may_pack));
+        }
+        if all.len() == 1 { all.remove(0) } else { concatenate(self.unit.scope(), all) }
+    }
+
+    fn straight(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) {
+        let (all, packed) = (self.derivations(parts, relation), parts.packed(relation));
+        let has_no_repeats = parts.given[relation].is_none()
+            && matches!(Vec::from_iter(parts.rules_of(relation))[..], [only] if keeps_all_values(only));
+        let rows = if has_no_repeats { all } else { self.distinct(packed, None).of(all) };
+        self.complete(relation, rows, packed.is_some());
+    }
+
+    fn recursive(&mut self, parts: &Parts<'_, 'scope>, cut: &Cut, rounds: Range<u32>) {
+        let source = |relation| Source {
+            relation,
+            is_size: false,
+            is_complete: false,
+            is_packed: parts.packed(relation).is_some(),
+        };
+        let (mut variables, mut ends) = (FxHashMap::default(), Vec::new());
+        for &relation in &cut.fed_back {
+            let (variable, rows) = Variable::new(self.unit.scope(), Time::new(0, 1));
+            self.offer(source(relation), rows);
+            variables.insert(relation, variable);
+        }
+        for &relation in &cut.order {
+            let distinct = self.distinct(parts.packed(relation), Some(rounds.clone()));
+            let news = distinct.of(self.derivations(parts, relation));
+            match variables.remove(&relation) {
+                Some(variable) => variable.set(news.clone()),
+                None => self.offer(source(relation), news.clone()),
+            }
+            ends.push((relation, distinct.at_end(news)));
+        }
+        for (relation, rows) in ends {
+            self.complete(relation, rows, source(relation).is_packed);
+        }
+    }
+
+    pub(crate) fn distinct(&self, packed: Option<Repr>, rounds: Option<Range<u32>>) -> Distinct {
+        Distinct::new(&self.ids, packed, self.is_incremental, rounds)
     }
 
     fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, is_packed: bool) {
@@ -170,7 +187,8 @@ impl<'scope> Graph<'scope> {
 
     /// Holds rows back until the strata so far are complete, so that nothing is concluded from what they still lack.
     pub(crate) fn settled(&self, rows: Rows<'scope>) -> Rows<'scope> {
-        if self.horizon == 0 { rows } else { until(rows, self.horizon) }
+        let horizon = self.horizon;
+        if horizon == 0 { rows } else { rows.delay(move |time| Time::new(time.outer, time.inner.max(horizon))) }
     }
 
     /// The first `width` columns, once for each tuple.

@@ -171,17 +171,17 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             variables.iter().map(|variable| columns.iter().position(|it| it == variable)).collect()
         };
         let is_whole = self.steps.is_empty() && positions(&self.columns, met.as_slice()).is_some();
-        let own = match (self.source.take().filter(|_| is_whole), positions(&self.columns, key)) {
-            (Some(source), Some(positions)) => {
-                self.columns = key.iter().chain(self.columns.iter().filter(|it| !key.contains(it))).copied().collect();
-                self.graph.index(source, positions)
-            }
-            _ => {
-                let mut carried = self.carried(key, later);
-                carried.extend(met.filter(|it| !carried.contains(it)));
-                let rows = self.take(carried);
-                index(rows, (0..key.len()).collect(), !self.packed.is_empty(), &self.graph.ids)
-            }
+        let mut carried = self.carried(key, later);
+        carried.extend(met.filter(|it| !carried.contains(it)));
+        let is_ready = is_whole && (self.source.is_some() || self.columns.iter().all(|it| carried.contains(it)));
+        let (rows, places) = match (self.rows.clone(), positions(&self.columns, key)) {
+            (Some(rows), Some(places)) if is_ready => (rows, places),
+            _ => (self.take(carried), (0..key.len()).collect()),
+        };
+        self.columns = key.iter().chain(self.columns.iter().filter(|it| !key.contains(it))).copied().collect();
+        let own = match self.source.take() {
+            Some(source) => self.graph.index(source, places),
+            None => index(rows, places, !self.packed.is_empty(), &self.graph.ids),
         };
         for (at, &variable) in values.0.iter().enumerate() {
             let column = self.bind(variable, values.1 && at + 1 == values.0.len());
@@ -226,7 +226,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         self.unpack(inputs);
         let carried = self.carried(inputs, &later);
         let rows = self.take(carried);
-        let cases = self.graph.distinct(width, None).of(self.graph.settled(self.graph.project(rows, width)));
+        let cases = self.graph.distinct(None, None).of(self.graph.settled(self.graph.project(rows, width)));
         let mut inner = Chain::new(self.graph, self.rule.clone());
         (inner.rows, inner.columns) = (Some(cases.clone()), inputs.clone());
         inputs.iter().for_each(|&it| inner.bound[it] = true);

@@ -8,19 +8,21 @@
 //! |---|---|
 //! | refuse what cannot run | `refusals` |
 //! | give values, and sets of them, ids that all processes agree on | `ids`, `packs` |
-//! | build the dataflow of the strata, and of each rule | `graph`, `order`, `joins`, `steps` |
-//! | keep each tuple once | `distinct`, `counts` |
+//! | build the dataflow of the strata, and of each rule | `graph`, `cycles`, `order`, `joins`, `steps` |
+//! | keep each tuple once | `distinct`, `ledger`, `counts` |
 //! | meet the other processes, and send them rows | `cluster`, `exchange` |
 //! | apply changes, and collect the results | `session`, `ends` |
 
 mod cluster;
 mod counts;
+mod cycles;
 mod distinct;
 mod ends;
 mod exchange;
 mod graph;
 mod ids;
 mod joins;
+mod ledger;
 mod order;
 mod packs;
 mod refusals;

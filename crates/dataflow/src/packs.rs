@@ -3,7 +3,11 @@
 //! Joins pass packs on unopened, so a set of objects that flows along an edge costs one row. The same tuples can be
 //! packed in many ways, so rows need not cancel when their tuples do: only [`crate::distinct`] can tell what is there.
 
-use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::hash::BuildHasher;
+use std::rc::Weak;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use whither_store::{Repr, Set, SetOps, Sets};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -14,13 +18,17 @@ pub(crate) const PACK: u64 = 1 << 63;
 /// Below this, unused sets are not worth collecting.
 const FEW_BYTES: usize = 32 << 20;
 
+/// Something that has sets which no row may hold.
+pub(crate) trait Holder {
+    fn list(&self, sets: &mut Vec<Set>);
+}
+
 /// Sets of the engine's ids, and the agreed ids of those that rows hold.
 #[derive(Default)]
 pub(crate) struct Packs {
     pub(crate) sets: Sets,
     pub(crate) operations: SetOps,
-    /// Sets that no row holds, but that must be kept. Their owners know their positions.
-    pub(crate) held: Vec<Set>,
+    holders: Vec<Weak<RefCell<dyn Holder>>>,
     ids: FxHashMap<(Repr, Set), u64>,
     contents: FxHashMap<u64, (Repr, Set)>,
     bytes_in_use: usize,
@@ -29,10 +37,29 @@ pub(crate) struct Packs {
 }
 
 impl Packs {
-    /// A new position in [`Self::held`], with the empty set.
-    pub(crate) fn hold(&mut self) -> usize {
-        self.held.push(Set::EMPTY);
-        self.held.len() - 1
+    /// For as long as the holder lives.
+    pub(crate) fn keep_sets_of(&mut self, holder: Weak<RefCell<dyn Holder>>) {
+        self.holders.push(holder);
+    }
+
+    pub(crate) fn union(&mut self, parts: impl Iterator<Item = Set>) -> Set {
+        self.operations.union_all(&self.sets, &mut parts.collect())
+    }
+
+    pub(crate) fn either(&mut self, a: Set, b: Set) -> Set {
+        self.operations.union(&self.sets, a, b)
+    }
+
+    pub(crate) fn both(&mut self, a: Set, b: Set) -> Set {
+        self.operations.intersection(&self.sets, a, b)
+    }
+
+    pub(crate) fn without(&mut self, a: Set, b: Set) -> Set {
+        self.operations.difference(&self.sets, a, b)
+    }
+
+    pub(crate) fn overlap(&self, a: Set, b: Set) -> bool {
+        SetOps::overlap(&self.sets, a, b)
     }
 
     pub(crate) fn has(&self, pack: u64) -> bool {
@@ -43,7 +70,9 @@ impl Packs {
     pub(crate) fn tidy(&mut self) {
         self.calls += 1;
         if self.calls.is_multiple_of(16) && self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
-            self.sets.collect(self.ids.keys().map(|it| it.1).chain(self.held.iter().copied()));
+            let mut held = Vec::new();
+            self.holders.iter().filter_map(Weak::upgrade).for_each(|it| it.borrow().list(&mut held));
+            self.sets.collect(self.ids.keys().map(|it| it.1).chain(held));
             self.bytes_in_use = self.sets.bytes();
         }
     }
@@ -58,7 +87,7 @@ impl Ids {
             _ if let Some(&known) = self.packs.ids.get(&(repr, set)) => return Some(known),
             _ => {}
         }
-        let mut sum = xxh3_64(format!("{repr:?}").as_bytes());
+        let mut sum = xxh3_64(&FxBuildHasher.hash_one(repr).to_le_bytes());
         self.for_each(repr, set, |it| sum = sum.wrapping_add(xxh3_64(&it.to_le_bytes())));
         self.packs.ids.insert((repr, set), sum | PACK);
         if self.packs.contents.insert(sum | PACK, (repr, set)).is_some() {
@@ -99,7 +128,7 @@ impl Ids {
             return (left == right).then_some(left);
         }
         let (left, right) = (self.open(repr, left), self.open(repr, right));
-        let both = self.packs.operations.intersection(&self.packs.sets, left, right);
+        let both = self.packs.both(left, right);
         self.pack(repr, both)
     }
 

@@ -128,6 +128,19 @@ impl Session {
     /// Replaces all inputs by the tuples that `fill` gives the engine, and returns how many of this process's have changed.
     /// If `fill` fails, none has.
     pub fn load<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Engine) -> Result<(), E>) -> Result<usize, E> {
+        self.take_in(fill, false)
+    }
+
+    /// Like [`Self::load`], but the inputs so far stay.
+    pub fn add<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Engine) -> Result<(), E>) -> Result<usize, E> {
+        self.take_in(fill, true)
+    }
+
+    fn take_in<E: From<Error>>(
+        &mut self,
+        fill: impl FnOnce(&mut Engine) -> Result<(), E>,
+        keeps: bool,
+    ) -> Result<usize, E> {
         let (ids, relations) = (self.ids.clone(), needed(self.engine().program()));
         let (mut shares, mut digest) = (Vec::new(), 0_u64);
         let mut borrowed = ids.borrow_mut();
@@ -154,8 +167,12 @@ impl Session {
         }
         let mut changes = Vec::new();
         for (relation, share) in shares {
-            let differences = share.symmetric_difference(&self.given[relation]);
-            changes.extend(differences.map(|row| (relation, row.clone(), share.contains(row))));
+            let given = &self.given[relation];
+            let new: Vec<&Row> = share.difference(given).collect();
+            if !keeps && share.len() - new.len() < given.len() {
+                changes.extend(given.difference(&share).map(|row| (relation, row.clone(), false)));
+            }
+            changes.extend(new.into_iter().map(|row| (relation, row.clone(), true)));
         }
         Ok(changes.into_iter().map(|(relation, row, is_given)| usize::from(self.change(relation, row, is_given))).sum())
     }
@@ -222,8 +239,8 @@ impl Session {
     /// The tuples, end to end, of a relation that facts are supplied for.
     pub fn demand(&self, driver: RelationId) -> Vec<u32> {
         let (packs, mut values) = (&self.ids.borrow().packs, Vec::new());
-        for (key, &place) in &self.derived.tuples[driver].borrow().rows {
-            packs.sets.for_each(packs.held[place], |last| values.extend(key.iter().copied().chain([last])));
+        for (key, &set) in &self.derived.tuples[driver].borrow().rows {
+            packs.sets.for_each(set, |last| values.extend(key.iter().copied().chain([last])));
         }
         values
     }
@@ -255,7 +272,7 @@ impl Session {
         let mut table = Table::new(engine.program().relations[relation].columns.len());
         let (mut operations, mut copies, mut values) = (SetOps::default(), FxHashMap::default(), Vec::new());
         let tuples = self.derived.tuples[relation].borrow();
-        for (key, set) in tuples.rows.iter().map(|(key, &at)| (key, packs.held[at])).filter(|it| !it.1.is_empty()) {
+        for (key, &set) in tuples.rows.iter().filter(|it| !it.1.is_empty()) {
             let row = table.row(key) as usize;
             table.sets_mut()[row] = *copies.entry(set).or_insert_with(|| {
                 values.clear();

@@ -25,7 +25,11 @@ struct Analysis<'a> {
     subject: &'a Subject,
     extra_facts: &'a Path,
     output: &'a Path,
-    demand: Option<Demand>,
+    /// What the session has the facts of.
+    demand: Demand,
+    /// Whether those were extracted in several steps.
+    is_pieced: bool,
+    is_watching: bool,
     store: &'a mut dyn FnMut(&Engine, Instant) -> Result<()>,
 }
 
@@ -36,7 +40,9 @@ pub(in crate::cli) fn analyze(
     (subject, extra_facts, output): (&Subject, &Path, &Path),
     store: &mut dyn FnMut(&Engine, Instant) -> Result<()>,
 ) -> Result<()> {
-    flags.run(engine, input, &mut Analysis { subject, extra_facts, output, demand: None, store })
+    let (demand, is_watching) = (Demand::new(), flags.watch);
+    let mut analysis = Analysis { subject, extra_facts, output, demand, is_pieced: false, is_watching, store };
+    flags.run(engine, input, &mut analysis)
 }
 
 /// The id and the domain of a driver, if the program has it.
@@ -59,6 +65,30 @@ fn guess(subject: &Subject, output: &Path) -> Result<Demand> {
         .collect())
 }
 
+/// What the results demand.
+fn demanded(session: &Session) -> Demand {
+    let engine = session.engine();
+    let of_driver = |name| {
+        let (id, domain) = driver(&engine, name)?;
+        let symbols = engine.values().symbols(domain);
+        Some((name, session.demand(id).into_iter().map(|it| symbols.text(it).to_owned()).collect()))
+    };
+    DRIVERS.into_iter().filter_map(of_driver).collect()
+}
+
+impl Analysis<'_> {
+    fn extract(&self, demand: &Demand, engine: &mut Engine) -> Result<()> {
+        let ((_, path, start), mut quiet) = (self.subject.open()?, ());
+        let mut supplier = Supplier::start(&path, &start, engine, None, &mut quiet)?;
+        for (name, wanted) in demand {
+            let Some((id, domain)) = driver(engine, name) else { continue };
+            let wanted: Vec<u32> = wanted.iter().map(|it| engine.values().intern(domain, it)).collect();
+            engine.supply(|supply| supplier.supply(id, &wanted, supply))?;
+        }
+        supplier.other_inputs(engine).into_iter().try_for_each(|it| crate::io::read(engine, it, self.extra_facts))
+    }
+}
+
 impl Task for Analysis<'_> {
     fn sources(&self, engine: &Engine) -> Vec<PathBuf> {
         let is_front_ends = |name: &str| whither_jvm::Relation::ALL.iter().any(|it| it.name() == name);
@@ -67,33 +97,29 @@ impl Task for Analysis<'_> {
     }
 
     fn load(&mut self, session: &mut Session) -> Result<usize> {
-        if self.demand.is_none() {
-            // The allocator keeps memory with the thread that took it, so these threads end with the guess.
-            let threads = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build()?;
-            self.demand = Some(threads.install(|| guess(self.subject, self.output))?);
+        if self.demand.is_empty() {
+            self.demand = guess(self.subject, self.output)?;
         }
-        let (_, path, start) = self.subject.open()?;
-        session.load(|engine| {
-            let mut quiet = ();
-            let mut supplier = Supplier::start(&path, &start, engine, None, &mut quiet)?;
-            for (name, wanted) in self.demand.iter().flatten() {
-                let Some((id, domain)) = driver(engine, name) else { continue };
-                let wanted: Vec<u32> = wanted.iter().map(|it| engine.values().intern(domain, it)).collect();
-                engine.supply(|supply| supplier.supply(id, &wanted, supply))?;
-            }
-            supplier.other_inputs(engine).into_iter().try_for_each(|it| crate::io::read(engine, it, self.extra_facts))
-        })
+        self.is_pieced = false;
+        session.load(|engine| self.extract(&self.demand, engine))
     }
 
-    fn wants_more(&mut self, session: &Session) -> bool {
-        let engine = session.engine();
-        let of_driver = |name| {
-            let (id, domain) = driver(&engine, name)?;
-            let symbols = engine.values().symbols(domain);
-            Some((name, session.demand(id).into_iter().map(|it| symbols.text(it).to_owned()).collect()))
-        };
-        let before = self.demand.replace(DRIVERS.into_iter().filter_map(of_driver).collect());
-        before != self.demand
+    fn follow(&mut self, session: &mut Session) -> Result<Option<usize>> {
+        let mut demand = demanded(session);
+        let is_known = |name: &str, it: &String| self.demand.get(name).is_some_and(|known| known.contains(it));
+        // New code is found one call at a time, so those steps read nothing else.
+        if self.is_watching && demand.iter().any(|(name, wanted)| wanted.iter().any(|it| !is_known(name, it))) {
+            demand.iter_mut().for_each(|(name, wanted)| wanted.retain(|it| !is_known(name, it)));
+            let added = session.add(|engine| self.extract(&demand, engine))?;
+            demand.into_iter().for_each(|(name, new)| self.demand.entry(name).or_default().extend(new));
+            self.is_pieced = true;
+            return Ok(Some(added));
+        }
+        if demand == self.demand && !self.is_pieced {
+            return Ok(None);
+        }
+        self.demand = demand;
+        self.load(session).map(Some)
     }
 
     fn write(&mut self, engine: &Engine, start: Instant) -> Result<()> {

@@ -36,10 +36,10 @@ pub(super) trait Task {
     /// Gives the session the inputs as they are now. Returns how many facts have changed.
     fn load(&mut self, session: &mut Session) -> Result<usize>;
 
-    /// Whether the results call for other inputs.
-    fn wants_more(&mut self, session: &Session) -> bool {
+    /// Gives the session the other inputs that its results call for, if there are any.
+    fn follow(&mut self, session: &mut Session) -> Result<Option<usize>> {
         let _ = session;
-        false
+        Ok(None)
     }
 
     /// `start` is when this version of the inputs was first looked at.
@@ -108,17 +108,13 @@ fn skew(traffic: &[u64]) -> String {
 
 /// Returns how many facts have changed. After the inner error, which is in the inputs, the session can go on.
 fn update(session: &mut Session, task: &mut dyn Task) -> Result<Result<usize>> {
-    let mut changes = 0;
-    loop {
-        match task.load(session) {
-            Ok(count) => changes += count,
-            Err(error) => return Ok(Err(error)),
-        }
+    let (mut changes, mut loaded) = (0, task.load(session).map(Some));
+    while let Ok(Some(count)) = loaded {
+        changes += count;
         session.commit(&mut || within_limits().map_err(|error| Error::Host(error.into())))?;
-        if !task.wants_more(session) {
-            return Ok(Ok(changes));
-        }
+        loaded = task.follow(session);
     }
+    Ok(loaded.map(|_| changes))
 }
 
 fn within_limits() -> Result<()> {
