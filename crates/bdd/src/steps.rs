@@ -61,6 +61,11 @@ impl Run<'_> {
                 None if first(variable) != column => self.same(first(variable), column, &tuples, &filled)?,
                 None => continue,
             };
+            if self.plan.constants[variable].is_some() && value == self.space.none {
+                let name = &self.engine.program().relations[*relation].name;
+                let message = format!("a rule gives `{name}` a constant that has more bits than the numbers of paths");
+                return Err(whither_engine::Error::Program(message).into());
+            }
             tuples = tuples.and(&value)?;
             filled.push(column);
         }

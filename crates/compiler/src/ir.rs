@@ -200,7 +200,7 @@ pub struct External {
     pub stateful: bool,
 }
 
-/// A rule. A fact is a rule that reads no relation.
+/// A rule. Some are [facts](Rule::is_fact).
 #[derive(Clone, Debug)]
 pub struct Rule {
     /// The tuple that it derives.
@@ -449,14 +449,10 @@ impl Rule {
         self.any_literal(|it| matches!(it, Literal::Apply { function: Function::Operator(Operator::Counter), .. }))
     }
 
-    pub(crate) fn add_variable(&mut self, variable: Variable) -> Var {
-        self.variables.push(variable);
-        self.variables.len() - 1
-    }
-
     /// Adds an intermediate variable.
     pub(crate) fn temporary(&mut self, repr: Repr) -> Var {
-        self.add_variable(Variable { name: String::new(), span: self.span, repr })
+        self.variables.push(Variable { name: String::new(), span: self.span, repr });
+        self.variables.len() - 1
     }
 
     pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {

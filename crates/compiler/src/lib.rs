@@ -1,7 +1,7 @@
 //! From a parsed program to core rules, and from a core rule to a join plan.
 //!
-//! The compiler does no I/O. It reports all the errors of a stage in one run, and stops at the
-//! first stage that has any.
+//! The compiler does no I/O. It reports as many errors as it can in one run, but stops after faulty
+//! declarations, and inlining stops at its first error.
 
 mod binding;
 pub mod cost;
@@ -56,7 +56,9 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
     }
     program.rules.iter_mut().for_each(aggregates::run);
     infer::run(&mut scope, &mut program, &mut errors);
-    errors.extend(program.rules.iter().filter_map(|rule| subtypes::check(rule, &scope).err()));
+    errors.extend(program.rules.iter().filter_map(|rule| subtypes::check(rule, 0, &scope).err()));
+    let equations = program.relations.iter().flat_map(|it| &it.equations);
+    errors.extend(equations.filter_map(|it| subtypes::check(it, it.head.arguments.len() - 1, &scope).err()));
     program.field_types = scope.types.field_types();
     program.schema.terms = std::mem::take(&mut scope.types.terms);
     domains::run(&mut program, scope.types.scalars.len());

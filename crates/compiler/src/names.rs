@@ -17,3 +17,12 @@ pub(crate) fn unknown<'a>(what: &str, name: &Name, known: impl Iterator<Item = &
 pub(crate) fn duplicate(what: &str, name: &Name, first: Span) -> Diagnostic {
     Diagnostic::error(name.span, format!("{what} `{}` is declared twice", name.text)).label(first, "first here")
 }
+
+/// Fails unless `name`, which is a `what`, is given as many arguments as it wants.
+pub(crate) fn arity(what: &str, name: &Name, wanted: usize, given: usize) -> Result<(), Diagnostic> {
+    if wanted == given {
+        return Ok(());
+    }
+    let plural = if wanted == 1 { "" } else { "s" };
+    Err(Diagnostic::error(name.span, format!("{what} `{}` takes {wanted} argument{plural}, not {given}", name.text)))
+}

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use whither_store::{Notation, Repr, TermType};
 use whither_syntax::{Diagnostic, Span};
 
-use crate::ir::{self, DirectiveKind, Function, Literal, Nested, Operator, Program, RelationKind, Rule};
+use crate::ir::{DirectiveKind, Function, Literal, Nested, Operator, Program, RelationKind, Rule};
 
 fn type_name(repr: Repr) -> String {
     match repr {
@@ -28,16 +28,12 @@ fn attributes(columns: &[(String, Repr)]) -> String {
 
 /// Whether [`Rule::display`] prints the rule as Soufflé reads it.
 fn is_plain(rule: &Rule) -> bool {
-    let mut is_plain = !rule.removes;
-    ir::walk(&rule.body, &mut |literal| {
-        is_plain &= match literal {
-            Literal::Apply { function, .. } => matches!(function, Function::Operator(it) if *it != Operator::Counter),
-            Literal::Nested(Nested { aggregate: None, body, .. }) => matches!(body[..], [Literal::Atom(_)]),
-            Literal::Size(_) | Literal::Forall(_) => false,
-            _ => true,
-        };
-    });
-    is_plain
+    let is_ours = |literal: &Literal| match literal {
+        Literal::Apply { function, .. } => !matches!(function, Function::Operator(it) if *it != Operator::Counter),
+        Literal::Nested(Nested { aggregate: None, body, .. }) => !matches!(body[..], [Literal::Atom(_)]),
+        other => matches!(other, Literal::Size(_) | Literal::Forall(_)),
+    };
+    !rule.removes && !rule.any_literal(is_ours)
 }
 
 impl Program {

@@ -8,10 +8,10 @@
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 use whither_store::{Notation, Repr, TermType, Variant};
-use whither_syntax::ast::{Applied, Attribute, EMPTY_LIST, Item, NONEMPTY_LIST, Name, TypeDefinition};
+use whither_syntax::ast::{Applied, Attribute, EMPTY_LIST, Item, NONEMPTY_LIST, TypeDefinition};
 use whither_syntax::{Diagnostic, Span};
 
-use crate::names::unknown;
+use crate::names::{arity, unknown};
 
 const PRIMITIVES: [(&str, Repr); 4] =
     [("symbol", Repr::Symbol(0)), ("number", Repr::Number), ("unsigned", Repr::Unsigned), ("float", Repr::Float)];
@@ -270,7 +270,7 @@ impl Types {
     }
 
     pub(crate) fn resolve(&self, written: &Applied, parameters: &[Applied], errors: &mut Vec<Diagnostic>) -> Type {
-        let Name { text, span } = &written.name;
+        let text = &written.name.text;
         let parameter = parameters.iter().position(|parameter| parameter.name.text == *text).map(Type::Parameter);
         let Some(found) = parameter.or_else(|| self.names.get(text).cloned()) else {
             errors.push(unknown("type", &written.name, self.names.keys()));
@@ -281,13 +281,8 @@ impl Types {
             _ => 0,
         };
         match found {
-            _ if written.arguments.len() != wanted => {
-                let given = written.arguments.len();
-                let plural = if wanted == 1 { "" } else { "s" };
-                errors.push(Diagnostic::error(
-                    *span,
-                    format!("type `{text}` takes {wanted} argument{plural}, not {given}"),
-                ));
+            _ if let Err(error) = arity("type", &written.name, wanted, written.arguments.len()) => {
+                errors.push(error);
                 Type::Error
             }
             Type::Term(family, _) if wanted > 0 => {

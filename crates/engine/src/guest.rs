@@ -83,8 +83,7 @@ impl Calculator {
         let mut frame = Frame(known);
         if let Literal::Apply { function: Function::Operator(Operator::Range), arguments, result } = literal {
             let (repr, ends) = (rule.variables[arguments[0]].repr, frame.get_all(arguments).unwrap_or_default());
-            let next = |previous| operators::range_next(repr, &ends, previous);
-            for value in std::iter::successors(next(None), |&previous| next(Some(previous))) {
+            for value in operators::range(repr, &ends) {
                 let mut frame = frame.clone();
                 frame.set(*result, value).into_iter().for_each(|()| visit(&frame.0));
             }

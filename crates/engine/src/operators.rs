@@ -115,6 +115,11 @@ fn integer(operator: Operator, signed: bool, a: u32, b: u32) -> Option<u32> {
     })
 }
 
+/// The elements of a `range` with these arguments.
+pub(crate) fn range(repr: Repr, arguments: &[u32]) -> impl Iterator<Item = u32> {
+    std::iter::successors(range_next(repr, arguments, None), move |&it| range_next(repr, arguments, Some(it)))
+}
+
 /// The element of `range(from, to, step)` after `previous`, or its first. Without a step, it goes
 /// by one towards `to`. With a step of zero it has only `from`.
 pub(crate) fn range_next(repr: Repr, arguments: &[u32], previous: Option<u32>) -> Option<u32> {

@@ -13,7 +13,7 @@ pub struct Profile {
     pub planning: Duration,
     /// Generating machine code.
     pub compiling: Duration,
-    /// Waiting for facts on demand.
+    /// The host's supplying of facts, which may run beside the joins.
     pub supplying: Duration,
     /// Freeing unused sets.
     pub collecting: Duration,

@@ -1,7 +1,7 @@
 //! One version of a rule, and the plan that it runs by.
 //!
 //! A plan is chosen when the rule first has work, from the sizes of the relations then, and again
-//! whenever one of them or the rule's work has grown fourfold. Estimates are pessimistic, so a plan
+//! whenever one of them or the rule's work has grown fourfold, or sizes 64-fold if it has had little to do. Estimates are pessimistic, so a plan
 //! buys an index only as the work that is really done comes near its price.
 //!
 //! A plan is interpreted until its work would have paid for compiling it. Most never get that far.

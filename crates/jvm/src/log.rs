@@ -30,7 +30,10 @@ impl Logged {
         // The name of an array of objects ends with a semicolon of its own.
         if fields.len() > 4 && fields[1].starts_with('[') && fields[2].is_empty() {
             fields.remove(2);
-            fields[1] = crate::classfile::descriptor::java_name(&format!("{};", fields[1]));
+            fields[1].push(';');
+        }
+        if let Some(array) = fields.get_mut(1).filter(|it| it.starts_with('[')) {
+            *array = crate::classfile::descriptor::java_name(array);
         }
         let expected = "expected `kind;target;class.method;line`, as in TamiFlex's refl.log";
         let [kind, target, caller, number, ..] = &fields[..] else { return Err(expected.to_owned()) };
@@ -42,5 +45,15 @@ impl Logged {
         let line = if number.is_empty() { Ok(0) } else { number.parse::<i32>() };
         let line = line.map_err(|_| format!("`{number}` is not the number of a line"))?.max(0).cast_unsigned();
         Ok(Self { kind: kind.clone(), target: target.clone(), class: class.into(), method: method.into(), line })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn arrays_get_the_names_that_facts_have() {
+        for (logged, name) in [("[I", "int[]"), ("[[Ljava.lang.String;", "java.lang.String[][]")] {
+            assert_eq!(super::Logged::parse(&format!("Class.forName;{logged};Main.main;3;;1")).unwrap().target, name);
+        }
     }
 }

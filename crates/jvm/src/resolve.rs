@@ -84,7 +84,7 @@ impl ClassPath {
     }
 
     /// The class and its superclasses, in order. An array has those of `Object`.
-    pub(crate) fn superclasses(&self, name: &str) -> impl Iterator<Item = &Class> + Clone + use<'_> {
+    pub(crate) fn superclasses(&self, name: &str) -> impl Iterator<Item = &Class> + use<'_> {
         self.ancestors(name).into_iter().flat_map(|ancestors| &ancestors.classes).filter_map(|&id| self.class(id))
     }
 

@@ -4,6 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use whither_syntax::Diagnostic;
 use whither_syntax::ast::{Applied, Atom, Attribute, Component, Expr, ExprKind, Formula, Item, Name, TypeDefinition};
 
+use crate::names::arity;
+
 const MAX_DEPTH: usize = 100;
 const MAX_ITEMS: usize = 1_000_000;
 
@@ -74,12 +76,12 @@ fn substitute(applied: &mut Applied, binding: &Binding) {
 }
 
 impl Expander<'_> {
-    /// Finds the component that `used` means. Returns it with the scope and binding of its body.
+    /// Finds the component that `used` means. Returns it with the binding of its body.
     fn resolve<'a>(
         used: &Applied,
         scope: &Scope<'a>,
         binding: &Binding,
-    ) -> Result<(&'a Component, Scope<'a>, Binding), Diagnostic> {
+    ) -> Result<(&'a Component, Binding), Diagnostic> {
         let mut used = used.clone();
         substitute(&mut used, binding);
         let named = |item: &'a Item| match item {
@@ -92,13 +94,11 @@ impl Expander<'_> {
         let (wanted, given) = (component.head.arguments.len(), used.arguments.len());
         if wanted != given && given > 0 || wanted > given && !binding.values().any(|it| it.name.text == used.name.text)
         {
-            let plural = if wanted == 1 { "" } else { "s" };
-            let message = format!("component `{}` takes {wanted} argument{plural}, not {given}", used.name.text);
-            return Err(Diagnostic::error(used.name.span, message));
+            arity("component", &used.name, wanted, given)?;
         }
         let mut inner = binding.clone();
         inner.extend(component.head.arguments.iter().map(|formal| formal.name.text.clone()).zip(used.arguments));
-        Ok((component, scope.clone(), inner))
+        Ok((component, inner))
     }
 
     /// `component` and all that it inherits from, bases first.
@@ -118,8 +118,8 @@ impl Expander<'_> {
         heirs.push(component);
         let mut lineage = Vec::new();
         for base in &component.bases {
-            let (base, scope, binding) = Self::resolve(base, scope, binding)?;
-            lineage.extend(self.lineage(base, &scope, &binding, heirs)?);
+            let (base, binding) = Self::resolve(base, scope, binding)?;
+            lineage.extend(self.lineage(base, scope, &binding, heirs)?);
         }
         heirs.pop();
         lineage.push((component, binding.clone(), overridden));
@@ -186,7 +186,7 @@ impl Expander<'_> {
         if depth > MAX_DEPTH {
             return Err(Diagnostic::error(name.span, format!("instances nest more than {MAX_DEPTH} deep")));
         }
-        let (component, mut scope, binding) = Self::resolve(used, scope, binding)?;
+        let ((component, binding), mut scope) = (Self::resolve(used, scope, binding)?, scope.clone());
         let lineage = self.lineage(component, &scope, &binding, &mut Vec::new())?;
         scope.extend(lineage.iter().map(|(member, ..)| &member.items[..]));
         let mut items = Vec::new();
@@ -292,7 +292,14 @@ fn references(item: &mut Item, visit: Visit<'_>) {
             attributes(&mut function.parameters);
             visit(Reference::Type(&mut function.result));
         }
-        Item::Directive(directive) => visit(Reference::Other(Space::Relation, &mut directive.relation)),
+        Item::Directive(directive) => {
+            visit(Reference::Other(Space::Relation, &mut directive.relation));
+            for (key, value) in directive.parameters.iter_mut().filter(|it| matches!(&*it.0.text, "demand" | "paths")) {
+                let mut name = Name { text: std::mem::take(value), span: key.span };
+                visit(Reference::Other(Space::Relation, &mut name));
+                *value = name.text;
+            }
+        }
         Item::Hint(hint) => visit(Reference::Other(Space::Relation, &mut hint.relation)),
         Item::Clause(clause) => {
             clause

@@ -64,6 +64,10 @@ pub(crate) fn run(items: &[Item], program: &mut Program, errors: &mut Vec<Diagno
     for relation in program.relations.iter().filter(|relation| relation.kind == RelationKind::Inline) {
         let message = format!("`{}` is inline or split, so it cannot be read or written", relation.name);
         errors.extend(relation.directives.first().map(|directive| Diagnostic::error(directive.span, message)));
+        if !relation.split.is_empty() && (!relation.keys.is_empty() || relation.size_limit.is_some()) {
+            let message = format!("`{}` is split, so it cannot have `.key` or `.limitsize`", relation.name);
+            errors.push(Diagnostic::error(relation.span, message));
+        }
     }
     scope
 }

@@ -110,7 +110,7 @@ impl Demands<'_> {
             return;
         }
         let patterns = self.patterns.entry(atom.relation).or_default();
-        // A pattern that binds fewer columns serves too.
+        // A pattern that binds no column serves too.
         let served =
             patterns.iter().find(|known| known.0.is_empty() || known.0 == columns).map(|known| known.0.clone());
         columns = served.unwrap_or(if patterns.len() < MAX_PATTERNS { columns } else { Vec::new() });

@@ -11,7 +11,7 @@ use whither_syntax::{Diagnostic, Span};
 use super::declare::Scope;
 use crate::binding::variables_of;
 use crate::ir::{Aggregate, Atom, Comparison, Forall, Function, Literal, Nested, Program, Rule, Var, Variable};
-use crate::names::unknown;
+use crate::names::{arity, unknown};
 
 /// How many cases the disjunctions of one body may have.
 const MAX_CASES: usize = 4096;
@@ -95,14 +95,6 @@ fn equation(written: &ast::Equation, scope: &mut Scope, errors: &mut Vec<Diagnos
         }
     }
     Ok(())
-}
-
-fn arity(what: &str, name: &Name, wanted: usize, given: usize) -> Outcome<()> {
-    if wanted == given {
-        return Ok(());
-    }
-    let plural = if wanted == 1 { "" } else { "s" };
-    Err(Diagnostic::error(name.span, format!("{what} `{}` takes {wanted} argument{plural}, not {given}", name.text)))
 }
 
 /// The disjunctive normal form of `formula`, or of its negation.

@@ -46,10 +46,7 @@ pub(crate) fn check(program: &Program) -> Vec<Diagnostic> {
 
 /// The number of constructors of a term around its parts of unknown size, and those parts.
 fn size(rule: &Rule, term: Var, is_unknown: &dyn Fn(Var) -> bool, depth: usize) -> (usize, Vec<Var>) {
-    let fields = rule.body.iter().find_map(|literal| match literal {
-        Literal::Construct { term: it, fields, .. } if *it == term && depth < 12 => Some(fields),
-        _ => None,
-    });
+    let fields = super::inline::constructor(rule, term).filter(|_| depth < 12).map(|it| it.1);
     match fields {
         _ if !is_unknown(term) => (0, Vec::new()),
         None => (0, vec![term]),

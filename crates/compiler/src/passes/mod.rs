@@ -1,4 +1,4 @@
-//! The steps from a tree to core rules, one in each file. [`crate::compile`] gives their order.
+//! The steps from a tree to core rules, one in each file. `lower` in `lib.rs` gives their order.
 
 pub(crate) mod aggregates;
 pub(crate) mod components;

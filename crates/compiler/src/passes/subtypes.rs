@@ -50,11 +50,14 @@ impl<'a> Uses<'a> {
     }
 }
 
-pub(crate) fn check(rule: &Rule, scope: &Scope) -> Result<(), Diagnostic> {
+/// The first `given` columns of the head are the arguments of a function, and so give values too.
+pub(crate) fn check(rule: &Rule, given: usize, scope: &Scope) -> Result<(), Diagnostic> {
     let mut uses = Uses::default();
     uses.collect(&rule.body, scope, rule);
     let head = rule.head.arguments.iter().zip(&scope.columns[rule.head.relation]);
-    uses.sinks.extend(head.map(|(&variable, ty)| (variable, ty, rule.head.span)));
+    let mut head = head.map(|(&variable, ty)| (variable, ty, rule.head.span));
+    uses.sources.extend(head.by_ref().take(given));
+    uses.sinks.extend(head);
     let mut classes = UnionFind::new(rule.variables.len());
     uses.equal.iter().for_each(|&(left, right)| _ = classes.union(left, right));
 

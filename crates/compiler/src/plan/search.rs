@@ -8,7 +8,7 @@ use super::batch::{self, Batching};
 use super::state::{Binding, State};
 use super::{Access, Delta, Last, Plan, Shortcuts, Statistics, Step, chase, gather, repeats};
 use crate::binding::variables_of;
-use crate::ir::{Aggregator, Literal, Program, RelationId, Rule, Var};
+use crate::ir::{Aggregator, Function, Literal, Operator, Program, RelationId, Rule, Var};
 
 type Sizes<'a> = &'a dyn Fn(RelationId) -> Statistics;
 
@@ -286,13 +286,19 @@ impl<'a> Body<'a> {
     }
 }
 
-/// Finds the computed values that no other literal tests or joins on.
+/// Finds the computed values that no other literal tests or joins on, and those of `autoinc`.
 fn for_head(literals: &[Literal], variables: &[Vec<Var>]) -> Vec<Option<Var>> {
     let mut results = vec![None; literals.len()];
     let mut uses: rustc_hash::FxHashMap<Var, usize> = Default::default();
     variables.iter().flatten().for_each(|&variable| *uses.entry(variable).or_default() += 1);
     loop {
         let found = literals.iter().enumerate().find_map(|(position, literal)| match *literal {
+            // Each solution needs a number of its own, even if that is tested.
+            Literal::Apply { function: Function::Operator(Operator::Counter), result, .. }
+                if results[position].is_none() =>
+            {
+                Some((position, result))
+            }
             Literal::Apply { result, .. } | Literal::Construct { term: result, .. }
                 if results[position].is_none() && !literal.is_range() =>
             {

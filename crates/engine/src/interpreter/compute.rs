@@ -48,9 +48,7 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn range_loop(&mut self, block: &Block<'a>, index: usize, literal: &Literal, slot: Slot) -> bool {
         let Literal::Apply { arguments, .. } = literal else { unreachable!("a range is a function") };
         let (repr, values) = (self.repr(arguments[0]), self.values(arguments));
-        let next = |previous| operators::range_next(repr, &values, previous);
-        let elements = std::iter::successors(next(None), |&previous| next(Some(previous)));
-        self.each(block, index, elements, |this, value| this.put(slot, value))
+        self.each(block, index, operators::range(repr, &values), |this, value| this.put(slot, value))
     }
 
     pub(super) fn unpack(&mut self, literal: &Literal, slots: &[Slot]) -> bool {

@@ -97,9 +97,8 @@ impl Emitter<'_, '_> {
 
     pub(super) fn holders(&mut self, literal: &Literal, field: usize, last: Last) {
         let Literal::Construct { term, variant, fields, .. } = literal else { unreachable!("only terms have fields") };
-        let Repr::Term(ty) = self.repr(*term) else { unreachable!("typing makes every constructed value a term") };
-
-        let inputs = [self.constant(ty), self.constant(*variant), self.constant(field as u32), self.get(fields[field])];
+        let inputs =
+            [self.term_type(*term).0, self.constant(*variant), self.constant(field as u32), self.get(fields[field])];
         let set = self.helper(runtime::holders as _, &inputs, I32);
         self.require(set);
         self.last(last, set, None);

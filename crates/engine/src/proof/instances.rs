@@ -121,9 +121,7 @@ impl<'a> Solver<'a> {
                 // `autoinc` may have given any number below its next one.
                 ends.extend([0, engine.shared.counter.load(std::sync::atomic::Ordering::Relaxed)]);
             }
-            let after = |previous| operators::range_next(repr, &ends, previous);
-            let mut values = std::iter::successors(after(None), |&previous| after(Some(previous)));
-            return values.try_for_each(|value| next(self, &[*result], &[value]));
+            return operators::range(repr, &ends).try_for_each(|value| next(self, &[*result], &[value]));
         };
         let view = self.lookup.view(atom.relation, body.before.map(|it| it.1));
         self.lookup.charge(&mut rows);

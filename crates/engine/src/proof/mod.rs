@@ -66,7 +66,6 @@ pub struct Step {
 }
 
 /// One way to derive a fact.
-#[derive(Clone)]
 struct Derivation {
     reason: Reason,
     premises: Vec<Fact>,

@@ -93,9 +93,7 @@ pub(crate) fn run(
         if job.is_alone && job.version.prepared().chases() {
             job.version.catch_up(&engine.shared.program, &mut engine.relations);
         }
-        let profile = &mut engine.profile.rules[job.version.rule];
-        (profile.runs, profile.work, profile.time) =
-            (profile.runs + 1, profile.work + job.work, profile.time + job.time);
+        engine.record(job.version.rule, job.time, job.work);
     }
     grown.sort_unstable();
     grown.dedup();

@@ -3,7 +3,6 @@
 /// What is wrong with some bytes. The caller adds which file they are from.
 pub type Malformed = String;
 
-#[derive(Clone)]
 pub(crate) struct Reader<'a> {
     bytes: &'a [u8],
     pub(crate) at: usize,

@@ -75,6 +75,8 @@ impl<'a> Builder<'a> {
                     to,
                 )
             }
+            // A `Character` is no `Number`, and is unboxed before it is widened.
+            (None, Some(_)) if from == "Ljava/lang/Character;" && to != "C" => self.convert(value, from, "C"),
             (None, Some(class)) => {
                 let mut name = String::new();
                 descriptor::push_type(to, &mut name);

@@ -1,7 +1,8 @@
 //! Names abstract objects.
 //!
-//! An object stands for all that one instruction allocates. There are two exceptions. A constant is
-//! one object wherever it is loaded. And a *stand-in* is one object for a whole type: it is used for
+//! An object stands for all that one instruction allocates. There are three exceptions. The rows of a
+//! table are one object (`tables.rs`). A constant is one object wherever it is loaded.
+//! And a *stand-in* is one object for a whole type: it is used for
 //! what the JVM or native code makes, and for the JDK's own strings, string builders and
 //! exceptions, which are half of its allocation sites and tell nobody anything apart.
 

@@ -23,7 +23,7 @@ impl<'a> Tables<'a> {
             return Self::default();
         }
         let (mut arrays, mut strings) = (FxHashMap::<&str, usize>::default(), 0);
-        for statement in body.blocks.iter().flat_map(|block| &block.statements) {
+        for statement in body.statements() {
             match &statement.operation {
                 Operation::NewArray(class) => *arrays.entry(class).or_default() += 1,
                 Operation::Constant(Constant::String(_)) => strings += 1,

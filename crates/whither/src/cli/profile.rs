@@ -137,7 +137,7 @@ fn profile(engine: &Engine, sources: &Sources) -> String {
     let phases = [
         ("planning", profile.planning),
         ("generating code", profile.compiling),
-        ("waiting for facts", profile.supplying),
+        ("supplying facts", profile.supplying),
         ("freeing sets, within the rules", profile.collecting),
     ];
     phases.iter().for_each(|(name, time)| _ = writeln!(text, "{:8.3}  {name}", time.as_secs_f64()));
