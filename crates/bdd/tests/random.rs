@@ -18,7 +18,7 @@ fn shuffled(order: &str, seed: u64) -> String {
 fn any_order_agrees_with_the_reference() {
     let (mut derived, mut empty) = (0, 0);
     for seed in seeds(40) {
-        let text = generate::program(seed, true).text;
+        let text = generate::program(seed).text;
         let text: String = text.lines().filter(|line| !line.contains(") <= r")).flat_map(|line| [line, "\n"]).collect();
         let expected = reference::evaluate(&text);
         let (usual, outcome) = run(&text, small());

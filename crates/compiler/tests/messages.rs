@@ -40,6 +40,30 @@ fn errors_show_their_source() {
 }
 
 #[test]
+fn a_function_returns_only_its_declared_type() {
+    let check = |result: &str, value: &str| {
+        messages(&format!(
+            ".type A <: symbol .type B <: symbol .type Box = [a: A] .decl a(x: A) .output s
+             .function f(box: Box): {result}\n@f([x]) = {value}.\ns(@f([x])) :- a(x)."
+        ))
+    };
+    assert!(check("B", "x").contains("`x` is a `A`, but a `B` is needed"), "{}", check("B", "x"));
+    assert_eq!([check("A", "x"), check("symbol", "x"), check("B", "as(x, B)")], ["", "", ""]);
+}
+
+#[test]
+fn hints_and_parameters_are_not_lost() {
+    for hint in [".key r(k)", ".limitsize r(n=3)"] {
+        let found =
+            messages(&format!(".type T = A {{x: number}} | B {{}} .decl r(k: number, t: T) .split r(t) {hint}"));
+        assert!(found.contains("`r` is split, so it cannot have"), "{found}");
+    }
+    let text = ".comp C { .decl d, r(x: number) d(1). .input r(demand=\"d\") .output r } .init c = C";
+    let program = compile(text).0.unwrap();
+    assert_eq!(program.relations[program.find("c.r").unwrap()].driver, program.find("c.d"));
+}
+
+#[test]
 fn only_terms_that_can_grow_are_warned_of() {
     let warning = |rule: &str| {
         messages(&format!(
@@ -131,7 +155,7 @@ fn damaged_programs_never_panic() {
     on_large_stack(|| {
         let (pieces, mut accepted) = (PIECES.split('¦').collect::<Vec<_>>(), 0);
         for seed in seeds(6000) {
-            let (mut rng, program) = (fastrand::Rng::with_seed(seed), generate::program(seed / 20, true));
+            let (mut rng, program) = (fastrand::Rng::with_seed(seed), generate::program(seed / 20));
             let mut text = [MACROS, if rng.bool() { &program.text } else { &program.in_components }].concat();
             for _ in 0..rng.usize(1..4) {
                 let [at, other] =

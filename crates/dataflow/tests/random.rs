@@ -59,7 +59,7 @@ fn flowing_sets(seed: u64) -> String {
 
 impl Case {
     fn new(seed: u64) -> Self {
-        let text = if seed % 3 == 1 { flowing_sets(seed) } else { generate::program(seed, true).text };
+        let text = if seed % 3 == 1 { flowing_sets(seed) } else { generate::program(seed).text };
         let lines = || text.lines().filter(|line| !line.contains(") <= r"));
         let outputs: BTreeSet<&str> = lines().filter_map(|it| it.strip_prefix(".output ")).collect();
         let is_fact =

@@ -71,7 +71,7 @@ fn every_step_of_a_generated_program_is_an_instance_of_its_rule() {
     for seed in seeds(60) {
         let eager = Options { wave_work: 20, collect_bytes: 0, compile_work: 300, ranks: false, ..Options::default() };
         let options = [Options::default(), Options::breadth_first(), eager][seed as usize % 3].clone();
-        prove_all(&generate::program(seed, true).text, options, 15, |judge, steps, mut claims| {
+        prove_all(&generate::program(seed).text, options, 15, |judge, steps, mut claims| {
             let shown = format!("{steps:?}");
             for part in ["Reflexivity", "Symmetry", "Transitivity", "\"!r", "count :", "sum ", "max ", "forall", " < "]
             {

@@ -41,7 +41,7 @@ fn run(program: Program, threads: usize) -> Relations {
 fn any_number_of_threads_agrees_with_the_reference() {
     let (mut texts, mut derived, mut empty) = (String::new(), 0, 0);
     for seed in seeds(300) {
-        let text = generate::program(seed, true).text;
+        let text = generate::program(seed).text;
         let (expected, program) = (reference::evaluate(&text), compile(&text));
         for threads in 1..=3 {
             for (name, tuples) in run(program.clone(), threads) {
@@ -72,7 +72,7 @@ fn any_number_of_threads_agrees_with_the_reference() {
 #[test]
 fn components_mean_what_their_contents_mean() {
     for seed in seeds(60) {
-        let program = generate::program(seed, true);
+        let program = generate::program(seed);
         let (expected, mut found) = (reference::evaluate(&program.text), run(compile(&program.in_components), 1));
         assert_eq!(found.remove("it.chosen"), Some(Default::default()), "the overridden rule ran, with seed {seed}");
         assert!(!found.is_empty());
@@ -107,7 +107,7 @@ fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
 fn a_goal_gets_the_tuples_that_match_it() {
     let (mut answered, mut demands) = (0, 0);
     for seed in seeds(150) {
-        let program = generate::program(seed, true);
+        let program = generate::program(seed);
         for (name, arguments) in program.goals.iter().rev().take(4) {
             // The reference evaluator answers by one more rule.
             let named =

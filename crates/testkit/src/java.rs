@@ -29,9 +29,11 @@ pub fn version(home: &Path) -> Option<u32> {
     release.split_once("JAVA_VERSION=\"")?.1.split(['.', '"', '-']).next()?.parse().ok()
 }
 
-/// A command that runs a tool of a JDK.
+/// A command that runs a tool of a JDK, on a JVM that is set for short runs.
 pub fn tool(home: &Path, name: &str) -> Command {
-    Command::new(home.join("bin").join(name))
+    let (mut command, prefix) = (Command::new(home.join("bin").join(name)), if name == "java" { "" } else { "-J" });
+    command.args(["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"].map(|it| format!("{prefix}{it}")));
+    command
 }
 
 /// Runs a command that must succeed, and returns its standard output.

@@ -1,11 +1,10 @@
 //! Bad Java input gets one clear message, and loses nothing.
 
-mod support;
-
 use std::time::Duration;
 
-use support::{Desk, assert_contains, refusal};
 use whither_testkit::java;
+
+use crate::support::{Desk, assert_contains, refusal};
 
 const MAIN: &str = "
 public class Main {
@@ -80,8 +79,7 @@ fn a_missing_class_and_a_future_version_are_survived_and_queries_explain_themsel
     class[7] = 80;
     desk.write("classes/Main.class", class);
     assert_contains(&desk.run(&["analyze", "classes"]).1, &["Java 36", "missing classes: 1", "Main$Gone", "next: "]);
-    let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();
-    assert_eq!(summary["missing_classes"], 1);
+    assert_eq!(desk.summary()["missing_classes"], 1);
 
     assert_eq!(desk.answer(&["query", "out", "points-to", "Main.main", "b"]), ["java.lang.Object at Main.java:7"]);
     assert_eq!(desk.answer(&["query", "out", "alias", "Main.main", "a", "b"]), ["may"]);
@@ -112,7 +110,7 @@ fn an_interrupted_run_leaves_the_previous_results_whole() {
         let mut child = desk.command(&["analyze", "classes"]).spawn().unwrap();
         std::thread::sleep(Duration::from_millis(100));
         while waits_for_writing && !is_writing() && child.try_wait().unwrap().is_none() {
-            std::thread::yield_now();
+            std::thread::sleep(Duration::from_millis(1));
         }
         child.kill().unwrap();
         child.wait().unwrap();

@@ -1,14 +1,8 @@
 //! `whither run --engine bdd`, its orders, and programs in bddbddb's format.
 
-mod support;
-
-use support::{Desk, assert_contains, files, repository};
+use crate::support::{Desk, assert_contains, files, repository, words};
 
 const ENGINES: [&str; 2] = ["native", "bdd"];
-
-fn words(text: &str) -> Vec<&str> {
-    text.split(' ').collect()
-}
 
 #[test]
 fn the_examples_print_the_same_on_both_engines() {
@@ -114,4 +108,21 @@ fn bddbddbs_files_may_end_their_lines_in_any_way() {
     });
     assert_contains(&usual.0, &["holds\t5"]);
     assert_eq!([&windows, &old_mac], [&usual; 2]);
+}
+
+#[test]
+fn a_number_that_no_path_can_have_is_not_dropped() {
+    let desk = Desk::new();
+    let program = |number: u32| {
+        format!(
+            r#".type Node <: symbol .type Label <: symbol .type Path <: unsigned
+            .decl Graph(source: Node, label: Label, target: Node) Graph("a", "x", "b"). Graph("a", "y", "b").
+            .decl Numbered, Marked(node: Node, path: Path) .input Numbered(paths="Graph") .printsize Marked
+            Marked(n, {number}) :- Numbered(n, _)."#
+        )
+    };
+    desk.write("p.dl", program(2));
+    assert_eq!(desk.answer(&words("run p.dl")), ["Marked\t2"]);
+    desk.write("p.dl", program(100));
+    assert_contains(&desk.refusal(&words("run p.dl")), &["`Marked`", "more bits"]);
 }

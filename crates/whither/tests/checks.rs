@@ -1,13 +1,11 @@
 //! `whither check`: the programs of `checks/` state the findings and the near misses, beside their lines.
 
-#[path = "checks/mod.rs"]
-mod expect;
-mod support;
-
-use expect::{assert_exactly, check, failures, findings, flow_lines, line_of, make_jdk};
 use serde_json::{Value, json};
-use support::{Desk, assert_contains, repository};
 use whither_testkit::java;
+
+use crate::support::expect::{assert_exactly, check, failures, findings, flow_lines, line_of};
+use crate::support::small::make_jdk;
+use crate::support::{Desk, assert_contains, repository};
 
 const CHECKS: [&str; 5] = ["leak", "secret-from-string", "refine-types", "mod-ref", "escape"];
 

@@ -1,13 +1,7 @@
 //! Cloning: what a context for every call path tells apart, and the questions about one path.
 
-mod support;
-
-use support::small::{desk_with, held, labels};
-use support::{Desk, assert_contains};
-
-fn summary(desk: &Desk) -> serde_json::Value {
-    serde_json::from_str(&desk.read("out/summary.json")).unwrap()
-}
+use crate::support::assert_contains;
+use crate::support::small::{desk_with, held, labels};
 
 /// Each of 72 methods calls the next twice, and `main` calls the first twice.
 #[test]
@@ -29,8 +23,8 @@ fn more_than_2_to_the_70_paths_are_kept_apart() {
     for analysis in ["cloning-types", "cloning"] {
         assert_eq!(labels(&desk, analysis, &["first", "second", "Main.m72/it"]), ["red", "blue", "blue red"]);
         // Besides those of the chain there are `main` and the constructor.
-        assert_eq!(summary(&desk)["clones"], (2 + (1u128 << (DEPTH + 2)) - 2).to_string());
-        assert_eq!(summary(&desk)["merged_methods"], 0);
+        assert_eq!(desk.summary()["clones"], (2 + (1u128 << (DEPTH + 2)) - 2).to_string());
+        assert_eq!(desk.summary()["merged_methods"], 0);
         let callers: Vec<String> = (0..DEPTH).map(|n| format!("Main.m{n}")).collect();
         for (start, label) in [("Main.main:5", "red"), ("Main.main:6", "blue"), ("Main.main", "blue red")] {
             let question: Vec<&str> =
@@ -39,13 +33,13 @@ fn more_than_2_to_the_70_paths_are_kept_apart() {
         }
     }
     // Each clone of the chain has one object in its parameter, and all but the last in two results and their phi.
-    let facts = summary(&desk)["context_sensitive_facts"].as_f64().unwrap();
+    let facts = desk.summary()["context_sensitive_facts"].as_f64().unwrap();
     assert_eq!(facts, 4.0 * 2f64.powi(DEPTH as i32 + 1) + 2f64.powi(DEPTH as i32 + 1));
 
     let (_, warning) = desk.run(&["analyze", "classes", "--jdk", "jdk", "-a", "cloning", "--context-bits", "63"]);
     assert_contains(&warning, &["warning: 63 bits cannot number all paths"]);
     assert_eq!(
-        (held(&desk, &["Main.main", "first"]), summary(&desk)["merged_methods"].as_u64()),
+        (held(&desk, &["Main.main", "first"]), desk.summary()["merged_methods"].as_u64()),
         ("blue red".into(), Some(1))
     );
 }
@@ -126,12 +120,6 @@ fn both_engines_give_the_same_relations_for_ci() {
     for engine in ["native", "bdd"] {
         desk.run(&["analyze", "classes", "--jdk", "jdk", "--engine", engine, "-o", engine]);
     }
-    let names = desk.refusal(&["query", "native", "relation", "?"]);
-    let mut tuples = 0;
-    for name in names.lines().skip(1).map(str::trim) {
-        let [native, bdd] = ["native", "bdd"].map(|it| desk.answer(&["query", it, "relation", name]));
-        assert_eq!(native, bdd, "{name}");
-        tuples += native.len();
-    }
+    let tuples = desk.assert_same_results("native", "bdd");
     assert!(tuples > 300, "{tuples}");
 }

@@ -1,13 +1,12 @@
 //! `docs/commands.md`, the man pages and the completions say what the command line's definition says.
 //!
-//! `UPDATE_DOCS=1 cargo test --test commands` writes the page anew below its marker.
-
-mod support;
+//! `UPDATE_DOCS=1 cargo test --test all commands` writes the page anew below its marker.
 
 use clap::{Arg, Command};
-use support::{Desk, assert_contains, repository};
 
-const MARKER: &str = "<!-- Generated from here on by: UPDATE_DOCS=1 cargo test --test commands -->\n";
+use crate::support::{Desk, assert_contains, repository};
+
+const MARKER: &str = "<!-- Generated from here on by: UPDATE_DOCS=1 cargo test --test all commands -->\n";
 
 fn commands() -> Vec<Command> {
     let mut root = whither::cli::command().disable_help_subcommand(true);
@@ -56,7 +55,7 @@ fn the_reference_is_up_to_date() {
     if std::env::var_os("UPDATE_DOCS").is_some() {
         return std::fs::write(&path, expected).unwrap();
     }
-    assert!(page == expected, "docs/commands.md is out of date; run: UPDATE_DOCS=1 cargo test --test commands");
+    assert!(page == expected, "docs/commands.md is out of date; run: UPDATE_DOCS=1 cargo test --test all commands");
 }
 
 #[test]

@@ -1,12 +1,11 @@
 //! What the flavours and representations of contexts tell apart, and the algebra beneath them.
 
-mod support;
-
 use std::collections::{BTreeMap, BTreeSet};
 
-use support::small::{desk_with, labels};
-use support::{Desk, assert_contains};
 use whither_testkit::seeds;
+
+use crate::support::small::{desk_with, labels};
+use crate::support::{Desk, assert_contains};
 
 /// A transformer: its exits, whether it has a gap, and its entries.
 type Transformer = (String, bool, String);

@@ -1,9 +1,8 @@
 //! `whither cost` gives Tekle and Liu's bounds, and the engine keeps to what it prints.
 
-mod support;
-
-use support::{Desk, assert_contains, repository};
 use whither_testkit::seeds;
+
+use crate::support::{Desk, assert_contains, repository};
 
 fn report(example: &str) -> String {
     Desk::new().run(&["cost", repository(&format!("examples/cost/{example}.dl")).to_str().unwrap()]).0

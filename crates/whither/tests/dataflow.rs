@@ -1,12 +1,10 @@
 //! The dataflow engine from the command line: on several processes, and following edits.
 
-mod support;
-
 use std::io::{BufRead, BufReader, Lines};
 use std::net::TcpListener;
 use std::process::{Child, ChildStderr, Stdio};
 
-use support::{Desk, assert_contains, small};
+use crate::support::{Desk, assert_contains, small, words};
 
 const PATHS: &str = r#"
 .decl edge(from: symbol, to: symbol)
@@ -62,10 +60,6 @@ impl Drop for Running {
     }
 }
 
-fn words(command: &str) -> Vec<&str> {
-    command.split_whitespace().collect()
-}
-
 /// Starts a process for each command.
 fn together<const N: usize>(desk: &Desk, commands: [&str; N]) -> [Running; N] {
     let listeners = commands.map(|_| TcpListener::bind("127.0.0.1:0").unwrap());
@@ -73,15 +67,6 @@ fn together<const N: usize>(desk: &Desk, commands: [&str; N]) -> [Running; N] {
     std::array::from_fn(|it| {
         Running::start(desk, &format!("{} --engine dataflow --hosts hosts --process {it}", commands[it]))
     })
-}
-
-fn assert_same_results(desk: &Desk, native: &str, other: &str) {
-    let names = desk.refusal(&["query", native, "relation", "?"]);
-    assert_eq!(names, desk.refusal(&["query", other, "relation", "?"]));
-    for name in names.lines().skip(1).map(str::trim) {
-        let [native, other] = [native, other].map(|it| desk.answer(&["query", it, "relation", name]));
-        assert_eq!(native, other, "{name}");
-    }
 }
 
 #[test]
@@ -95,7 +80,7 @@ fn three_processes_store_what_the_native_engine_does() {
             assert!(!process.expect("rows routed").contains("routed: 0"));
             assert!(process.0.wait().unwrap().success());
         }
-        assert_same_results(&desk, "native", "out");
+        desk.assert_same_results("native", "out");
     }
 }
 
@@ -110,7 +95,7 @@ fn a_recompiled_class_changes_the_results() {
     while desk.answer(&words("query out reachable")).iter().all(|it| !it.contains("Bag")) {
         watcher.expect("updated");
     }
-    assert_same_results(&desk, "native", "out");
+    desk.assert_same_results("native", "out");
 }
 
 #[test]

@@ -1,12 +1,11 @@
 //! Programs that something else calls. A driver plays that part on the JVM, and the analysis does not see it.
 
-mod support;
-
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use support::{Desk, assert_contains, qualified, repository};
 use whither_testkit::java;
+
+use crate::support::{Desk, assert_contains, qualified, repository};
 
 /// Compiles `entries/<name>.java` into `classes`, and returns what its class `Driver` makes `Ran.here` report.
 /// The driver and the frameworks' own types are then taken away.

@@ -1,8 +1,6 @@
 //! The examples give the answers of their sources.
 
-mod support;
-
-use support::{Desk, repository};
+use crate::support::{Desk, repository};
 
 fn run(example: &str) -> Desk {
     let desk = Desk::new();

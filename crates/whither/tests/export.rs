@@ -1,14 +1,13 @@
 //! `whither export`: the formats are read back, and compared with the source and with `whither query`.
 
-mod support;
-
 use std::collections::BTreeSet;
 
 use rusqlite::Connection;
 use rusqlite::types::Value as Sql;
 use serde_json::{Value, json};
-use support::{Desk, assert_contains, qualified, small};
 use whither_testkit::bytecode::{ClassFile, instruction};
+
+use crate::support::{Desk, assert_contains, qualified, small, words};
 
 const SOURCE: &str = r#"public class Main {
     public static void main(String[] args) {
@@ -31,10 +30,6 @@ Yes().
 .decl Cells(text: symbol)
 Cells("=1+1"). Cells(" @A1"). Cells("a-b,c;+2"). Cells("b\n\"-3").
 .output Cells, Kinds, Grid, Yes, No"#;
-
-fn words(line: &str) -> Vec<&str> {
-    line.split(' ').collect()
-}
 
 fn records(text: &str) -> Vec<Vec<String>> {
     let (mut reader, mut rest, mut records) = (csv_core::Reader::new(), text.as_bytes(), vec![Vec::new()]);

@@ -1,9 +1,9 @@
 //! Archives and classes that are made to exhaust a reader meet a stated limit.
 
-mod support;
-
-use support::{Desk, assert_contains};
 use whither_testkit::bytecode::{ClassFile, instruction, zip};
+
+use crate::support::small::make_jdk;
+use crate::support::{Desk, assert_contains};
 
 const OBJECT: &str = "java/lang/Object";
 
@@ -87,6 +87,7 @@ fn a_dynamic_constant_that_needs_itself_is_analysed() {
     class.main(&instruction(0x13, itself));
     let desk = Desk::new();
     desk.write("A.class", class.bytes());
-    desk.run(&["analyze", "A.class"]);
+    make_jdk(&desk, "java/lang/(Object|String)");
+    desk.run(&["analyze", "A.class", "--jdk", "jdk"]);
     assert_contains(&desk.run(&["query", "out", "unresolved"]).0, &["bootstrap <A: java.lang.Object make("]);
 }

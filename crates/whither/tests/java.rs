@@ -11,14 +11,32 @@
 //! They are analysed together, against each JDK of the machine. The JVM runs them too: every
 //! method of theirs that it runs must be reachable, and each call that `Ran.here` reports must be found.
 
-mod support;
-
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
-use support::{Desk, files, qualified, repository};
 use whither_testkit::bytecode::{ClassFile, instruction};
 use whither_testkit::java;
+
+use crate::support::{Desk, files, qualified, repository, words};
+
+/// The programs, and their results under `ci` with the default JDK.
+static INSENSITIVE: LazyLock<Desk> = LazyLock::new(|| {
+    let desk = Desk::lasting("insensitive");
+    compile(&desk, &java::home());
+    desk.run(&["analyze", "classes", "--main", "All", "-j", "3"]);
+    desk
+});
+
+/// A new desk with those classes.
+fn compiled() -> Desk {
+    let desk = Desk::new();
+    for file in walkdir::WalkDir::new(INSENSITIVE.path("classes")).into_iter().map(Result::unwrap) {
+        let name = file.path().strip_prefix(INSENSITIVE.path("")).unwrap().to_str().unwrap();
+        file.file_type().is_file().then(|| desk.write(name, std::fs::read(file.path()).unwrap()));
+    }
+    desk
+}
 
 /// `<a.B$C: void m(int)>` as `C.m`.
 fn short(signature: &str) -> String {
@@ -143,12 +161,14 @@ fn executed(desk: &Desk, home: &Path) -> Option<BTreeSet<String>> {
 #[test]
 fn programs_get_what_they_expect_on_every_jdk() {
     for home in java::homes() {
-        let desk = Desk::new();
-        compile(&desk, &home);
-        desk.run(&["analyze", "classes", "--main", "All", "--jdk", home.to_str().unwrap()]);
-        assert_eq!(failures(&desk, &home).join("\n"), "", "on {}", home.display());
-        assert_eq!(missed(&desk, &observed(&desk, &home)), [], "on {}", home.display());
-        if let Some(executed) = executed(&desk, &home) {
+        let other = (home != java::home()).then(Desk::new).inspect(|desk| {
+            compile(desk, &home);
+            desk.run(&["analyze", "classes", "--main", "All", "--jdk", home.to_str().unwrap()]);
+        });
+        let desk = other.as_ref().unwrap_or_else(|| &INSENSITIVE);
+        assert_eq!(failures(desk, &home).join("\n"), "", "on {}", home.display());
+        assert_eq!(missed(desk, &observed(desk, &home)), [], "on {}", home.display());
+        if let Some(executed) = executed(desk, &home) {
             let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
             assert!(executed.len() > 60, "the JVM ran only {executed:?}");
             assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
@@ -160,9 +180,8 @@ fn programs_get_what_they_expect_on_every_jdk() {
 
 /// For Java 8, `javac` reaches private members through accessors and joins strings with builders.
 #[test]
-fn programs_get_what_they_expect_as_java_8() {
-    let (desk, home) = (Desk::new(), java::home());
-    compile(&desk, &home);
+fn calls_that_ran_are_found_as_java_8() {
+    let (desk, home) = (compiled(), java::home());
     let mut sources = files(&repository("crates/whither/tests/java"), "java");
     sources.retain(|path| !path.ends_with("Language.java"));
     let mut javac = java::tool(&home, "javac");
@@ -177,16 +196,13 @@ fn programs_get_what_they_expect_as_java_8() {
 /// Every feature of Java works from the same rules under each flavour and representation.
 #[test]
 fn programs_get_what_they_expect_with_contexts() {
-    let (desk, home) = (Desk::new(), java::home());
-    compile(&desk, &home);
-    let analyze = |options: &str| {
-        desk.run(&format!("analyze classes --main All -a {options}").split(' ').collect::<Vec<_>>());
-        BTreeSet::from_iter(desk.answer(&["query", "out", "relation", "CallEdge"]))
-    };
-    let (insensitive, executed) = (analyze("ci"), executed(&desk, &home).unwrap_or_default());
+    let (desk, home) = (compiled(), java::home());
+    let call_edges = |desk: &Desk| BTreeSet::from_iter(desk.answer(&["query", "out", "relation", "CallEdge"]));
+    let (insensitive, executed) = (call_edges(&INSENSITIVE), executed(&desk, &home).unwrap_or_default());
     let calls = observed(&desk, &home);
     for options in ["1-call --contexts transformer", "1-obj", "2-type+H --selective"] {
-        let edges = analyze(options);
+        desk.run(&words(&format!("analyze classes --main All -a {options}")));
+        let edges = call_edges(&desk);
         assert!(edges.is_subset(&insensitive) && edges.len() < insensitive.len(), "{options}");
         assert_eq!(failures(&desk, &home).join("\n"), "", "{options}");
         assert_eq!(missed(&desk, &calls), [], "{options}");
@@ -199,14 +215,15 @@ fn programs_get_what_they_expect_with_contexts() {
 /// all paths it must therefore find just what `ci` does.
 #[test]
 fn programs_get_what_they_expect_from_cloning() {
-    let (desk, home) = (Desk::new(), java::home());
-    compile(&desk, &home);
-    let analyze = |options: &str| {
-        desk.run(&format!("analyze classes --main All -a {options}").split(' ').collect::<Vec<_>>());
-        let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();
-        (summary["var_points_to"].as_u64(), desk.answer(&["query", "out", "relation", "StaticPointsTo"]))
+    let (desk, home) = (compiled(), java::home());
+    let facts = |desk: &Desk| {
+        (desk.summary()["var_points_to"].as_u64(), desk.answer(&["query", "out", "relation", "StaticPointsTo"]))
     };
-    let (insensitive, merged) = (analyze("ci"), analyze("cloning --context-bits 0"));
+    let analyze = |options: &str| {
+        desk.run(&words(&format!("analyze classes --main All -a {options}")));
+        facts(&desk)
+    };
+    let (insensitive, merged) = (facts(&INSENSITIVE), analyze("cloning --context-bits 0"));
     assert!(merged == insensitive, "{:?} facts against {:?}", merged.0, insensitive.0);
     assert!(analyze("cloning").0 < insensitive.0);
     assert_eq!(failures(&desk, &home).join("\n"), "");
@@ -216,11 +233,8 @@ fn programs_get_what_they_expect_from_cloning() {
 /// so does any number of threads.
 #[test]
 fn exported_rules_and_facts_give_the_same_results() {
-    let desk = Desk::new();
-    compile(&desk, &java::home());
-    for (threads, output) in [("1", "one"), ("3", "out")] {
-        desk.run(&["analyze", "classes", "--main", "All", "-j", threads, "-o", output]);
-    }
+    let desk = compiled();
+    desk.run(&["analyze", "classes", "--main", "All", "-j", "1"]);
     desk.run(&["facts", "classes", "--main", "All", "--reachable", "-o", "facts"]);
     let rules = desk
         .run(&["rules", "ci"])
@@ -229,13 +243,27 @@ fn exported_rules_and_facts_give_the_same_results() {
         .replace(".output FieldPointsTo", "");
     desk.write("ci.dl", rules);
     let sizes = desk.run(&["run", "ci.dl", "-F", "facts", "-D", "plain"]).0;
-    let summary: serde_json::Value = serde_json::from_str(&desk.read("out/summary.json")).unwrap();
-    assert_eq!(sizes, format!("VarPointsTo\t{}\n", summary["var_points_to"]));
+    assert_eq!(sizes, format!("VarPointsTo\t{}\n", desk.summary()["var_points_to"]));
     for relation in ["Reachable", "CallEdge", "StaticPointsTo", "MayFailCast"] {
-        let [mut stored, mut serial] = ["out", "one"].map(|it| desk.answer(&["query", it, "relation", relation]));
+        let [mut stored, mut serial] =
+            [&*INSENSITIVE, &desk].map(|it| it.answer(&["query", "out", "relation", relation]));
         assert!(stored.len() > 100 && stored == serial, "{relation} depends on the number of threads");
         stored.sort();
         serial = desk.lines(&format!("plain/{relation}.csv"));
         assert!(stored == serial, "{relation} differs");
     }
+}
+
+/// As `java.lang.invoke.LambdaMetafactory` specifies: unboxing, and then a widening.
+#[test]
+fn a_method_reference_unboxes_a_character_to_pass_an_int() {
+    let desk = crate::support::small::with_classes(
+        "public class Main { interface Sink<T> { void accept(T it); } static void take(int code) {}
+            public static void main(String[] args) { Sink<Character> sink = Main::take; sink.accept(new Character('a')); } }",
+        "lang/(Object|String|Character|Number)",
+    );
+    desk.run(&words("analyze classes --jdk jdk"));
+    assert!(
+        desk.answer(&["query", "out", "reachable"]).contains(&"<java.lang.Character: char charValue()>".to_owned())
+    );
 }

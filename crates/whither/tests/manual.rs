@@ -3,12 +3,10 @@
 //! In a `console` block a line that starts with `$ ` is a command, and the lines below it are what it prints.
 //! `...` stands for any text, or alone on a line for any lines. A block with `title="NAME"` is saved as that file.
 
-mod support;
-
 use std::path::Path;
 use std::process::Command;
 
-use support::{Desk, repository, small};
+use crate::support::{Desk, repository, small};
 
 /// Whether `parts` come in `text` in order, the first at its start and the last at its end.
 fn fits(text: &str, parts: &[&str]) -> bool {
@@ -68,7 +66,8 @@ fn only_dots_stand_for_other_text() {
 /// These programs use nothing of the JDK, so a small one gives the same answers sooner.
 #[test]
 fn pages_with_their_own_programs() {
-    let with_jdk = small::desk_with("class Main {}");
+    let with_jdk = Desk::new();
+    small::make_jdk(&with_jdk, "java/lang/(Object|String)");
     for page in ["choosing", "writing"] {
         follow(page, &Desk::new(), &with_jdk.path("jdk"));
     }

@@ -1,10 +1,8 @@
 //! Must-analyses on programs that state their own expectations.
 
-mod support;
-
 use std::collections::BTreeSet;
 
-use support::{Desk, assert_contains, small};
+use crate::support::{Desk, assert_contains, small};
 
 const CHECKS: [&str; 2] = ["null", "redundant-load"];
 
@@ -28,9 +26,9 @@ fn compare(desk: &Desk) {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    let printed = CHECKS.map(|check| desk.command(&["check", "out", check]).output().unwrap().stdout).concat();
+    let printed = CHECKS.map(|check| desk.run(&["check", "out", check, "--exit-zero"]).0).concat();
     let place = |finding: &str| finding.splitn(3, ": ").take(2).collect::<Vec<_>>().join(": ");
-    assert_eq!(String::from_utf8(printed).unwrap().lines().map(place).collect::<BTreeSet<_>>(), expected);
+    assert_eq!(printed.lines().map(place).collect::<BTreeSet<_>>(), expected);
 }
 
 #[test]
@@ -61,7 +59,7 @@ fn unseen_code_may_do_anything() {
 
 #[test]
 fn options_bound_what_is_found() {
-    let source = std::fs::read_to_string(support::repository("examples/must/Chain.java")).unwrap();
+    let source = std::fs::read_to_string(crate::support::repository("examples/must/Chain.java")).unwrap();
     let desk = small::desk_with(&source.replace("Chain", "Main"));
     let answer = |options: &str| {
         desk.run(&format!("analyze classes --jdk jdk {options}").split_whitespace().collect::<Vec<_>>());

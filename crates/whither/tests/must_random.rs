@@ -2,11 +2,11 @@
 
 #[path = "must/generate.rs"]
 mod generate;
-mod support;
 
 use generate::{Program, paths};
-use support::{Desk, repository, small};
 use whither_testkit::java;
+
+use crate::support::{Desk, repository, small};
 
 const CLASSES: usize = 3;
 
@@ -61,7 +61,7 @@ impl Run {
     /// The same, with a copy of the rules from which a line is gone.
     fn judge_without(&self, rule: &str) -> Verdict {
         let mut removed = 0;
-        for path in support::files(&repository("rules/must"), "dl") {
+        for path in crate::support::files(&repository("rules/must"), "dl") {
             let text = std::fs::read_to_string(&path).unwrap();
             removed += text.matches(rule).count();
             self.desk.write(&format!("must/{}", path.file_name().unwrap().display()), text.replace(rule, ""));

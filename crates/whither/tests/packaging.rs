@@ -1,10 +1,10 @@
 //! Jars as people ship them give the classes that the JVM would load.
 
-mod support;
-
-use support::{Desk, assert_contains};
 use whither_testkit::bytecode::zip;
 use whither_testkit::java;
+
+use crate::support::small::make_jdk;
+use crate::support::{Desk, assert_contains};
 
 /// Compiles a class `name` whose `run` calls a method `mark`, which prints its own name.
 fn marked(desk: &Desk, name: &str, mark: &str) -> (String, Vec<u8>) {
@@ -68,7 +68,8 @@ fn a_manifest_chooses_the_main_class_the_class_path_and_the_versions() {
     let headers = manifest("Main-Class: Main\r\nClass-Path: my%20lib/first.jar abse\r\n nt.jar second.jar");
     desk.write("app.jar", zip(&[headers, compiled(&desk, "Main"), compiled(&desk, "Main$Other")]));
 
-    let warnings = desk.run(&["analyze", "app.jar"]).1;
+    make_jdk(&desk, "java/lang/(Object|String)");
+    let warnings = desk.run(&["analyze", "app.jar", "--jdk", "jdk"]).1;
     assert_contains(&warnings, &["second.jar: ignoring 1 of its classes, such as Twice", "absent.jar"]);
     assert_eq!(marks(&desk), printed(&desk, &["-jar", "app.jar"]));
     assert_eq!(marks(&desk).len(), 3);
@@ -84,6 +85,7 @@ fn spring_boot_and_war_layouts_have_classes_and_nested_jars() {
     desk.write("flat.jar", zip(&[own.clone(), compiled(&desk, "Main")]));
     desk.write("library.jar", &library);
     let expected = printed(&desk, &["-cp", "flat.jar:library.jar", "Main"]);
+    make_jdk(&desk, "java/lang/(Object|String)");
     for (name, root) in [("boot.jar", "BOOT-INF"), ("app.war", "WEB-INF")] {
         let files = [
             manifest("Main-Class: org.springframework.boot.loader.JarLauncher\r\nStart-Class: Main"),
@@ -92,7 +94,7 @@ fn spring_boot_and_war_layouts_have_classes_and_nested_jars() {
             under(&format!("{root}/classes"), compiled(&desk, "Main")),
         ];
         desk.write(name, zip(&files));
-        desk.run(&["analyze", name]);
+        desk.run(&["analyze", name, "--jdk", "jdk"]);
         assert_eq!(marks(&desk), expected, "{name}");
     }
 }

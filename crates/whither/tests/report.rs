@@ -1,11 +1,10 @@
 //! `whither report`: the data in the page. `report/browser.js` tests the page itself, in Chromium.
 
-mod support;
-
 use base64::Engine;
 use serde_json::{Value, json};
-use support::{Desk, assert_contains, small};
 use whither_testkit::{bytecode, java};
+
+use crate::support::{Desk, assert_contains, small};
 
 const MAIN: &str = "public class Main {
     public static void main(String[] args) {

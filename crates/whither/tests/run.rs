@@ -1,12 +1,11 @@
 //! `whither run`: its flags, its input and output, and the library beneath it.
 
-mod support;
-
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use support::{Desk, assert_contains};
 use whither::{Database, Value};
+
+use crate::support::{Desk, assert_contains};
 
 const COPY: &str = ".decl r(name: symbol, age: number)\n.input r\n.output r\n";
 
@@ -244,4 +243,15 @@ fn an_output_that_is_a_link_stays_one() {
     assert!(desk.command(&["run", "p.dl"]).stdout(log).status().unwrap().success());
     assert_eq!([desk.read("kept/r.csv"), desk.read("log")], ["1\n", "earlier\n2\n"]);
     assert!(desk.path("r.csv").is_symlink() && desk.path("s.csv").is_symlink());
+}
+
+#[test]
+fn autoinc_differs_for_each_solution_even_if_it_is_tested() {
+    let desk = Desk::new();
+    desk.write(
+        "p.dl",
+        ".decl q, numbers(x: number) .decl p(x: number, y: number) q(1). q(2). q(3). .printsize numbers
+         p(x, y) :- q(x), y = autoinc(), y + 1 < 100. numbers(y) :- p(_, y).",
+    );
+    assert_eq!(desk.answer(&["run", "p.dl"]), ["numbers\t3"]);
 }

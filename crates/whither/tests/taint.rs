@@ -1,12 +1,9 @@
 //! `whither check DIR taint`: `checks/Shop.java` states every finding beside its line.
 
-#[path = "checks/mod.rs"]
-mod expect;
-mod support;
-
-use expect::{assert_exactly, check, findings, flow_lines, line_of};
-use support::{Desk, assert_contains, repository};
 use whither_testkit::java;
+
+use crate::support::expect::{assert_exactly, check, findings, flow_lines, line_of};
+use crate::support::{Desk, assert_contains, repository};
 
 /// As much of the APIs as the program needs to compile.
 const SERVLETS: [(&str, &str); 4] = [

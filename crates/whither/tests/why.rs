@@ -1,13 +1,11 @@
 //! `whither why` and `whither run --why`. The reference evaluator checks each step of every proof.
 
-mod support;
-
 use serde_json::Value;
-use support::{Desk, assert_contains, repository, small};
 use whither_syntax::ast::{DirectiveKind, Item, Program};
 use whither_syntax::{Loader, Sources};
-use whither_testkit::java;
 use whither_testkit::reference::{Claim, Ground, Judge, Relations};
+
+use crate::support::{Desk, assert_contains, repository, small};
 
 const SOURCE: &str = include_str!("why/Main.java");
 
@@ -42,13 +40,7 @@ fn claims(proof: &[Value]) -> Vec<Claim> {
 
 /// The small JDK, with what exceptions and `arraycopy` need.
 fn desk() -> Desk {
-    let (desk, home) = (small::desk_with(SOURCE), java::home());
-    let run = |name: &str, words: &[&str]| java::output(java::tool(&home, name).args(words).current_dir(desk.path("")));
-    let (image, classes) =
-        (home.join("lib/modules"), "regex:/java.base/java/lang/(Throwable|Exception|RuntimeException|System).class");
-    run("jimage", &["extract", "--dir", "more", "--include", classes, image.to_str().unwrap()]);
-    run("jar", &["uf", "jdk/lib/rt.jar", "-C", "more/java.base", "."]);
-    desk
+    small::with_classes(SOURCE, "lang/(Object|String|Throwable|Exception|RuntimeException|System)")
 }
 
 /// Checks every step of the proofs behind `chains` against the rules and the stored results.

@@ -8,7 +8,7 @@ use whither_engine::Engine;
 use whither_testkit::programs;
 use whither_testkit::reference::Relations;
 
-/// Options for small programs, under which nodes are freed at every chance.
+/// Options for small programs, under which nodes are freed whenever they have grown by half.
 pub fn small() -> Options {
     Options { nodes: 1 << 22, cache: 1 << 12, collect_nodes: 0, ..Options::default() }
 }

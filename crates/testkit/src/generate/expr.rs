@@ -62,15 +62,12 @@ impl Generator {
     pub(super) fn expr(&mut self, ty: Type) -> String {
         let (a, b) = (self.simple(ty), self.simple(ty));
         match (ty, self.rng.u8(..8)) {
-            (Type::Number, 0)
-                if self.additions
-                    && let Some(list) = self.variable(Type::List) =>
-            {
+            (Type::Number, 0) if let Some(list) = self.variable(Type::List) => {
                 format!("@length({list})")
             }
             (Type::Number, 0) => format!("strlen({})", self.simple(Type::Symbol)),
             (Type::Number, 1) => format!("({}({a})) % 4", self.pick(&["-", "bnot ", "lnot "])),
-            (Type::Number, 2) if self.additions => format!("({a} {} {b}) % 4", self.pick(&["/", "%"])),
+            (Type::Number, 2) => format!("({a} {} {b}) % 4", self.pick(&["/", "%"])),
             (Type::Number, 3) => format!("to_number({}) % 4", self.simple(Type::Unsigned)),
             (Type::Number, 4..=6) => {
                 let operators =
@@ -87,7 +84,7 @@ impl Generator {
             (Type::Number | Type::Unsigned | Type::Float | Type::Symbol, _) => {
                 format!("{}({a}, {b})", self.pick(&["min", "max"]))
             }
-            (Type::Shape, 0..=2) if self.additions => format!("@widen({a}, {b})"),
+            (Type::Shape, 0..=2) => format!("@widen({a}, {b})"),
             (Type::Maybe, 0..=4) if let Some(list) = self.variable(Type::List) => format!("@first({list})"),
             _ => self.term(ty, Self::simple),
         }

@@ -81,19 +81,16 @@ pub struct Program {
 struct Generator {
     rng: Rng,
     /// Whether to use what Whither adds to Soufflé's language, and functions without a value.
-    additions: bool,
     relations: Vec<Relation>,
     /// The variables that have values so far in the rule being written.
     bound: Vec<(String, Type)>,
     variables: usize,
 }
 
-/// The program of a seed. Without `additions` it is one that Soufflé runs too.
-pub fn program(seed: u64, additions: bool) -> Program {
-    let mut it =
-        Generator { rng: Rng::with_seed(seed), additions, relations: Vec::new(), bound: Vec::new(), variables: 0 };
-    let all = [Type::Unsigned, Type::Float, Type::Left, Type::Name, Type::Pair, Type::Shape, Type::List, Type::Maybe];
-    let rare = &all[..if additions { 8 } else { 6 }];
+/// The program of a seed.
+pub fn program(seed: u64) -> Program {
+    let mut it = Generator { rng: Rng::with_seed(seed), relations: Vec::new(), bound: Vec::new(), variables: 0 };
+    let rare = &[Type::Unsigned, Type::Float, Type::Left, Type::Name, Type::Pair, Type::Shape, Type::List, Type::Maybe];
     let types = [Type::Number, Type::Number, Type::Number, Type::Symbol, it.pick(rare), it.pick(rare)];
     let (mut declarations, mut rules) = (String::new(), String::new());
     for level in 0..4 {
@@ -122,7 +119,7 @@ pub fn program(seed: u64, additions: bool) -> Program {
         let argument = |&ty: &Type| if it.rng.bool() { it.constant(ty) } else { "_".to_owned() };
         (relation.name.clone(), relation.columns.iter().map(argument).collect())
     });
-    let prelude = [TYPES, if additions { ADDITIONS } else { "" }].concat();
+    let prelude = [TYPES, ADDITIONS].concat();
     let decoy = &shown[0].name;
     let wildcards = vec!["_"; shown[0].columns.len()].join(", ");
     Program {
@@ -167,14 +164,14 @@ impl Generator {
         let attributes: Vec<String> =
             columns.iter().enumerate().map(|(n, ty)| format!("c{n}: {}", ty.name())).collect();
         let mut text = format!(".decl {name}({}) {qualifier}\n", attributes.join(", "));
-        if self.additions && columns.len() > 1 && qualifier.is_empty() && self.rng.usize(..4) == 0 {
+        if columns.len() > 1 && qualifier.is_empty() && self.rng.usize(..4) == 0 {
             let (column, layout) = (self.rng.usize(..columns.len()), self.pick(&["", "as array", "as hash"]));
             let _ = writeln!(text, ".index {name}(c{column}) {layout}");
         }
         // A split relation cannot be an output, and neither is an inline one.
         let splittable: Vec<usize> =
             (0..columns.len()).filter(|&it| matches!(columns[it], Type::Pair | Type::Shape | Type::Maybe)).collect();
-        let is_split = self.additions && !is_first && qualifier.is_empty() && !splittable.is_empty() && self.rng.bool();
+        let is_split = !is_first && qualifier.is_empty() && !splittable.is_empty() && self.rng.bool();
         for column in splittable.into_iter().filter(|_| is_split) {
             let _ = writeln!(text, ".{} {name}(c{column})", self.pick(&["split", "pack"]));
         }

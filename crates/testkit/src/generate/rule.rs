@@ -18,7 +18,7 @@ impl Generator {
                 4 => body.push(self.negation(level)),
                 5 | 6 => body.push(self.assignment()),
                 7 | 8 if !head.is_inline => last.push(self.aggregate(level, last.is_empty(), Some(&mut witnesses))),
-                9 | 10 if self.additions && !head.is_inline => last.push(self.forall(level)),
+                9 | 10 if !head.is_inline => last.push(self.forall(level)),
                 _ => body.push(self.atom(level - 1)),
             }
         }
@@ -82,7 +82,7 @@ impl Generator {
         match (ty, self.rng.u8(..4)) {
             (Type::Symbol, 0) => format!("{}contains({other}, {variable})", self.pick(&["", "!"])),
             (Type::Symbol, 1) => format!("{}match(\"a.*\", {variable})", self.pick(&["", "!"])),
-            (Type::Shape, 0..=2) if self.additions => {
+            (Type::Shape, 0..=2) => {
                 format!("{}overlap({variable}, {})", self.pick(&["", "!"]), self.simple(ty))
             }
             (Type::Number | Type::Unsigned | Type::Float | Type::Symbol, _) => {

@@ -89,6 +89,9 @@ impl<'a> World<'a> {
                 let Some(tuple) = self.values(&atom.arguments, bindings) else { return Vec::new() };
                 clauses.iter().any(|clause| matching(&clause.heads[0].arguments, &tuple, Bindings::new()).is_some())
             }
+            Formula::Atom(atom) if atom.arguments.iter().all(|it| is_closed(it, bindings, false)) => {
+                self.values(&atom.arguments, bindings).is_some_and(|it| self.tuples[&*atom.relation.text].contains(&it))
+            }
             Formula::Atom(atom) => {
                 let tuples = self.tuples[&*atom.relation.text].iter();
                 return tuples.filter_map(|tuple| matching(&atom.arguments, tuple, bindings.clone())).collect();

@@ -1,7 +1,6 @@
 //! Runs the `whither` command as a user does.
 
-#![allow(dead_code)]
-
+pub mod expect;
 pub mod small;
 
 use std::ffi::OsStr;
@@ -22,12 +21,23 @@ pub fn files(directory: &Path, extension: &str) -> Vec<PathBuf> {
     files
 }
 
+pub fn words(command: &str) -> Vec<&str> {
+    command.split_whitespace().collect()
+}
+
 /// A directory to work in, which is removed afterwards.
 pub struct Desk(tempfile::TempDir);
 
 impl Desk {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// One for a static, which is never dropped. It is removed by the next run.
+    pub fn lasting(name: &str) -> Self {
+        let parent = Path::new(env!("CARGO_TARGET_TMPDIR"));
+        _ = std::fs::remove_dir_all(parent.join(name));
+        Self(tempfile::Builder::new().prefix(name).rand_bytes(0).tempdir_in(parent).unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -74,6 +84,23 @@ impl Desk {
     /// The message of a run that must be refused.
     pub fn refusal(&self, arguments: &[impl AsRef<OsStr>]) -> String {
         refusal(&mut self.command(arguments))
+    }
+
+    /// Of the results in `out`.
+    pub fn summary(&self) -> serde_json::Value {
+        serde_json::from_str(&self.read("out/summary.json")).unwrap()
+    }
+
+    /// Asserts that two directories of results have the same relations, and returns the number of their tuples.
+    pub fn assert_same_results(&self, one: &str, other: &str) -> usize {
+        let names = self.refusal(&["query", one, "relation", "?"]);
+        assert_eq!(names, self.refusal(&["query", other, "relation", "?"]));
+        let size = |name: &str| {
+            let [one, other] = [one, other].map(|it| self.answer(&["query", it, "relation", name]));
+            assert_eq!(one, other, "{name}");
+            one.len()
+        };
+        names.lines().skip(1).map(str::trim).map(size).sum()
     }
 
     /// Compiles a class called `Main` into `classes`.

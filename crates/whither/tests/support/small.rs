@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use whither_testkit::java;
+
 use super::Desk;
 
 /// A JDK of only `Object` and `String`, so that an analysis has nothing to do but the program.
@@ -14,27 +16,23 @@ pub fn desk_with_exceptions(source: &str) -> Desk {
     with_classes(source, "(lang/(Object|String|Throwable|Exception|RuntimeException)|io/Serializable)")
 }
 
-fn with_classes(source: &str, pattern: &str) -> Desk {
-    let (desk, home) = (Desk::new(), whither_testkit::java::home());
+/// Compiles `Main`, for a JDK of the classes below `java/` that fit a regular expression.
+pub fn with_classes(source: &str, pattern: &str) -> Desk {
+    let desk = Desk::new();
     desk.compile_main(source);
-    let tool = |name: &str, words: &[&str]| {
-        whither_testkit::java::output(whither_testkit::java::tool(&home, name).args(words).current_dir(desk.path("")));
-    };
-    let image = home.join("lib/modules");
-    tool(
-        "jimage",
-        &[
-            "extract",
-            "--dir",
-            "all",
-            "--include",
-            &format!("regex:/java.base/java/{pattern}.class"),
-            image.to_str().unwrap(),
-        ],
-    );
-    desk.write("jdk/lib/rt.jar", "");
-    tool("jar", &["cf", "jdk/lib/rt.jar", "-C", "all/java.base", "."]);
+    make_jdk(&desk, &format!("java/{pattern}"));
     desk
+}
+
+/// Makes `jdk`, with only the classes of `java.base` that fit a regular expression, which is quick to analyse.
+pub fn make_jdk(desk: &Desk, classes: &str) {
+    let home = java::home();
+    let tool = |name: &str| java::tool(&home, name);
+    let include = format!("regex:/java.base/({classes}).class");
+    let image = home.join("lib/modules");
+    java::output(tool("jimage").args(["extract", "--include", &include, "--dir"]).arg(desk.path("all")).arg(image));
+    let jar = desk.write("jdk/lib/rt.jar", "");
+    java::output(tool("jar").arg("cf").arg(jar).arg("-C").arg(desk.path("all/java.base")).arg("."));
 }
 
 /// The labels of the lines whose objects a variable may hold. `question` follows `points-to`.

@@ -1,12 +1,9 @@
 //! What the tests of checks share. A comment `//: KIND words` expects a finding of that kind on its line, with
 //! those words in it, and `!word` is one that it must not have. `//: no KIND` is a near miss.
 
-#![allow(dead_code)]
-
 use serde_json::Value;
-use whither_testkit::java;
 
-use crate::support::Desk;
+use super::Desk;
 
 /// The exit status of `whither check out WORDS`, and what it prints.
 pub fn check(desk: &Desk, words: &[&str]) -> (i32, String, String) {
@@ -66,15 +63,4 @@ pub fn flow_lines(finding: &Value) -> Vec<u64> {
     let mut lines = Vec::from_iter(finding["flow"].as_array().unwrap().iter().map(|it| it["line"].as_u64().unwrap()));
     lines.dedup();
     lines
-}
-
-/// Makes `jdk`, with only the classes of `java.base` that fit a regular expression, which is quick to analyse.
-pub fn make_jdk(desk: &Desk, classes: &str) {
-    let home = java::home();
-    let tool = |name: &str| java::tool(&home, name);
-    let include = format!("regex:/java.base/({classes}).class");
-    let image = home.join("lib/modules");
-    java::output(tool("jimage").args(["extract", "--include", &include, "--dir"]).arg(desk.path("all")).arg(image));
-    let jar = desk.write("jdk/lib/rt.jar", "");
-    java::output(tool("jar").arg("cf").arg(jar).arg("-C").arg(desk.path("all/java.base")).arg("."));
 }
