@@ -109,6 +109,38 @@ fn core_rules_and_plans_print() {
     insta::assert_snapshot!(format!("{program}\n{}", plan.explain(&program, rule)));
 }
 
+/// The plan for the changes of the first atom. `sizes` gives the rows, tuples and different values of a relation.
+fn changes_plan(rules: &str, index_price: f64, is_unpaid: bool, sizes: fn(&str) -> (f64, f64, &[f64])) -> String {
+    let program = compile(&format!("{DECLARATIONS}{rules}")).0.unwrap();
+    let sizes = |relation: usize| {
+        let (rows, tuples, distinct) = sizes(&program.relations[relation].name);
+        Statistics { rows, tuples, distinct: distinct.to_vec(), is_unpaid, ..Statistics::default() }
+    };
+    let (rule, delta) = (&program.rules[0], Delta { position: 0, changes: 1e4, index_price });
+    plan::plan(&program, rule, Some(delta), 0, &sizes, plan::Shortcuts::ALL).explain(&program, rule)
+}
+
+#[test]
+fn a_vast_index_must_be_paid_for_by_work_done() {
+    let plan = |is_unpaid| {
+        changes_plan("p(y) :- q(x), e(y, x).", 1.0, is_unpaid, |name| match name {
+            "e" => (1e8, 1e8, &[1e8, 1e8]),
+            _ => (1.0, 1.0, &[1.0]),
+        })
+    };
+    assert!(plan(false).contains(" by x") && !plan(true).contains(" by x"), "{}\n{}", plan(false), plan(true));
+}
+
+#[test]
+fn a_long_scan_for_each_change_is_not_taken_to_save_an_index() {
+    let rules = ".decl wide(x: number, y: number, z: number)\np(z) :- e(x, _), wide(x, _, z).";
+    let plan = changes_plan(rules, 1e6, true, |name| match name {
+        "wide" => (1e6, 1e6, &[1e5, 1e3, 1e3]),
+        _ => (1e4, 1e4, &[1e4, 1e4]),
+    });
+    assert!(plan.contains(" by x"), "{plan}");
+}
+
 /// Runs on a stack like the one that the command compiles on.
 fn on_large_stack(job: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(256 << 20).spawn(job).unwrap().join().unwrap();

@@ -1,8 +1,9 @@
 //! One version of a rule, and the plan that it runs by.
 //!
 //! A plan is chosen when the rule first has work, from the sizes of the relations then, and again
-//! whenever one of them or the rule's work has grown fourfold, or sizes 64-fold if it has had little to do. Estimates are pessimistic, so a plan
-//! buys an index only as the work that is really done comes near its price.
+//! whenever one of them or the rule's work has grown fourfold, or sizes 64-fold if it has had little to
+//! do. Estimates are pessimistic, so a plan buys an index only as the work that is really done comes
+//! near its price.
 //!
 //! A plan is interpreted until its work would have paid for compiling it. Most never get that far.
 
@@ -204,7 +205,11 @@ impl Version {
         let affordable = CHEAP_INDEX.max(self.work / GROWTH);
         let with_skew =
             shared.options.skews && self.is_skewed && self.planned_for.iter().all(|&(_, tuples)| tuples < affordable);
-        let sizes = |relation: RelationId| relations[relation].statistics(with_skew);
+        let sizes = |relation: RelationId| plan::Statistics {
+            // A whole run is planned only once, so it must go by the estimates.
+            is_unpaid: delta.is_some() && relations[relation].tuples > self.work / GROWTH,
+            ..relations[relation].statistics(with_skew)
+        };
         let plan = plan::plan(&shared.program, rule, delta, version, &sizes, shared.options.shortcuts);
         let prepared = match self.plans.iter().position(|known| known.plan.steps == plan.steps) {
             Some(known) => Prepared { plan, ..self.plans.remove(known) },

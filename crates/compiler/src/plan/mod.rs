@@ -44,6 +44,9 @@ pub struct Statistics {
     pub selectivity: Vec<f64>,
     /// The columns of each index that it has.
     pub indexes: Vec<Vec<usize>>,
+    /// Whether the work so far is too little to pay for an index of every tuple, as one by the last column is. Then it
+    /// gets or keeps one only if that takes little memory, whatever the estimates say.
+    pub is_unpaid: bool,
 }
 
 /// Asks for the part of a rule's work that is due to changes in one atom.
@@ -53,7 +56,7 @@ pub struct Delta {
     pub position: usize,
     /// How many times rows have changed. A row that changes often makes an index worth building.
     pub changes: f64,
-    /// How many times dearer than usual to take indexes to be, because loops have been so much cheaper
+    /// How many times dearer than usual to take indexes and long scans to be, because loops have been so much cheaper
     /// than was thought.
     pub index_price: f64,
 }

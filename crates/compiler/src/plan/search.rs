@@ -10,6 +10,11 @@ use super::{Access, Delta, Last, Plan, Shortcuts, Statistics, Step, chase, gathe
 use crate::binding::variables_of;
 use crate::ir::{Aggregator, Function, Literal, Operator, Program, RelationId, Rule, Var};
 
+/// What an index takes for a tuple: a place in a list if it is by the last column alone, and otherwise mostly a key.
+const LISTED_BYTES: f64 = 4.0;
+const KEYED_BYTES: f64 = 64.0;
+const MAX_UNPAID_BYTES: f64 = (256 << 20) as f64;
+
 type Sizes<'a> = &'a dyn Fn(RelationId) -> Statistics;
 
 /// A body to plan: a rule's, or one nested in it.
@@ -229,6 +234,14 @@ impl<'a> Body<'a> {
         (0..fields.len()).filter(is_bound).collect()
     }
 
+    /// Whether a relation may be indexed by these columns, of which one is the last.
+    fn can_invert(&self, relation: RelationId, columns: &[usize], size: &Statistics) -> bool {
+        let bytes = size.tuples * if columns.len() == 1 { LISTED_BYTES } else { KEYED_BYTES };
+        !size.is_unpaid
+            || bytes <= MAX_UNPAID_BYTES
+            || self.program.relations[relation].indexes.iter().any(|it| it.0 == columns)
+    }
+
     /// Adds to `next` each way of taking one more literal.
     fn extend(&self, state: &Rc<State>, next: &mut Vec<State>) {
         let required = self.order.as_ref().and_then(|order| order.iter().find(|&&position| !state.done[position]));
@@ -265,7 +278,10 @@ impl<'a> Body<'a> {
                     continue;
                 }
                 let accesses = match columns.len() {
-                    _ if invert => vec![Access::Index([columns, vec![key.len()]].concat())],
+                    _ if invert => {
+                        let columns = [columns, vec![key.len()]].concat();
+                        Vec::from_iter(self.can_invert(atom.relation, &columns, size).then_some(Access::Index(columns)))
+                    }
                     all if all == key.len() => vec![Access::Find],
                     0 => vec![Access::Scan],
                     _ => vec![Access::Index(columns), Access::Scan],

@@ -24,6 +24,8 @@ const SINGLE: f64 = 1.5;
 const HOLDERS: f64 = 10.0;
 /// How far off a count of different values may be.
 const DOUBT: f64 = 2.0;
+/// From how many rows on a scan for each change does much harm before the rule is planned again.
+const LONG_SCAN: f64 = 65_536.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Binding {
@@ -50,7 +52,7 @@ pub(super) struct State {
     /// How many times the next step runs.
     pub(super) rows: f64,
     pub(super) cost: f64,
-    /// The part of the cost that is for building indexes.
+    /// The part of the cost that is no loop iterations, such as that of building indexes.
     indexing: f64,
     steps: Vec<Step>,
     before: Option<Rc<State>>,
@@ -208,6 +210,11 @@ impl State {
             let rate = if size.indexes.contains(&matched) { 0.5 } else { body.index_price };
             let price = entries * INDEX_ENTRY * rate / body.runs * if is_inverted { 2.0 } else { 1.0 };
             (self.cost, self.indexing) = (self.cost + price, self.indexing + price);
+        }
+        if access == Access::Scan && size.rows > LONG_SCAN {
+            // Its length is as certain as the price of an index, so it must not seem a way to save one.
+            let surcharge = self.rows * visited * (body.index_price - 1.0);
+            (self.cost, self.indexing) = (self.cost + surcharge, self.indexing + surcharge);
         }
         let mut fanout = if matched.is_empty() { visited } else { visited * found };
         let mut each = 1.0;

@@ -62,7 +62,7 @@ impl Relation {
         let sampled = width + usize::from(tuples < SMALL_SETS * rows);
         let selectivity = (0..sampled)
             .map(|column| self.selectivity(column, sets).unwrap_or(f64::INFINITY).min(distinct[column]).max(1.0));
-        self.measured = Statistics { rows, tuples, selectivity: selectivity.collect(), distinct, indexes: Vec::new() };
+        self.measured = Statistics { rows, tuples, selectivity: selectivity.collect(), distinct, ..Default::default() };
     }
 
     /// From the pairs of a sample of rows that agree in a column, if there are enough to tell.
