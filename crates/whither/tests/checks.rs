@@ -5,7 +5,7 @@ use whither_testkit::java;
 
 use crate::support::expect::{assert_exactly, check, failures, findings, flow_lines, line_of};
 use crate::support::small::make_jdk;
-use crate::support::{Desk, assert_contains, repository};
+use crate::support::{Desk, assert_contains, repository, words};
 
 const CHECKS: [&str; 5] = ["leak", "secret-from-string", "refine-types", "mod-ref", "escape"];
 
@@ -43,7 +43,7 @@ fn checks_find_what_the_program_expects_after_ci_and_cloning() {
     desk.write("mine.dl", "Finding(\"lock\", m, line, \"here\", \"\") :- Locks(m, line, _).");
     assert_eq!(desk.answer(&["check", "out", "mine.dl", "--exit-zero"]).len(), source.matches("synchronized").count());
 
-    let refusal = |words: &str| desk.refusal(&words.split(' ').collect::<Vec<_>>());
+    let refusal = |line: &str| desk.refusal(&words(line));
     assert_contains(&refusal("check out leaks"), &["no check `leaks`", "mod-ref"]);
     assert_contains(&refusal("check nowhere leak"), &["nowhere", "no results"]);
     assert_contains(&refusal("check out leak --site Audit.java:27"), &["nearest line is 26"]);

@@ -1,7 +1,7 @@
 //! Cloning: what a context for every call path tells apart, and the questions about one path.
 
-use crate::support::assert_contains;
 use crate::support::small::{desk_with, held, labels};
+use crate::support::{assert_contains, words};
 
 /// Each of 72 methods calls the next twice, and `main` calls the first twice.
 #[test]
@@ -102,7 +102,7 @@ fn calls_recursion_stores_and_lambdas_are_followed_for_each_path() {
         let question: Vec<&str> = ["Main.echo", "it", "--path"].into_iter().chain(path.split(' ')).collect();
         assert_eq!(held(&desk, &question), expected, "{path}");
     }
-    let refusal = |words: &str| desk.refusal(&words.split(' ').collect::<Vec<_>>());
+    let refusal = |line: &str| desk.refusal(&words(line));
     assert_contains(&refusal("query out points-to Main.echo it --path Main.put"), &["does not call", "relay"]);
     assert_contains(&refusal("query out points-to Main.relay it --path Main.main:3"), &["line 3", "14, 15"]);
     assert_contains(&refusal("query out points-to Main.echo it --contexts"), &["--path"]);

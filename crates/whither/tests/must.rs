@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{Desk, assert_contains, small};
+use crate::support::{Desk, assert_contains, small, words};
 
 const CHECKS: [&str; 2] = ["null", "redundant-load"];
 
@@ -41,7 +41,7 @@ fn a_closed_program_gets_what_it_expects() {
     let sites = |variable: &str| certain.iter().filter(|it| it.split('\t').next().unwrap().contains(variable)).count();
     assert_eq!([sites("paper()>/a2#"), sites("unique(Main$Node,Main$Node,Main$Node,Main$Node,Main$Node)>/q#")], [1, 0]);
 
-    let refusal = |question: &str| desk.refusal(&format!("query out alias {question}").split(' ').collect::<Vec<_>>());
+    let refusal = |question: &str| desk.refusal(&words(&format!("query out alias {question}")));
     assert_contains(&refusal("Main.hiding h.next a"), &["CLASS#next", "Main$Hider"]);
     assert_contains(&refusal("Main.paper a1.nxet a2"), &["no object has a field `nxet`"]);
     assert_contains(&refusal("Main.paper a1[0] a2"), &["not an access path"]);

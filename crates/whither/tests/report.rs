@@ -4,7 +4,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 use whither_testkit::{bytecode, java};
 
-use crate::support::{Desk, assert_contains, small};
+use crate::support::{Desk, assert_contains, small, words};
 
 const MAIN: &str = "public class Main {
     public static void main(String[] args) {
@@ -117,7 +117,7 @@ fn mistakes_leave_the_page_alone(desk: &Desk) {
         ("report out --check leaks", "no check `leaks`"),
         ("report out --no-checks -o classes", "directory"),
     ] {
-        assert_contains(&desk.refusal(&line.split(' ').collect::<Vec<_>>()), &[message]);
+        assert_contains(&desk.refusal(&words(line)), &[message]);
     }
     assert!(desk.read("out/report.html") == page);
 }

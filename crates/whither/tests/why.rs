@@ -5,7 +5,7 @@ use whither_syntax::ast::{DirectiveKind, Item, Program};
 use whither_syntax::{Loader, Sources};
 use whither_testkit::reference::{Claim, Ground, Judge, Relations};
 
-use crate::support::{Desk, assert_contains, repository, small};
+use crate::support::{Desk, assert_contains, repository, small, words};
 
 const SOURCE: &str = include_str!("why/Main.java");
 
@@ -90,10 +90,10 @@ fn chains_follow_the_source_and_their_steps_are_instances_of_rules() {
                      Main.exceptions failure,Main.lambdas made,Main.reflection plugin,Main.reflection output,\
                      Main.proxies back,Mortal.finalize dying,Named.equals compared";
     for analysis in ["ci", "2-obj+H --selective", "cloning", "cloning-types"] {
-        desk.run(&format!("analyze classes --jdk jdk -a {analysis}").split(' ').collect::<Vec<_>>());
+        desk.run(&words(&format!("analyze classes --jdk jdk -a {analysis}")));
         let mut chains = Vec::new();
         let mut ask = |question: &str| {
-            let answer = json(&desk, &format!("why out --proof {question}").split(' ').collect::<Vec<_>>());
+            let answer = json(&desk, &words(&format!("why out --proof {question}")));
             chains.extend(answer.clone());
             answer.iter().map(way).collect::<Vec<_>>()
         };
@@ -163,7 +163,7 @@ fn chains_follow_the_source_and_their_steps_are_instances_of_rules() {
         ),
     ];
     for (question, message) in refusals {
-        assert_contains(&desk.refusal(&format!("why out {question}").split(' ').collect::<Vec<_>>()), &[message]);
+        assert_contains(&desk.refusal(&words(&format!("why out {question}"))), &[message]);
     }
 }
 

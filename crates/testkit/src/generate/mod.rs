@@ -80,7 +80,6 @@ pub struct Program {
 
 struct Generator {
     rng: Rng,
-    /// Whether to use what Whither adds to Soufflé's language, and functions without a value.
     relations: Vec<Relation>,
     /// The variables that have values so far in the rule being written.
     bound: Vec<(String, Type)>,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use whither_testkit::java;
 
-use super::Desk;
+use super::{Desk, words};
 
 /// A JDK of only `Object` and `String`, so that an analysis has nothing to do but the program.
 pub fn desk_with(source: &str) -> Desk {
@@ -48,7 +48,7 @@ pub fn held(desk: &Desk, question: &[&str]) -> String {
 
 /// The same for each of `variables`, after an analysis.
 pub fn labels(desk: &Desk, options: &str, variables: &[&str]) -> Vec<String> {
-    desk.run(&format!("analyze classes --jdk jdk -a {options}").split(' ').collect::<Vec<_>>());
+    desk.run(&words(&format!("analyze classes --jdk jdk -a {options}")));
     let of_variable = |variable: &&str| {
         let (method, name) = variable.split_once('/').unwrap_or(("Main.main", variable));
         held(desk, &[method, name])
