@@ -1,7 +1,6 @@
 """An analysis's exported rules on its exported facts, in compiled Soufflé and in `whither run`."""
 
 import subprocess
-from dataclasses import replace
 
 import ours
 import relations
@@ -9,7 +8,7 @@ import report
 import rule_text
 from corpus import PROGRAMS, Program
 from harness import Harness, build, key
-from log import OURS, Log, Side, Sides
+from log import OURS, Log, Side
 from measure import attempt, say, whither
 from peers import souffle
 from ratios import Goal, figure, ratio
@@ -30,13 +29,14 @@ A cell with two figures has Whither's and then Soufflé's."""
 def stored(harness: Harness, program: Program, analysis: str, text: str, made_from: str) -> Side:
     """Terms are left out, because the exported rules rename their constructors.
 
-    So are the inputs of an analysis with contexts: the exported facts cover all that `ci` reaches, which is more.
+    With contexts, so are the inputs and what restates them: the exported facts cover all that `ci` reaches.
     """
     with harness.scratch() as work:
         outcome = attempt(ours.analysis(program, analysis).command, work, harness.cap)
         side = Side([outcome.seconds], [outcome.mebibytes], outcome.failure, input=made_from, build=build())
         for name in [] if outcome.failure else rule_text.results(text):
-            if rule_text.has_terms(text, name) or (analysis != "ci" and rule_text.is_input(text, name)):
+            is_wider = analysis != "ci" and (name in STATEMENTS or rule_text.is_input(text, name))
+            if is_wider or rule_text.has_terms(text, name):
                 side.digests[name] = relations.LEFT_OUT
                 continue
             with subprocess.Popen(
@@ -64,16 +64,9 @@ def measure(harness: Harness) -> None:
             harness.record("souffle", case, STORED, side)
 
 
-def comparable(case: str, sides: Sides) -> Sides:
-    if case.endswith(":ci") or STORED not in sides:
-        return sides
-    digests = {name: relations.LEFT_OUT if name in STATEMENTS else it for name, it in sides[STORED].digests.items()}
-    return sides | {STORED: replace(sides[STORED], digests=digests)}
-
-
 def section(log: Log) -> Section:
     rows, times, memories = [], {}, {}
-    cases = {case: comparable(case, sides) for case, sides in log.ordered("souffle", CASES)}
+    cases = dict(log.ordered("souffle", CASES))
     for case, sides in cases.items():
         own, peer = pair = sides.get(OURS), sides.get(souffle.NAME)
         times[case], memories[case] = ratio(peer, own), ratio(peer, own, "mebibytes")
