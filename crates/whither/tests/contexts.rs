@@ -268,6 +268,33 @@ public class Main {
     );
 }
 
+/// Theorem 4.1.1 again. `last` has lost track of where its boxes were made, but each copies only its own field.
+#[test]
+fn a_receiver_from_a_static_field_enters_only_its_own_context() {
+    let desk = desk_with(
+        "
+class Box { Object in, out; void copy() { out = in; } }
+class Left { Box make() { return new Maker().make(); } }
+class Maker { Box make() { return Main.last = new Box(); } }
+public class Main {
+    static Box last;
+    public static void main(String[] args) {
+        Box one = new Left().make(), two = new Maker().make();
+        one.in = new Object(); // red
+        two.in = new Object(); // blue
+        last.copy();
+        Object first = one.out, second = two.out;
+    }
+}",
+    );
+    for analysis in ["2-obj+H", "2-type+H"] {
+        for contexts in ["explicit", "transformer"] {
+            let options = format!("{analysis} --contexts {contexts}");
+            assert_eq!(labels(&desk, &options, &["first", "second"]), ["red", "blue"], "{options}");
+        }
+    }
+}
+
 /// Figures 4.2 and 4.3: two sites of one class look like one context, whatever came before them.
 #[test]
 fn transformer_strings_lose_precision_with_types() {

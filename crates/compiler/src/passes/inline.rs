@@ -35,7 +35,11 @@ pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
     for mut rule in split::run(program, &mut inliner)? {
         let mut body = std::mem::take(&mut rule.body);
         inliner.expand_negations(&mut body, &mut rule)?;
-        program.rules.push(Rule { body, ..rule });
+        // An inline fact that always holds leaves the negation of nothing.
+        if !body.iter().any(|it| matches!(it, Literal::Nested(Nested { aggregate: None, body, .. }) if body.is_empty()))
+        {
+            program.rules.push(Rule { body, ..rule });
+        }
     }
 
     // An aggregate counts the tuples of an inline relation, so there the relation has to exist.
