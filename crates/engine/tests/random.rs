@@ -225,3 +225,24 @@ fn nested_bodies_look_up_parts_of_keys() {
     let work: u64 = engine.profile().rules.iter().map(|rule| rule.work).sum();
     assert!(work < 30 * COUNT, "{work} loop iterations");
 }
+
+#[test]
+fn a_test_without_a_value_is_neither_true_nor_false() {
+    let text = ".decl n, big, small, absent, either(x: number) .decl chosen(x: number, y: number)
+        .output big, small, absent, either, chosen
+        .function f(x: number): number
+        @f(x) = if 6 / x > 3 then 1 else 2.
+        @f(_) = 3.
+        n(0). n(1). n(2).
+        big(x) :- n(x), 6 / x > 3.
+        small(x) :- n(x), !(6 / x > 3).
+        absent(x) :- n(x), !n(4 / x).
+        either(x) :- n(x), !(6 / x > 3, x = 1).
+        chosen(x, @f(x)) :- n(x).";
+    let wanted = [("big", "1"), ("small", "2"), ("absent", "1"), ("either", "0, 2"), ("chosen", "0 3, 1 1, 2 2")];
+    for relations in [reference::evaluate(text), run(compile(text), 1), run(compile(text), 3)] {
+        for (name, tuples) in wanted {
+            assert_eq!(Vec::from_iter(relations[name].iter().map(|it| it.join(" "))).join(", "), tuples, "{name}");
+        }
+    }
+}

@@ -106,7 +106,7 @@ impl<'a> World<'a> {
                 let sides = self.value(left, bindings).zip(self.value(right, bindings));
                 sides.is_some_and(|(left, right)| value::compare(*test, &left, &right))
             }
-            Formula::Not(inner) => whole.solve(&[inner], bindings.clone()).is_empty(),
+            Formula::Not(inner) => whole.is_false(inner, bindings),
             Formula::Forall(_, guard, conclusion) => whole
                 .solve(&[guard], bindings.clone())
                 .into_iter()
@@ -114,6 +114,28 @@ impl<'a> World<'a> {
             Formula::And(_) | Formula::Or(_) => unreachable!("they are taken apart first"),
         };
         holds.then(|| bindings.clone()).into_iter().collect()
+    }
+
+    /// A test or atom with an expression that has no value is neither true nor false.
+    fn is_false(&self, formula: &'a Formula, bindings: &Bindings<'a>) -> bool {
+        let has_value = |expr| self.has_value(expr, bindings);
+        let is_defined = match formula {
+            Formula::And(parts) => return parts.iter().any(|part| self.is_false(part, bindings)),
+            Formula::Or(parts) => return parts.iter().all(|part| self.is_false(part, bindings)),
+            Formula::Not(inner) => return !self.solve(&[inner], bindings.clone()).is_empty(),
+            Formula::Atom(atom) => atom.arguments.iter().all(has_value),
+            Formula::Compare(_, left, right) => has_value(left) && has_value(right),
+            Formula::Forall(..) => true,
+        };
+        is_defined && self.solve(&[formula], bindings.clone()).is_empty()
+    }
+
+    /// Whether all of it has a value, apart from wildcards.
+    fn has_value(&self, expr: &'a Expr, bindings: &Bindings<'a>) -> bool {
+        if is_closed(expr, bindings, false) {
+            return !self.alternatives(expr, bindings).is_empty();
+        }
+        parts(expr).iter().all(|part| self.has_value(part, bindings))
     }
 
     /// The values of the right side of `=`. A `min` or `max` comes with the bindings that attain it.
@@ -188,7 +210,8 @@ impl<'a> World<'a> {
                     |equation| {
                         let mut own = Bindings::new();
                         self.matches(&equation.left.arguments, &parts, &mut own).then_some(())?;
-                        let arm = equation.arms.iter().find(|arm| !self.solve(&[&arm.0], own.clone()).is_empty())?;
+                        let arm = equation.arms.iter().find(|arm| !self.is_false(&arm.0, &own))?;
+                        self.solve(&[&arm.0], own.clone()).pop()?;
                         self.value(&arm.1, &own)
                     },
                 )?
