@@ -44,9 +44,8 @@ impl Traffic {
 
     /// Counts a row, and returns its [`owner`].
     pub(crate) fn route(&self, key: &[u64], processes: usize) -> u64 {
-        let hash = key.hashed();
-        self.0[hash as usize % Self::PARTS].update(|it| it + 1);
-        hash % processes as u64
+        self.0[owner(key, Self::PARTS) as usize].update(|it| it + 1);
+        owner(key, processes)
     }
 }
 

@@ -63,16 +63,18 @@ struct Round {
 }
 
 impl Round {
-    fn add(&mut self, packs: &mut Packs, changes: &[(Set, isize)]) {
+    /// Returns the values that it no longer derives.
+    fn add(&mut self, packs: &mut Packs, changes: &[(Set, isize)]) -> Set {
         if changes.iter().all(|it| it.1 > 0) {
             self.parts.extend_from_slice(changes);
             self.derived = packs.union(changes.iter().map(|it| it.0).chain([self.derived]));
-            return;
+            return Set::EMPTY;
         }
         let mut parts = [&self.parts, changes].concat();
         consolidate(&mut parts);
         self.parts = packs.positive(&parts).into();
-        self.derived = packs.union(self.parts.iter().map(|it| it.0));
+        let before = std::mem::replace(&mut self.derived, packs.union(self.parts.iter().map(|it| it.0)));
+        packs.without(before, self.derived)
     }
 }
 
@@ -94,9 +96,7 @@ impl History {
             self.rounds.insert(at, Round { number, ..Round::default() });
         }
         let (earlier, [round, later @ ..]) = self.rounds.split_at_mut(at) else { unreachable!("it was just added") };
-        let before = round.derived;
-        round.add(packs, parts);
-        let mut lost = if parts.iter().all(|it| it.1 > 0) { Set::EMPTY } else { packs.without(before, round.derived) };
+        let mut lost = round.add(packs, parts);
         for it in earlier.iter().rev() {
             if lost.is_empty() {
                 break;
