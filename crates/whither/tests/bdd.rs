@@ -126,3 +126,22 @@ fn a_number_that_no_path_can_have_is_not_dropped() {
     desk.write("p.dl", program(100));
     assert_contains(&desk.refusal(&words("run p.dl")), &["`Marked`", "more bits"]);
 }
+
+#[test]
+fn each_instance_of_a_component_numbers_its_own_paths() {
+    let desk = Desk::new();
+    desk.write(
+        "p.dl",
+        r#".type Node <: symbol .type Label <: symbol .type Path <: unsigned
+        .comp Walk {
+            .decl Graph(source: Node, label: Label, target: Node) Graph("a", "x", "b").
+            .decl Numbered, Copied(node: Node, path: Path) .input Numbered(paths="Graph") .printsize Copied
+            Copied(n, p) :- Numbered(n, p).
+        }
+        .init one = Walk .init two = Walk
+        two.Graph("a", "y", "b")."#,
+    );
+    let mut sizes = desk.answer(&words("run p.dl"));
+    sizes.sort();
+    assert_eq!(sizes, ["one.Copied\t2", "two.Copied\t3"]);
+}
