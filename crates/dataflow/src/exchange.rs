@@ -28,7 +28,11 @@ pub(crate) type Index<'scope> = Arranged<'scope, TraceAgent<ValSpine<Row, Row, T
 
 /// The process that gets the rows with a key.
 pub(crate) fn owner(key: &[u64], processes: usize) -> u64 {
-    key.hashed() % processes as u64
+    owner_of_hash(key.hashed(), processes)
+}
+
+fn owner_of_hash(hash: u64, processes: usize) -> u64 {
+    hash % processes as u64
 }
 
 /// How many rows this process has routed, by the one of [`Traffic::PARTS`] processes that would get them.
@@ -44,8 +48,9 @@ impl Traffic {
 
     /// Counts a row, and returns its [`owner`].
     pub(crate) fn route(&self, key: &[u64], processes: usize) -> u64 {
-        self.0[owner(key, Self::PARTS) as usize].update(|it| it + 1);
-        owner(key, processes)
+        let hash = key.hashed();
+        self.0[owner_of_hash(hash, Self::PARTS) as usize].update(|it| it + 1);
+        owner_of_hash(hash, processes)
     }
 }
 
