@@ -32,7 +32,7 @@ impl<'a> Found<'a> {
     /// a package-private one depends on where it is, so it stands for itself.
     pub(crate) fn selector(self) -> &'a str {
         let signature = self.signature();
-        if self.is_package_private() { signature } else { &signature[self.class.name.len() + 3..signature.len() - 1] }
+        if self.is_package_private() { signature } else { descriptor::without_class(signature, &self.class.name) }
     }
 }
 
@@ -114,6 +114,11 @@ impl ClassPath {
         let ancestors = self.ancestors(name);
         let inherited = ancestors.into_iter().flat_map(|ancestors| &ancestors.missing).map(|name| &**name);
         inherited.chain(ancestors.is_none().then_some(name))
+    }
+
+    /// The superclass at which the known ones end, if one is missing.
+    pub(crate) fn missing_superclass(&self, name: &str) -> Option<&str> {
+        self.superclasses(name).filter_map(|class| class.superclass.as_deref()).find(|name| !self.has(name))
     }
 
     pub(crate) fn is_subclass(&self, name: &str, ancestor: &str) -> bool {

@@ -47,10 +47,20 @@ pub(crate) fn array_of(name: &str) -> String {
     if name.starts_with('[') { format!("[{name}") } else { format!("[L{name};") }
 }
 
+/// A class file may have a class called `int`. This goes before its name, to tell it from the primitive type.
+const KEYWORD_MARK: &str = "class-";
+
+fn is_keyword(name: &str) -> bool {
+    matches!(name, "byte" | "char" | "double" | "float" | "int" | "long" | "short" | "boolean" | "void")
+}
+
 /// Appends a class or array name as Java writes it.
 pub(crate) fn push_class(name: &str, out: &mut String) {
     if name.starts_with('[') {
         return push_type(name, out);
+    }
+    if is_keyword(name) {
+        return out.extend([KEYWORD_MARK, name]);
     }
     for (index, part) in name.split('/').enumerate() {
         out.extend([if index > 0 { "." } else { "" }, part]);
@@ -60,19 +70,18 @@ pub(crate) fn push_class(name: &str, out: &mut String) {
 /// Appends a descriptor as Java writes its type.
 pub(crate) fn push_type(descriptor: &str, out: &mut String) {
     let element = descriptor.trim_start_matches('[');
-    let name = match element {
-        "B" => "byte",
-        "C" => "char",
-        "D" => "double",
-        "F" => "float",
-        "I" => "int",
-        "J" => "long",
-        "S" => "short",
-        "Z" => "boolean",
-        "V" => "void",
-        _ => class_name(element).trim_start_matches('['),
-    };
-    push_class(name, out);
+    match element {
+        "B" => out.push_str("byte"),
+        "C" => out.push_str("char"),
+        "D" => out.push_str("double"),
+        "F" => out.push_str("float"),
+        "I" => out.push_str("int"),
+        "J" => out.push_str("long"),
+        "S" => out.push_str("short"),
+        "Z" => out.push_str("boolean"),
+        "V" => out.push_str("void"),
+        _ => push_class(class_name(element).trim_start_matches('['), out),
+    }
     (element.len()..descriptor.len()).for_each(|_| out.push_str("[]"));
 }
 
@@ -118,7 +127,8 @@ pub(crate) const BOXES: [(&str, &str); 8] = [
 /// The name that a class constant has for the class or array that Java calls `name`.
 pub(crate) fn from_java(name: &str) -> String {
     let element = name.trim_end_matches("[]");
-    let (dimensions, class) = ("[".repeat((name.len() - element.len()) / 2), element.replace('.', "/"));
+    let dimensions = "[".repeat((name.len() - element.len()) / 2);
+    let class = element.strip_prefix(KEYWORD_MARK).filter(|it| is_keyword(it)).unwrap_or(element).replace('.', "/");
     if dimensions.is_empty() {
         return class;
     }
@@ -126,6 +136,12 @@ pub(crate) fn from_java(name: &str) -> String {
         Some((primitive, _)) => dimensions + primitive,
         None => format!("{dimensions}L{class};"),
     }
+}
+
+/// The part of a signature that follows its class, as `void main(java.lang.String[])`.
+pub(crate) fn without_class<'a>(signature: &'a str, class: &str) -> &'a str {
+    let mark = if is_keyword(class) { KEYWORD_MARK.len() } else { 0 };
+    &signature["<: ".len() + mark + class.len()..signature.len() - 1]
 }
 
 /// `<antlr.Tool: void main(java.lang.String[])>`

@@ -6,6 +6,7 @@ pub(crate) mod descriptor;
 mod metadata;
 mod pool;
 mod reader;
+mod relatives;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -18,6 +19,7 @@ pub(crate) use self::pool::Pool;
 pub use self::pool::{Constant, Dynamic, Member};
 pub use self::reader::Malformed;
 pub(crate) use self::reader::Reader;
+pub(crate) use self::relatives::type_arguments;
 
 /// The major version of Java 25, the newest whose instructions are known.
 pub(crate) const NEWEST_VERSION: u16 = 69;

@@ -2,14 +2,15 @@
 
 use std::fmt::Write;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::definitions::Definitions;
 use super::tables::Tables;
-use super::varargs::Definitions;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
 use crate::classfile::{Class, Constant, Declaration, Flags, Malformed, Member, OBJECT, descriptor};
-use crate::ssa::{self, Block, Body, Kind, Operation, Statement, Value};
+use crate::ssa::{self, Block, Body, Kind, Name, Operation, Statement, Value};
 
 /// How much text the facts of one method may have. Names are repeated in them, so a small method with
 /// absurd names could stand for gigabytes.
@@ -42,6 +43,8 @@ pub(super) struct Writer<'a> {
     tables: Tables<'a>,
     /// The values that are cast.
     pub(super) cast: FxHashSet<Value>,
+    /// In the application, the values that some statement reads or that have a name.
+    pub(super) used: FixedBitSet,
     /// How much text the facts had before this method.
     text_before: usize,
 }
@@ -94,8 +97,11 @@ impl<'a> Writer<'a> {
         let method = facts.symbol(origin.signature);
         let file = facts.symbol(&origin.class.file());
         facts.add(Relation::SourceFile, [method, file]);
+        let mut used = FixedBitSet::new();
         if origin.is_application {
             facts.add(Relation::ApplicationCode, [method]);
+            used.extend(body.statements().flat_map(|it| &it.operands).map(|&value| value as usize));
+            used.extend((0..body.values.len()).filter(|&value| body.values[value].name != Name::None));
         }
         Self {
             origin,
@@ -112,6 +118,7 @@ impl<'a> Writer<'a> {
                 .filter(|it| matches!(it.operation, Operation::Cast(_)))
                 .map(|it| it.operands[0])
                 .collect(),
+            used,
             nested_constants: FxHashSet::default(),
         }
     }
@@ -185,6 +192,7 @@ impl<'a> Writer<'a> {
             }
         }
         self.control_flow();
+        self.spellings();
         Ok(())
     }
 
@@ -217,6 +225,7 @@ impl<'a> Writer<'a> {
     fn catch(&mut self, scope: Cell, class: &str, block: &Block<'_>, next: Cell) {
         let caught = block.statements.iter().find(|statement| matches!(statement.operation, Operation::Caught));
         if let Some(variable) = caught.and_then(|statement| self.variable(statement.result?)) {
+            self.tests(class);
             let class = self.facts.type_name(class);
             self.facts.add(Relation::Catch, [self.method, scope, class, variable, next]);
         }
@@ -248,6 +257,7 @@ impl<'a> Writer<'a> {
                 }
             }
             (Operation::Cast(class), Some(to), Some(from), _) => {
+                self.tests(class);
                 let class = self.facts.type_name(class);
                 self.facts
                     .add(if self.origin.is_forwarder { Relation::Adapt } else { Relation::Cast }, [to, from, class]);
@@ -262,6 +272,9 @@ impl<'a> Writer<'a> {
                 self.initializes(class);
             }
             (Operation::NewArray(class), Some(to), ..) => {
+                if let Some(element) = class.strip_prefix('[').filter(|it| descriptor::is_reference(it)) {
+                    self.tests(descriptor::class_name(element));
+                }
                 let mut outer = self.allocate(class, statement, to);
                 for inner in (1..statement.operands.len()).filter_map(|depth| class.get(depth..)) {
                     let element = self.object(inner, statement);
@@ -301,28 +314,6 @@ impl<'a> Writer<'a> {
             _ => {}
         }
         Ok(())
-    }
-
-    /// Notes where a missing class is needed.
-    fn missing(&mut self, statement: &Statement<'_>) {
-        let (Operation::New(class)
-        | Operation::Invoke(_, Member { class, .. })
-        | Operation::Load(Member { class, .. })
-        | Operation::Store(Member { class, .. })
-        | Operation::StaticLoad(Member { class, .. })
-        | Operation::StaticStore(Member { class, .. })) = &statement.operation
-        else {
-            return;
-        };
-        if self.origin.is_application
-            && !class.starts_with('[')
-            && !super::lambda::is_lambda_class(class, self.origin.path)
-        {
-            for name in self.origin.path.missing_for(class) {
-                let name = self.facts.type_name(name);
-                self.facts.add(Relation::Misses, [self.method, Cell::Number(statement.line), name]);
-            }
-        }
     }
 
     pub(super) fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
@@ -365,6 +356,13 @@ impl<'a> Writer<'a> {
         let object = self.object(class, statement);
         self.facts.add(Relation::Alloc, [self.method, to, object]);
         object
+    }
+
+    /// Notes that objects are tested against the type here.
+    fn tests(&mut self, class: &str) {
+        if self.origin.is_application || class == "java/lang/Throwable" {
+            self.facts.tested.push(class.to_owned());
+        }
     }
 
     pub(super) fn initializes(&mut self, class: &str) {

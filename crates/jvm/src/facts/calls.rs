@@ -37,8 +37,13 @@ impl Writer<'_> {
                 .into_iter()
                 .for_each(|actual| self.facts.add(Relation::Actual, [site, Cell::Number(position), actual]));
         }
-        if let Some(result) = statement.result.and_then(|value| self.variable(value)) {
+        if let Some(value) = statement.result
+            && let Some(result) = self.variable(value)
+        {
             self.facts.add(Relation::Result, [site, result]);
+            if self.origin.is_application && !self.used.contains(value as usize) {
+                self.facts.add(Relation::Discards, [site]);
+            }
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::{Cell, Facts, Relation};
 use crate::ClassPath;
-use crate::classfile::{Class, Declaration, Flags, descriptor};
+use crate::classfile::{Class, Declaration, Flags, descriptor, type_arguments};
 use crate::resolve::Found;
 
 /// A class that is asked about may get objects and be initialised, so those facts come too.
@@ -26,6 +26,10 @@ pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
     if class.flags.has(Flags::PUBLIC) {
         facts.add(Relation::PublicClass, [this]);
     }
+    if path.is_application(name) {
+        relatives(path, this, class, facts);
+        facts.tested.push(name.to_owned());
+    }
     class.methods.iter().filter(|it| &*it.name != "<clinit>").for_each(|member| method(this, class, member, facts));
     for member in &class.fields {
         let (name, field) = (facts.symbol(&member.name), facts.symbol(class.signature(member)));
@@ -34,6 +38,29 @@ pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
         let kind = if member.flags.has(Flags::STATIC) { "static" } else { "instance" };
         let cells = [field, facts.symbol(kind), facts.symbol(access(member))];
         facts.add(Relation::FieldAccess, cells);
+        if !member.flags.has(Flags::FINAL) {
+            facts.add(Relation::MutableField, [field]);
+        }
+    }
+}
+
+/// The application's classes that reflection can get from this one. The JVM runs a class whose attributes for
+/// reflection are damaged, so those are passed over.
+fn relatives(path: &ClassPath, this: Cell, class: &Class, facts: &mut Facts) {
+    for (relation, other) in class.relatives().unwrap_or_default() {
+        if path.is_application(&other) {
+            let cells = [this, facts.symbol(relation), facts.type_name(&other)];
+            facts.add(Relation::RelatedClass, cells);
+        }
+    }
+    let members = class.fields.iter().chain(&class.methods).map(Some);
+    for member in [None].into_iter().chain(members) {
+        let Some(signature) = class.generic_signature(member) else { continue };
+        for argument in type_arguments(&signature).into_iter().filter(|it| path.is_application(it)) {
+            let owner = member.map_or(this, |member| facts.symbol(class.signature(member)));
+            let argument = facts.type_name(argument);
+            facts.add(Relation::TypeArgument, [owner, argument]);
+        }
     }
 }
 

@@ -5,14 +5,17 @@
 
 mod body;
 mod calls;
+mod definitions;
 mod dynamic;
 mod flow;
 mod lambda;
 mod members;
+mod missing;
 mod objects;
 mod points;
 mod schema;
 mod source;
+mod spelling;
 mod start;
 mod tables;
 mod types;
@@ -49,6 +52,10 @@ pub struct Facts {
     initialized: Vec<String>,
     /// The classes whose ancestry is wanted.
     mentioned: Vec<String>,
+    /// The types that objects are tested against.
+    tested: Vec<String>,
+    /// Variables, each with a pattern of the class names that it may hold.
+    patterns: Vec<(Cell, String)>,
 }
 
 impl Facts {
@@ -62,6 +69,8 @@ impl Facts {
             instantiated: Vec::new(),
             initialized: Vec::new(),
             mentioned: Vec::new(),
+            tested: Vec::new(),
+            patterns: Vec::new(),
         }
     }
 
@@ -117,6 +126,9 @@ pub struct Extractor<'a> {
     instantiated: FxHashSet<String>,
     initialized: FxHashSet<String>,
     mentioned: FxHashSet<String>,
+    tested: FxHashSet<String>,
+    /// The application's classes, as Java names them.
+    class_names: Vec<String>,
     /// The types that have objects, and their ancestors.
     ancestors: FxHashSet<String>,
     /// The classes that [`Self::remaining`] has done.
@@ -136,6 +148,8 @@ impl<'a> Extractor<'a> {
             instantiated: FxHashSet::default(),
             initialized: FxHashSet::default(),
             mentioned: FxHashSet::default(),
+            tested: FxHashSet::default(),
+            class_names: path.application().map(|class| class.name.replace('/', ".")).collect(),
             ancestors: FxHashSet::default(),
             extracted: FxHashSet::default(),
         }
@@ -177,7 +191,7 @@ impl<'a> Extractor<'a> {
     fn find(&self, signatures: &[&str]) -> Vec<(&'a Class, &'a Declaration)> {
         let path = self.path;
         let find = |signature: &&str| {
-            let name = signature.strip_prefix('<')?.split_once(": ")?.0.replace('.', "/");
+            let name = descriptor::from_java(signature.strip_prefix('<')?.split_once(": ")?.0);
             let class = path.find(&name)?;
             let mut candidates = class.methods.iter().filter(|method| signature.contains(&*method.name));
             Some((class, candidates.find(|method| class.signature(method) == *signature)?))
@@ -222,6 +236,7 @@ impl<'a> Extractor<'a> {
                 };
                 extract(self.path, class, method, &mut facts).map_err(corrupt)?;
             }
+            spelling::match_patterns(self.path, &self.class_names, &mut facts);
             Ok(facts)
         });
         batches.collect::<Vec<Result<Facts, Error>>>().into_iter().collect()
@@ -237,6 +252,12 @@ impl<'a> Extractor<'a> {
                     .drain(..)
                     .filter(|name| !self.instantiated.contains(name) && self.instantiated.insert(name.clone())),
             );
+            for name in facts.tested.drain(..) {
+                if !self.tested.contains(&name) {
+                    missing::extensible(self.path, &name, &mut rest);
+                    self.tested.insert(name);
+                }
+            }
             while let Some(name) = facts.mentioned.pop() {
                 if !self.mentioned.contains(&name) {
                     facts.mentioned.extend(types::parents(self.path, &name, Relation::Extends, &mut rest));

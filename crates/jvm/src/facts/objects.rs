@@ -20,7 +20,7 @@ pub(super) const INVOKE_SPECIAL: u8 = 7;
 pub(super) const NEW_INVOKE_SPECIAL: u8 = 8;
 
 /// What the JVM makes without any `new`, by role.
-const MADE_BY_JVM: [(&str, &str); 14] = [
+const MADE_BY_JVM: &[(&str, &str)] = &[
     ("string", STRING),
     ("thread", "java/lang/Thread"),
     ("thread group", "java/lang/ThreadGroup"),
@@ -37,12 +37,31 @@ const MADE_BY_JVM: [(&str, &str); 14] = [
     ("exception", "java/lang/StackOverflowError"),
 ];
 
+/// What it throws besides if a class cannot be loaded or linked (JVMS §5.3 and §5.4), or if it fails itself (§6.3).
+const LINKAGE_ERRORS: &[&str] = &[
+    "java/lang/AbstractMethodError",
+    "java/lang/BootstrapMethodError",
+    "java/lang/ClassCircularityError",
+    "java/lang/ClassFormatError",
+    "java/lang/IllegalAccessError",
+    "java/lang/IncompatibleClassChangeError",
+    "java/lang/InstantiationError",
+    "java/lang/InternalError",
+    "java/lang/LinkageError",
+    "java/lang/NoSuchFieldError",
+    "java/lang/NoSuchMethodError",
+    "java/lang/UnsatisfiedLinkError",
+    "java/lang/UnsupportedClassVersionError",
+    "java/lang/VerifyError",
+];
+
 pub(super) fn made_by_jvm(path: &ClassPath, facts: &mut Facts) {
     let arguments = described("[Ljava/lang/String;", format_args!("from the command line"), facts);
     let (role, string) = (facts.symbol("arguments"), stand_in(path, STRING, facts));
     facts.add(Relation::JvmObject, [role, arguments]);
     facts.add(Relation::HeapElement, [arguments, string]);
-    for (role, class) in MADE_BY_JVM {
+    let errors = LINKAGE_ERRORS.iter().filter(|class| path.has(class)).map(|&class| ("exception", class));
+    for (role, class) in MADE_BY_JVM.iter().copied().chain(errors) {
         let cells = [facts.symbol(role), stand_in(path, class, facts)];
         facts.add(Relation::JvmObject, cells);
     }
@@ -144,6 +163,11 @@ pub(super) fn handle(kind: u8, Member { class, name, descriptor }: &Member<'_>, 
 pub(super) fn literal(path: &ClassPath, text: &str, variable: Cell, facts: &mut Facts) -> bool {
     let symbol = facts.symbol(text);
     facts.add(Relation::StringLiteral, [variable, symbol]);
+    class_name(path, text, symbol, facts)
+}
+
+/// Says so, and returns true, if the text is the name of a class.
+pub(super) fn class_name(path: &ClassPath, text: &str, symbol: Cell, facts: &mut Facts) -> bool {
     if text.contains([' ', '/']) {
         return false;
     }

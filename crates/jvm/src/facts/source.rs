@@ -1,9 +1,10 @@
 //! What checks need in order to speak of the source: the lines of accesses and locks, and declared types.
 
 use super::body::Writer;
+use super::definitions::Definitions;
 use super::{Cell, Relation};
 use crate::classfile::{Declaration, Flags, Malformed, descriptor};
-use crate::ssa::{Name, Operation, Statement};
+use crate::ssa::{Kind, Name, Operation, Statement};
 
 impl Writer<'_> {
     /// The facts of the method's first line and of its variables.
@@ -44,10 +45,35 @@ impl Writer<'_> {
         }
     }
 
+    /// Says whether the statement stores zero, if it stores an `int` or the like to a field.
+    fn stored_number(&mut self, statement: &Statement<'_>, field: Cell, base: Option<Cell>) {
+        let (Operation::Store(_) | Operation::StaticStore(_), Some(&value)) =
+            (&statement.operation, statement.operands.last())
+        else {
+            return;
+        };
+        let is_number = self.body.values[value as usize].kind == Kind::Int;
+        if !is_number || !self.origin.is_application || !self.facts.wants(Relation::StoresNumber) {
+            return;
+        }
+        let outcomes: &[&str] = match self.definitions.get_or_insert_with(|| Definitions::of(self.body)).integer(value)
+        {
+            Some(0) => &["zero"],
+            Some(_) => &["nonzero"],
+            None => &["zero", "nonzero"],
+        };
+        let base = base.unwrap_or_else(|| self.facts.symbol("static"));
+        for outcome in outcomes {
+            let outcome = self.facts.symbol(outcome);
+            self.facts.add(Relation::StoresNumber, [base, field, outcome]);
+        }
+    }
+
     /// The facts of a statement that reads or writes `field`, whatever its type. An array's field is `[]`.
     /// `first` and `last` are the variables of its operands.
     pub(super) fn access(&mut self, statement: &Statement<'_>, field: Cell, first: Option<Cell>, last: Option<Cell>) {
         let (method, line) = (self.method, Cell::Number(statement.line));
+        self.stored_number(statement, field, first);
         match (&statement.operation, first) {
             (Operation::Load(_) | Operation::ArrayLoad, Some(base)) => {
                 return self.facts.add(Relation::FieldRead, [method, line, field, base]);

@@ -1,23 +1,30 @@
 //! Facts about types: their supertypes, what calls on them run, and how they are initialised.
 
-use super::{Cell, Facts, Relation};
+use rustc_hash::FxHashSet;
+
+use super::{Cell, Facts, Relation, missing};
 use crate::ClassPath;
-use crate::classfile::{Class, Declaration, Flags, descriptor};
+use crate::classfile::{Class, Declaration, Flags, OBJECT, descriptor};
+use crate::resolve::Found;
 
 /// The facts of a class or array type that has objects.
 pub(super) fn instantiated(path: &ClassPath, name: &str, facts: &mut Facts) {
     let this = facts.type_name(name);
     supertypes(this, &path.supertypes(name), facts);
-    dispatch(
-        this,
-        path.dispatch_table(name, &[]).into_iter().map(|(selector, target)| (selector, target.signature())),
-        facts,
-    );
+    let table = path.dispatch_table(name, &[]);
+    dispatch(this, table.iter().map(|(selector, target)| (*selector, target.signature())), facts);
+    if path.is_application(name) {
+        overrides(path, this, name, &table, facts);
+        missing::ancestors(path, this, name, facts);
+    }
     if let Some(element) = name.strip_prefix('[').filter(|element| descriptor::is_reference(element)) {
         let element = facts.type_name(descriptor::class_name(element));
         facts.add(Relation::ComponentType, [this, element]);
     }
-    let chain: Vec<Cell> = path.superclasses(name).map(|class| facts.type_name(&class.name)).collect();
+    let mut chain: Vec<Cell> = path.superclasses(name).map(|class| facts.type_name(&class.name)).collect();
+    if let Some(missing) = path.missing_superclass(name) {
+        chain.insert(chain.len() - 1, facts.type_name(missing));
+    }
     chain.windows(2).for_each(|pair| facts.add(Relation::Superclass, [pair[0], pair[1]]));
     for class in path.superclasses(name) {
         let fields =
@@ -26,6 +33,19 @@ pub(super) fn instantiated(path: &ClassPath, name: &str, facts: &mut Facts) {
             let cell = facts.symbol(class.signature(field));
             facts.add(Relation::InstanceField, [this, cell]);
             steady(path, class, field, facts);
+        }
+    }
+}
+
+/// The application's methods that the JDK can call on an object of the class, other than those of `Object`.
+fn overrides(path: &ClassPath, this: Cell, name: &str, table: &[(&str, Found<'_>)], facts: &mut Facts) {
+    let ancestors = path.superclasses(name).chain(path.superinterfaces(name));
+    let of_jdk = ancestors.filter(|it| &*it.name != OBJECT && !path.is_application(&it.name));
+    let declared: FxHashSet<_> = of_jdk.flat_map(|it| &it.methods).map(|it| (&it.name, &it.descriptor)).collect();
+    for (_, target @ Found { class, member }) in table {
+        if declared.contains(&(&member.name, &member.descriptor)) && path.is_application(&class.name) {
+            let target = facts.symbol(target.signature());
+            facts.add(Relation::Overrides, [this, target]);
         }
     }
 }

@@ -3,40 +3,21 @@
 use std::borrow::Cow;
 
 use super::body::Writer;
+use super::definitions::Definitions;
 use super::{Cell, Relation};
 use crate::classfile::{Constant, Member, descriptor};
-use crate::ssa::{Body, Operation, Statement, Value};
-
-pub(super) struct Definitions<'a> {
-    /// The statement that defines each value.
-    of_value: Vec<Option<&'a Statement<'a>>>,
-    array_stores: Vec<&'a Statement<'a>>,
-}
+use crate::ssa::{Operation, Statement, Value};
 
 impl<'a> Definitions<'a> {
-    fn of(body: &'a Body<'a>) -> Self {
-        let mut definitions = vec![None; body.values.len()];
-        body.statements().for_each(|it| it.result.into_iter().for_each(|value| definitions[value as usize] = Some(it)));
-        let stores = body.statements().filter(|it| matches!(it.operation, Operation::ArrayStore));
-        Self { of_value: definitions, array_stores: stores.collect() }
-    }
-
-    /// Where the value comes from, past moves and casts.
-    fn origin(&self, value: Value) -> Option<&'a Statement<'a>> {
-        let is_copy = |it: &Statement<'_>| matches!(it.operation, Operation::Move | Operation::Cast(_));
-        let before = |it: &&Statement<'_>| self.of_value[*it.operands.first().filter(|_| is_copy(it))? as usize];
-        std::iter::successors(self.of_value[value as usize], before).take(8).last()
-    }
-
-    fn integer(&self, value: Value) -> Option<usize> {
-        let Operation::Constant(Constant::Integer(integer)) = self.origin(value)?.operation else { return None };
-        usize::try_from(integer).ok().filter(|&integer| integer <= 255)
+    /// A constant that can be a number of arguments.
+    fn count(&self, value: Value) -> Option<usize> {
+        usize::try_from(self.integer(value)?).ok().filter(|&integer| integer <= 255)
     }
 
     fn length(&self, array: Value) -> Option<usize> {
         match self.origin(array)? {
             Statement { operation: Operation::Null, .. } => Some(0),
-            Statement { operation: Operation::NewArray(_), operands, .. } => self.integer(*operands.first()?),
+            Statement { operation: Operation::NewArray(_), operands, .. } => self.count(*operands.first()?),
             _ => None,
         }
     }
@@ -59,7 +40,7 @@ impl<'a> Definitions<'a> {
         let stores =
             self.array_stores.iter().filter(|it| self.origin(it.operands[0]).is_some_and(|it| std::ptr::eq(it, array)));
         for store in stores {
-            let element = elements.get_mut(self.integer(store.operands[1])?)?;
+            let element = elements.get_mut(self.count(store.operands[1])?)?;
             element.replace(self.class(store.operands[2])?).is_none().then_some(())?;
         }
         elements.into_iter().collect()

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 
 use super::decode::op;
 use super::interpret::{Frame, Interpreter, NO_VALUE};
-use super::{Block, Body, Event, Kind, Name, Operation, Value, decode, graph, liveness, prune};
+use super::{Block, Body, Branch, Comparison, Event, Kind, Name, Operation, Value, decode, graph, liveness, prune};
 use crate::classfile::{Class, Code, Declaration, Flags, Malformed, descriptor};
 
 /// How many slots all blocks of a method may have together.
@@ -57,11 +57,19 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
             interpreter.execute(instruction).map_err(|cause| format!("at offset {}: {cause}", instruction.offset))?;
         }
         if let (Some(last), &[one, other]) = (instructions[node.instructions.clone()].last(), &node.successors[..])
-            && let (op::IFNULL | op::IFNONNULL, Some(test)) = (last.opcode, interpreter.statements.last())
+            && let Some(test) = interpreter.statements.last()
         {
-            let jumps = nodes[one].instructions.start != node.instructions.end;
-            let if_null = if jumps == (last.opcode == op::IFNULL) { one } else { other };
-            interpreter.mark(Event::Tested(if_null), test.operands[0]);
+            let jumps_to_one = nodes[one].instructions.start != node.instructions.end;
+            let (jump, next) = if jumps_to_one { (one, other) } else { (other, one) };
+            match last.opcode {
+                op::IFNULL => interpreter.mark(Event::Tested(jump), test.operands[0]),
+                op::IFNONNULL => interpreter.mark(Event::Tested(next), test.operands[0]),
+                op::IFEQ..=op::IF_ICMPLE => {
+                    let comparison = Comparison::ALL[usize::from(last.opcode - op::IFEQ) % Comparison::ALL.len()];
+                    blocks[id].branch = Some(Branch { comparison, if_true: jump });
+                }
+                _ => {}
+            }
         }
         // Phis may all be pruned, and a block needs a statement.
         if interpreter.statements.last().is_none_or(|last| matches!(last.operation, Operation::Phi)) {

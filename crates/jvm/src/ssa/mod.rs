@@ -113,6 +113,41 @@ pub struct Block<'a> {
     pub handlers: Vec<(Option<Cow<'a, str>>, usize)>,
     /// What else happens to references, in order.
     pub(crate) marks: Vec<Mark>,
+    pub(crate) branch: Option<Branch>,
+}
+
+/// A block's last statement compares its first operand, a number, with its second or else with zero.
+#[derive(Debug)]
+pub(crate) struct Branch {
+    pub(crate) comparison: Comparison,
+    /// The block that comes next if the comparison holds.
+    pub(crate) if_true: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    AtLeast,
+    Greater,
+    AtMost,
+}
+
+impl Comparison {
+    /// In the order of their instructions.
+    const ALL: [Self; 6] = [Self::Equal, Self::NotEqual, Self::Less, Self::AtLeast, Self::Greater, Self::AtMost];
+
+    pub(crate) fn holds(self, left: i32, right: i32) -> bool {
+        match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::AtLeast => left >= right,
+            Self::Greater => left > right,
+            Self::AtMost => left <= right,
+        }
+    }
 }
 
 /// Something that happens to a reference, and that statements do not show.

@@ -3,6 +3,7 @@
 //!
 //! `x = a.next;` is a point for the load and one for the assignment.
 
+mod branches;
 mod events;
 
 use petgraph::algo::dominators::simple_fast;
@@ -121,6 +122,9 @@ impl Points<'_> {
                 let cells =
                     [self.step(), tested, self.writer.facts.symbol(if target == if_null { "null" } else { "object" })];
                 self.add(Relation::PointTest, cells);
+            }
+            if let (Some(branch), Some(test)) = (&block.branch, block.statements.last()) {
+                self.branch(branch, test, target);
             }
             targets.push((target, self.at));
         }
