@@ -19,6 +19,8 @@ pub(crate) struct Log<'a> {
     pub(crate) kinds: &'a [Vec<String>],
     /// The directories that hold the packages' sources.
     pub(crate) sources: &'a [PathBuf],
+    /// What may make the findings wrong or incomplete.
+    pub(crate) caveats: &'a [String],
 }
 
 impl Log<'_> {
@@ -36,7 +38,18 @@ impl Log<'_> {
         };
         let rules = Vec::from_iter(seen.iter().map(rule));
         let tool = json!({"driver": {"name": "Whither", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
-        writeln!(out, "\n], \"tool\": {tool}}}]}}")?;
+        write!(out, "\n], \"tool\": {tool}")?;
+        if !self.caveats.is_empty() {
+            // 3.20.21
+            let notes =
+                Vec::from_iter(self.caveats.iter().map(|it| json!({"level": "warning", "message": message(it)})));
+            write!(
+                out,
+                ", \"invocations\": {}",
+                json!([{"executionSuccessful": true, "toolExecutionNotifications": notes}])
+            )?;
+        }
+        writeln!(out, "}}]}}")?;
         out.flush()
     }
 

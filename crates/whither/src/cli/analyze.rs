@@ -19,6 +19,7 @@ use super::{Resources, grouped, shell_word};
 use crate::java::fact_files::FactFiles;
 use crate::java::{Subject, Supplier, results};
 use crate::load::Input;
+use crate::message::printable;
 use crate::rules::{self, Variant};
 
 #[derive(clap::Args)]
@@ -180,6 +181,29 @@ pub(super) fn sample(engine: &Engine, name: &str, count: usize) -> Vec<Vec<Strin
         .collect()
 }
 
+/// Gaps that most likely come from how the analysis was run.
+fn warn_of_gaps(engine: &Engine) {
+    let members = sample(engine, "MissingMember", usize::MAX).concat();
+    if let Some(example) = members.first() {
+        tell!(
+            "warning: methods and fields that their classes lack: {}, such as {}; was the program built against \
+             another version of a jar or of the JDK?",
+            grouped(members.len() as u64),
+            printable(example)
+        );
+    }
+    let unmatched = sample(engine, "UnmatchedLogLine", usize::MAX);
+    if let Some([class, method, line, kind, target]) = unmatched.first().map(Vec::as_slice) {
+        tell!(
+            "warning: --reflection-log: {} of its {} calls match no reachable call, or name a target that does not \
+             exist, such as {}; they are not followed",
+            grouped(unmatched.len() as u64),
+            grouped(crate::java::size(engine, "LogLine")),
+            printable(&format!("{kind};{target};{class}.{method};{line}"))
+        );
+    }
+}
+
 fn report(summary: &Value, engine: &Engine, output: &Path) {
     let count = |key: &str| grouped(summary[key].as_u64().unwrap_or(0));
     let output = shell_word(&output.to_string_lossy());
@@ -190,6 +214,7 @@ fn report(summary: &Value, engine: &Engine, output: &Path) {
             count("missing_classes")
         );
     }
+    warn_of_gaps(engine);
     tell!(
         "{} reachable methods ({} in the application), {} call edges and {} points-to facts, in {:.1} s",
         count("reachable_methods"),

@@ -93,12 +93,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     outcome?;
 
     let sample = |name: &str| super::analyze::sample(&engine, name, usize::MAX);
+    let caveats = sample("Caveat").concat();
     let mut count = 0;
     let mut findings = check::findings(&engine).inspect(|_| count += 1);
     let printed = match arguments.format {
         Format::Text => print(&mut findings, query::Format::Text),
         Format::Json => print(&mut findings, query::Format::Json),
-        Format::Sarif => Log { kinds: &sample("FindingKind"), sources: &arguments.sources }
+        Format::Sarif => Log { kinds: &sample("FindingKind"), sources: &arguments.sources, caveats: &caveats }
             .write(&mut findings, &mut io::BufWriter::new(io::stdout().lock())),
     };
     drop(findings);
@@ -107,7 +108,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
         printed => {
             printed?;
-            sample("Caveat").iter().for_each(|it| tell!("warning: {}", it[0]));
+            caveats.iter().for_each(|it| tell!("warning: {it}"));
             let tallies = sample("Tally").into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
             tell!("findings: {}{}", grouped(count), tallies.collect::<String>());
         }

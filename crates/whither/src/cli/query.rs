@@ -58,7 +58,7 @@ enum Question {
         #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
         line: Option<u16>,
     },
-    /// What the analysis could not follow: reflective calls, native methods and missing classes
+    /// What the analysis could not follow: reflective calls, native methods, missing classes and the like
     Unresolved,
     /// Every tuple of a stored relation
     Relation { name: String },
@@ -95,6 +95,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             Vec::new()
         }
     };
+    let says_never = match arguments.question {
+        Question::Callees { .. } | Question::Callers { .. } | Question::PointsTo { .. } => lines.is_empty(),
+        _ => false,
+    };
+    if says_never {
+        store.note_doubt()?;
+    }
     lines.into_iter().try_for_each(|(text, json)| printer.line(&text, || json))?;
     Ok(printer.finish()?)
 }

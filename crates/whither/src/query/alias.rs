@@ -41,6 +41,10 @@ impl Store<'_> {
                 *so_far = if so_far.is_empty() || *so_far == answer { answer } else { "may" };
             }
         }
+        // The must-analyses know which values a gap can touch. Without them, any `no` may rest on one.
+        if answers.iter().any(|&(_, answer)| answer == "no") && self.0.relation("MustLine")?.is_none() {
+            self.note_doubt()?;
+        }
         Ok(answers)
     }
 
@@ -105,11 +109,10 @@ impl Store<'_> {
                 return Ok(if other.origins.iter().any(is_object) { "no" } else { "may" });
             }
         }
-        Ok(if left.is_doubtful || right.is_doubtful || self.overlap(&left.objects, &right.objects)? {
-            "may"
-        } else {
-            "no"
-        })
+        // No objects at all may mean that the analysis has missed them.
+        let is_unknown = |known: &Known| known.is_doubtful || known.objects.is_empty();
+        let may_be_same = is_unknown(left) || is_unknown(right) || self.overlap(&left.objects, &right.objects)?;
+        Ok(if may_be_same { "may" } else { "no" })
     }
 
     /// What is known of the root, and after each step.

@@ -15,6 +15,10 @@ const BUILT_IN_SOURCES =
 export const GAPS = [
   ["reflection", "Reflective calls", "These lead nowhere, or may lead further. --reflection-log fills such gaps."],
   ["missing class", "Missing classes", "Calls into these have no targets. Add their jars to the inputs."],
+  ["missing method", "Missing methods", "Their classes lack these. Use the jars and JDK that the program runs with."],
+  ["missing field", "Missing fields", "Their classes lack these. Use the jars and JDK that the program runs with."],
+  ["empty result", "Calls without a result", "The JDK gives these no object. It returns null, or was not followed."],
+  ["idle callback", "Idle callbacks", "The JDK is handed these, and was not seen to run any of their code."],
   ["native", "Native methods", "These return a stand-in, throw what they declare, and call nothing."],
 ];
 
@@ -63,6 +67,8 @@ export async function findingsView() {
       `${name}: ${counted(count, "finding")}`,
       listed < count &&
         note(`The first ${grouped(listed)} are here. All are printed by `, h("code", {}, "whither check")),
+      Object.keys(about.unseen).length > 0 &&
+        note("These may be wrong or incomplete, since ", h("a", { href: "#unseen" }, "some code was not followed"), "."),
       name === "taint" && note(BUILT_IN_SOURCES),
       count > 0 && findingList(names, found),
     );
