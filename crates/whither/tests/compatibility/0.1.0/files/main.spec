@@ -1,0 +1,2 @@
+source Main.read
+sink sql-injection Main.execute arg0

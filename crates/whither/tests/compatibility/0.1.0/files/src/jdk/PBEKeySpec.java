@@ -1,0 +1,1 @@
+package javax.crypto.spec; public class PBEKeySpec { public PBEKeySpec(char[] password) {} }
