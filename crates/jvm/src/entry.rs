@@ -1,5 +1,7 @@
 //! Finds where the program starts.
 
+mod agents;
+
 use crate::classfile::{Class, Flags, descriptor};
 use crate::classpath::Source;
 use crate::resolve::Found;
@@ -35,11 +37,30 @@ impl ClassPath {
         [WITH_ARGUMENTS, "()V"].into_iter().filter_map(find).find(|main| !main.member.flags.has(Flags::PRIVATE))
     }
 
+    /// Which inputs may give the main class. The jars of a folder are libraries, unless they are all that there is.
+    fn leading_source(&self) -> Source {
+        let names_main = self.launches.iter().any(|launch| launch.source == Source::Input && launch.main.is_some());
+        let has_classes = self.loaded().any(|(_, source)| source == Source::Input);
+        if names_main || has_classes { Source::Input } else { Source::Gathered }
+    }
+
+    /// The main class of the first manifest that names one, or else of the first module. The jars of a folder are in
+    /// no order of the user's, so they must agree.
+    pub(crate) fn declared_main(&self) -> Option<&str> {
+        let source = self.leading_source();
+        let launches = self.launches.iter().filter(|launch| launch.source == source);
+        let of_modules = launches.clone().filter_map(|launch| launch.module_main.as_deref());
+        let mut mains = launches.filter_map(|launch| launch.main.as_deref()).chain(of_modules);
+        let first = mains.next()?;
+        (source == Source::Input || mains.all(|other| other == first)).then_some(first)
+    }
+
     /// The classes of the inputs that declare a `main`: a traditional one, or else any.
     fn main_classes(&self) -> Vec<String> {
+        let leading = self.leading_source();
         let declaring = |descriptor: &str, needs_static: bool| {
             let fits = |flags: Flags| !flags.has(Flags::PRIVATE) && (flags.has(Flags::STATIC) || !needs_static);
-            let inputs = self.loaded().filter(|(_, source)| *source == Source::Input).map(|(class, _)| class);
+            let inputs = self.loaded().filter(|(_, source)| *source == leading).map(|(class, _)| class);
             let classes = inputs.filter(|class| class.method("main", descriptor).is_some_and(|main| fits(main.flags)));
             classes.map(|class| descriptor::java_name(&class.name)).collect::<Vec<String>>()
         };
@@ -49,14 +70,29 @@ impl ClassPath {
 
     /// Whether servlets and tests are started, because nothing else says what runs.
     pub(crate) fn starts_containers(&self, start: &Start) -> bool {
-        !start.is_given() && (self.manifest_main.is_none() || self.is_web_application)
+        !start.is_given() && (self.declared_main().is_none() || self.is_web_application)
     }
 
-    /// The class to start and its `main`: the one asked for, or else the manifest's, or else the only one.
-    pub(crate) fn main_method(&self, start: &Start) -> Result<Option<(&Class, Found<'_>)>, Error> {
+    /// The class to start: the one asked for, or else the declared one, or else the only one.
+    fn main_class(&self, start: &Start) -> Option<String> {
+        if start.is_given() {
+            return start.main.clone();
+        }
         let only = || <[String; 1]>::try_from(self.main_classes()).ok().map(|[only]| only);
-        let name = if start.is_given() { start.main.clone() } else { self.manifest_main.clone().or_else(only) };
-        let Some(name) = name else { return Ok(None) };
+        self.declared_main().map(str::to_owned).or_else(only)
+    }
+
+    /// Fails if the class to start is damaged. Other faults of the start are better told after the warnings.
+    pub fn check_main_class(&self, start: &Start) -> Result<(), Error> {
+        if let Some(name) = self.main_class(start) {
+            self.find(&name.replace('.', "/"));
+        }
+        self.check()
+    }
+
+    /// The class to start and its `main`.
+    pub(crate) fn main_method(&self, start: &Start) -> Result<Option<(&Class, Found<'_>)>, Error> {
+        let Some(name) = self.main_class(start) else { return Ok(None) };
         let class = self.find(&name.replace('.', "/"));
         let main = class.and_then(|class| self.launch(class));
         self.check()?;

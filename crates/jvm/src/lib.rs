@@ -13,7 +13,7 @@ mod log;
 mod resolve;
 pub mod ssa;
 
-pub use classpath::{ClassPath, Jdk};
+pub use classpath::{Archive, ArchivePlace, ClassPath, Inputs, Jdk, Listing, Stamp};
 pub use clock::Clock;
 pub use entry::Start;
 pub use facts::{Cell, Extractor, Facts, Relation};

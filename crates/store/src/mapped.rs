@@ -13,7 +13,8 @@ use crate::FileError;
 pub struct MappedFile(Mmap);
 
 impl MappedFile {
-    /// Maps the file at `path`.
+    /// Maps the file at `path`, which must be a JDK's or stored results. A user's other files are read instead,
+    /// because a build may rewrite them in place.
     pub fn open(path: &Path) -> Result<Self, FileError> {
         // SAFETY: the mapping is private and read-only. It is sound while nobody rewrites the file
         // in place; Whither replaces its own files by renaming, which leaves the mapping alone.

@@ -1,4 +1,4 @@
-//! What classes say about themselves for other code to read: annotations, and a module's services.
+//! What classes say about themselves for other code to read: annotations, and a module's services and main class.
 
 use std::borrow::Cow;
 
@@ -13,6 +13,18 @@ impl Class {
         let offset = member.map_or(self.attributes, |member| member.attributes);
         let Some(mut reader) = self.attribute_at(offset, b"RuntimeVisibleAnnotations")? else { return Ok(Vec::new()) };
         reader.list(|reader| self.pool().text(annotation(reader, 0)?))
+    }
+
+    /// Fails if [`Self::annotations`] would, for the class or any member.
+    pub(crate) fn check_annotations(&self) -> Result<(), Malformed> {
+        self.annotations(None)?;
+        self.methods.iter().chain(&self.fields).try_for_each(|member| self.annotations(Some(member)).map(drop))
+    }
+
+    /// The main class of a `module-info` (JVMS §4.7.27).
+    pub(crate) fn module_main_class(&self) -> Result<Option<Cow<'_, str>>, Malformed> {
+        let Some(mut reader) = self.attribute_at(self.attributes, b"ModuleMainClass")? else { return Ok(None) };
+        self.pool().class(reader.u16()?).map(Some)
     }
 
     /// Each service of a `module-info`, with a class that provides it.

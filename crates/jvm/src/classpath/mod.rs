@@ -1,24 +1,36 @@
 //! Finds classes by name: first in the JDK, as the JVM does, and then in the inputs, in order.
 //!
-//! Every class of the inputs is parsed at once and goes by the name inside it, so a damaged one is
-//! always reported and the layout of directories does not matter.
+//! `arguments` expands what was typed, `inputs` puts the jars and folders in order, `container` reads one of them, and
+//! `classes` adds its classes. Every class of the inputs is parsed at once. A damaged one is a warning then, and becomes
+//! an error when something asks for it.
 
 mod archive;
+mod argument_file;
+mod arguments;
+mod classes;
+mod container;
+mod fingerprint;
+mod folder;
 mod hierarchy;
 mod image;
 mod inputs;
 mod jdk;
+mod layout;
 mod manifest;
 mod resources;
+mod url;
+mod zip;
 
-use std::collections::BTreeSet;
 use std::collections::hash_map::Entry as Slot;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
 
-use self::archive::Archive;
+pub use self::archive::{Archive, Listing, Place as ArchivePlace};
+pub use self::arguments::Inputs;
+pub use self::fingerprint::Stamp;
 use self::image::Image;
 pub use self::jdk::Jdk;
 use self::jdk::Library;
@@ -56,14 +68,43 @@ impl Location {
     }
 }
 
+/// A file of an archive or folder.
+struct File {
+    /// Its path there, with slashes.
+    name: String,
+    location: Location,
+}
+
 /// Where a class is from. All but the JDK's belong to the application.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Source {
     Jdk,
     /// What the user named.
     Input,
+    /// One of the jars of a folder that the user named.
+    Gathered,
     /// A jar that an input names in its manifest, or holds.
     Dependency,
+}
+
+impl Source {
+    pub(crate) fn is_input(self) -> bool {
+        matches!(self, Self::Input | Self::Gathered)
+    }
+}
+
+/// The classes that an input's manifest or module says to start, named as in Java.
+pub(crate) struct Launch {
+    pub(crate) place: String,
+    pub(crate) source: Source,
+    pub(crate) main: Option<String>,
+    pub(crate) module_main: Option<String>,
+    /// `java -jar` starts this one before the main class.
+    pub(crate) launcher_agent: Option<String>,
+    /// `java -javaagent` starts this one.
+    pub(crate) premain_agent: Option<String>,
+    /// This one is started when the jar is attached to a running JVM.
+    pub(crate) attached_agent: Option<String>,
 }
 
 /// A class that exists, loaded or not.
@@ -81,12 +122,15 @@ pub struct ClassPath {
     names: FxHashMap<String, usize>,
     archives: Vec<Archive>,
     image: Option<Image>,
-    /// The main class of the first input whose manifest names one.
-    pub(crate) manifest_main: Option<String>,
+    /// Why a class of the application cannot be loaded, by its index among the entries.
+    damage: BTreeMap<usize, Error>,
+    pub(crate) launches: Vec<Launch>,
     /// Whether an input has the layout of a war.
     pub(crate) is_web_application: bool,
     pub(crate) resources: resources::Resources,
-    warnings: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    hash_of_classes: u128,
+    stamp: Stamp,
     missing: Mutex<BTreeSet<String>>,
     /// The first fault that was found while loading on demand.
     fault: OnceLock<Error>,
@@ -97,19 +141,42 @@ pub struct ClassPath {
 }
 
 impl ClassPath {
-    /// Opens `inputs`, which are jars, wars, jmods, class files and directories of class files.
+    /// Opens `inputs`, which are archives, class files, directories, and all else that [`Inputs::expand`] takes.
     pub fn open(inputs: &[PathBuf], jdk: &Jdk) -> Result<Self, Error> {
+        Self::of_inputs(&Inputs::expand(inputs, Path::new(""))?, jdk)
+    }
+
+    /// Opens inputs that have been expanded.
+    pub fn of_inputs(inputs: &Inputs, jdk: &Jdk) -> Result<Self, Error> {
         let mut path = Self::default();
         path.add_jdk(jdk)?;
         let Some(object) = path.get(crate::classfile::OBJECT) else {
             path.check()?;
             return Err(Error::at(jdk.home().display(), "this JDK has no java.lang.Object"));
         };
-        let (release, warning) = (object.version.saturating_sub(44), too_new(jdk.home().display(), object));
-        path.warnings.extend(warning);
-        inputs::add(&mut path, inputs, release)?;
+        let version = object.version;
+        path.warnings.extend(too_new(jdk.home().display(), version));
+        inputs::add(&mut path, inputs, release(version))?;
         path.check_hierarchy()?;
+        // If every class is damaged, there is nothing to go on with.
+        if let (Some(error), None) = (path.damage.values().next(), path.application().next()) {
+            return Err(error.clone());
+        }
         Ok(path)
+    }
+
+    /// The names of the inputs' damaged classes, sorted.
+    pub(crate) fn damaged_inputs(&self) -> BTreeSet<&str> {
+        if self.damage.is_empty() {
+            return BTreeSet::new();
+        }
+        let is_damaged_input = |id: usize| self.damage.contains_key(&id) && self.entries[id].source.is_input();
+        self.names.iter().filter(|(_, id)| is_damaged_input(**id)).map(|(name, _)| name.as_str()).collect()
+    }
+
+    /// Takes damaged classes to be missing, for a caller that reads code which the program never runs.
+    pub fn forget_damaged_classes(&mut self) {
+        self.names.retain(|_, id| !self.damage.contains_key(id));
     }
 
     fn add_jdk(&mut self, jdk: &Jdk) -> Result<(), Error> {
@@ -126,7 +193,7 @@ impl ClassPath {
 
     fn add_jdk_archive(&mut self, path: &Path) -> Result<(), Error> {
         let prefix = if path.extension().is_some_and(|extension| extension == "jmod") { "classes/" } else { "" };
-        let (archive, files) = Archive::open(path)?;
+        let (archive, files) = Archive::map(path)?;
         self.archives.push(archive);
         for (file, place) in files {
             let location = Location::Archive(self.archives.len() - 1, file.clone(), place);
@@ -153,13 +220,12 @@ impl ClassPath {
         Ok(())
     }
 
-    /// Returns whether the name was free.
-    fn add(&mut self, name: String, location: Location, source: Source, class: Option<Class>) -> bool {
-        let Slot::Vacant(slot) = self.names.entry(name) else { return false };
+    /// Does nothing if the name is taken.
+    fn add(&mut self, name: String, location: Location, source: Source, class: Option<Class>) {
+        let Slot::Vacant(slot) = self.names.entry(name) else { return };
         slot.insert(self.entries.len());
         let class = class.map_or_else(OnceLock::new, |class| Some(Box::new(class)).into());
         self.entries.push(Entry { location, source, class, ancestors: OnceLock::new() });
-        true
     }
 
     fn describe(&self, location: &Location) -> String {
@@ -176,15 +242,22 @@ impl ClassPath {
             Location::File(path) => {
                 std::fs::read(path).map(Bytes::Owned).map_err(|cause| format!("cannot read this file: {cause}"))
             }
-            Location::Archive(archive, _, place) => self.archives[*archive].read(*place).map(Bytes::Owned),
+            Location::Archive(archive, _, place) => self.archives[*archive].unpack(*place).map(Bytes::Owned),
             Location::Image(place) => self.image.as_ref().expect("the place is in the image").read(place),
         };
         bytes.map_err(|cause| Error::at(self.describe(location), cause))
     }
 
+    /// Reads a class of the JDK.
     fn load(&self, location: &Location) -> Result<Class, Error> {
-        let damaged = |cause| Error::at(self.describe(location), corrupt(cause));
-        self.reading.time(|| Class::parse(self.read(location)?).map_err(damaged))
+        let fault = |cause| Error::at(self.describe(location), cause);
+        self.reading.time(|| {
+            let bytes = self.read(location)?;
+            if let Location::Archive(_, _, place) = location {
+                place.verify(&bytes).map_err(fault)?;
+            }
+            Class::parse(bytes).map_err(corrupt).map_err(fault)
+        })
     }
 
     pub(crate) fn entry(&self, id: usize) -> &Entry {
@@ -206,10 +279,11 @@ impl ClassPath {
 
     pub(crate) fn class(&self, id: usize) -> Option<&Class> {
         let entry = &self.entries[id];
-        entry
-            .class
-            .get_or_init(|| self.load(&entry.location).map(Box::new).map_err(|error| self.fail(error)).ok())
-            .as_deref()
+        let load = || match self.damage.get(&id) {
+            Some(error) => Err(error.clone()),
+            None => self.load(&entry.location),
+        };
+        entry.class.get_or_init(|| load().map(Box::new).map_err(|error| self.fail(error)).ok()).as_deref()
     }
 
     /// The class called `name`, with slashes. If it is damaged, [`Self::check`] says so.
@@ -251,6 +325,11 @@ impl ClassPath {
         self.class(*self.names.get(name)?)
     }
 
+    /// The same for a class that is only mentioned, so that it is no fault if it is damaged.
+    pub(crate) fn peek(&self, name: &str) -> Option<&Class> {
+        self.class(*self.names.get(name).filter(|id| !self.damage.contains_key(id))?)
+    }
+
     /// The names of the classes of a module of the JDK's run-time image.
     pub fn module(&self, module: &str) -> Vec<&str> {
         let is_in = |id: usize| matches!((&self.entries[id].location, &self.image), (Location::Image(place), Some(image)) if image.module(place) == module);
@@ -268,8 +347,13 @@ impl ClassPath {
     }
 }
 
-fn too_new(place: impl std::fmt::Display, class: &Class) -> Option<String> {
-    let (version, newest) = (class.version.checked_sub(44)?, NEWEST_VERSION - 44);
+/// The version of Java that has this major version of class files.
+fn release(class_version: u16) -> u16 {
+    class_version.saturating_sub(44)
+}
+
+fn too_new(place: impl std::fmt::Display, class_version: u16) -> Option<String> {
+    let (version, newest) = (release(class_version), release(NEWEST_VERSION));
     (version > newest).then(|| {
         format!(
             "{place}: its classes are for Java {version}, and Java {newest} is the newest that is known; trying anyway"

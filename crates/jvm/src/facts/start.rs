@@ -6,7 +6,8 @@ use crate::classpath::{Source, corrupt};
 use crate::{ClassPath, Error, Start};
 
 pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Result<(), Error> {
-    if let Some((class, main)) = path.main_method(start)? {
+    let main = path.main_method(start)?;
+    if let Some((class, main)) = main {
         let cells = [facts.type_name(&class.name), facts.symbol(main.signature())];
         facts.add(if main.member.flags.has(Flags::STATIC) { Relation::Main } else { Relation::InstanceMain }, cells);
         facts.initialized.push(class.name.to_string());
@@ -15,11 +16,22 @@ pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Res
         let cells = [facts.symbol(class_of(signature)), facts.symbol(signature)];
         facts.add(Relation::Entry, cells);
     }
+    for (class, method) in path.agent_methods(start) {
+        let cells = [facts.type_name(&class.name), facts.symbol(method.signature())];
+        facts.add(Relation::Entry, cells);
+    }
     for (kind, _) in
         [("library", start.is_library), ("containers", path.starts_containers(start))].iter().filter(|it| it.1)
     {
         let kind = facts.symbol(kind);
         facts.add(Relation::StartsFrom, [kind]);
+    }
+    // Any class of the inputs may be an entry point then, so one that cannot be read is a gap.
+    if start.is_library || (path.starts_containers(start) && (main.is_none() || path.is_web_application)) {
+        for name in path.damaged_inputs() {
+            let class = facts.type_name(&name.replace(char::is_control, "?"));
+            facts.add(Relation::MissingClass, [class]);
+        }
     }
     for (class, source) in path.loaded().filter(|(_, source)| *source != Source::Jdk) {
         application_class(class, source, facts).map_err(|cause| path.error(class, corrupt(cause)))?;
@@ -39,7 +51,7 @@ fn application_class(class: &Class, source: Source, facts: &mut Facts) -> Result
     let this = facts.type_name(&class.name);
     facts.add(Relation::ApplicationClass, [this]);
     facts.mentioned.push(class.name.to_string());
-    if source == Source::Input {
+    if source.is_input() {
         facts.add(Relation::InputClass, [this]);
     }
     for annotation in class.annotations(None)? {

@@ -1,6 +1,7 @@
 //! Connects the Java front end to the engine.
 
 pub(crate) mod fact_files;
+pub(crate) mod fingerprint;
 pub(crate) mod naming;
 pub(crate) mod results;
 pub(crate) mod signature;

@@ -1,16 +1,19 @@
 //! The program to analyse, as the command line gives it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
-use whither_jvm::{ClassPath, Jdk, Logged, Start};
+use serde_json::Value;
+use whither_jvm::{ClassPath, Inputs, Jdk, Logged, Start};
 
+use super::fingerprint::Fingerprint;
 use super::naming;
 
 /// The Java program to analyse.
 #[derive(clap::Args)]
 pub(crate) struct Subject {
-    /// Jars, wars, jmods, class files and directories of class files
+    /// Jars, wars, ears, jmods, class files, and directories of classes or of jars; also a.jar:b.jar, 'lib/*' and @file, as for java
     #[arg(required = true, value_name = "INPUT")]
     pub(crate) inputs: Vec<PathBuf>,
     /// The main class [default: the manifest's, or the only class that has a main method]
@@ -28,6 +31,9 @@ pub(crate) struct Subject {
     /// The JDK to analyse against [default: JAVA_HOME, or that of java on PATH]
     #[arg(long, value_name = "HOME")]
     jdk: Option<PathBuf>,
+    /// Of the inputs as they were last read. With `--watch` they are read many times.
+    #[arg(skip)]
+    fingerprint: Mutex<Option<Fingerprint>>,
 }
 
 impl Subject {
@@ -35,7 +41,8 @@ impl Subject {
     pub(crate) fn open(&self) -> Result<(Jdk, ClassPath, Start)> {
         let log = self.reflection_log.as_deref().map(Logged::read).transpose()?.unwrap_or_default();
         let jdk = Jdk::find(self.jdk.as_deref())?;
-        let path = ClassPath::open(&self.inputs, &jdk)?;
+        let mut path = ClassPath::open(&self.inputs, &jdk)?;
+        *self.fingerprint.lock().unwrap_or_else(PoisonError::into_inner) = Some(Fingerprint::of(&path));
         let methods = |visit: &mut dyn FnMut((), &str)| {
             for class in path.application() {
                 class.methods().iter().for_each(|method| visit((), class.signature(method)));
@@ -44,6 +51,20 @@ impl Subject {
         let find = |asked: &String| naming::find(asked, "not a method of the application", methods).map(|it| it.1);
         let entries = self.entry.iter().map(find).collect::<Result<_>>().context("--entry")?;
         let start = Start { main: self.main.clone(), entries, is_library: self.library, log };
+        path.check_main_class(&start)?;
+        path.warn_of_agents(&start);
         Ok((jdk, path, start))
+    }
+
+    /// Adds the fingerprint of what was read to the summary of the results in `output`.
+    pub(crate) fn describe(&self, about: &mut Value, output: &Path) {
+        if let Some(fingerprint) = &*self.fingerprint.lock().unwrap_or_else(PoisonError::into_inner) {
+            fingerprint.describe(about, output);
+        }
+    }
+
+    /// The files and folders that the inputs stand for now.
+    pub(crate) fn paths(&self) -> Vec<PathBuf> {
+        Inputs::expand(&self.inputs, Path::new("")).map_or_else(|_| self.inputs.clone(), |inputs| inputs.paths())
     }
 }

@@ -6,11 +6,11 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder, ZipSliceArchive};
+use anyhow::{Context, Result, anyhow, ensure};
 use rustc_hash::FxHashMap;
 use walkdir::WalkDir;
-use whither_store::{MappedFile, text};
+use whither_jvm::{Archive, ArchivePlace};
+use whither_store::text;
 
 use crate::export::{Graph, Method};
 
@@ -20,7 +20,7 @@ const MAX_BYTES: u64 = 16 << 20;
 enum Place {
     File(PathBuf),
     /// The index of an archive, and an entry of it.
-    Entry(usize, ZipArchiveEntryWayfinder, CompressionMethod),
+    Entry(usize, ArchivePlace),
 }
 
 struct Candidate {
@@ -38,7 +38,7 @@ pub(super) struct Source {
 /// The source files below some places, by their names.
 #[derive(Default)]
 pub(crate) struct Sources {
-    archives: Vec<(PathBuf, ZipSliceArchive<MappedFile>)>,
+    archives: Vec<(PathBuf, Archive)>,
     named: FxHashMap<String, Vec<Candidate>>,
 }
 
@@ -66,14 +66,13 @@ impl Sources {
         } else if is_source(root) {
             self.add(root.file_name().unwrap_or_default().to_string_lossy().into_owned(), Place::File(root.to_owned()));
         } else {
-            let zip = ZipArchive::from_slice(MappedFile::open(root)?)
-                .map_err(|_| anyhow!("{}: this is not a directory, a source file, a jar or a zip", root.display()))?;
-            for entry in zip.entries() {
-                let entry = entry.map_err(|cause| anyhow!("{}: this archive is damaged: {cause}", root.display()))?;
-                let path = String::from_utf8_lossy(entry.file_path().as_ref()).replace('\\', "/");
-                self.add(path, Place::Entry(self.archives.len(), entry.wayfinder(), entry.compression_method()));
+            let (archive, files) = Archive::open(root).with_context(|| {
+                format!("{}: this is not a directory, a source file, a jar or a zip", root.display())
+            })?;
+            for (path, place) in files {
+                self.add(path.replace('\\', "/"), Place::Entry(self.archives.len(), place));
             }
-            self.archives.push((root.to_owned(), zip));
+            self.archives.push((root.to_owned(), archive));
         }
         Ok(())
     }
@@ -129,15 +128,9 @@ impl Sources {
     fn read(&self, place: &Place) -> Result<String> {
         let bytes = match *place {
             Place::File(ref path) => bounded(std::fs::File::open(path)?)?,
-            Place::Entry(archive, wayfinder, method) => {
-                let entry = self.archives[archive].1.get_entry(wayfinder)?;
-                match method {
-                    CompressionMethod::STORE => bounded(entry.verifying_reader(entry.data()))?,
-                    CompressionMethod::DEFLATE => {
-                        bounded(entry.verifying_reader(flate2::bufread::DeflateDecoder::new(entry.data())))?
-                    }
-                    other => bail!("it is compressed by the method {other}"),
-                }
+            Place::Entry(archive, place) => {
+                check_size(place.size())?;
+                self.archives[archive].1.read(place).map_err(|cause| anyhow!(cause))?
             }
         };
         // `decode` would unpack it, with no limit.
@@ -158,8 +151,13 @@ fn is_source(path: &Path) -> bool {
 fn bounded(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= MAX_BYTES, "it is larger than {} MiB", MAX_BYTES >> 20);
+    check_size(bytes.len() as u64)?;
     Ok(bytes)
+}
+
+fn check_size(size: u64) -> Result<()> {
+    ensure!(size <= MAX_BYTES, "it is larger than {} MiB", MAX_BYTES >> 20);
+    Ok(())
 }
 
 /// What the `package` clauses at the start of a file say. Scala may have several, and annotations may come first.

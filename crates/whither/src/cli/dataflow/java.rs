@@ -93,7 +93,7 @@ impl Task for Analysis<'_> {
     fn sources(&self, engine: &Engine) -> Vec<PathBuf> {
         let is_front_ends = |name: &str| whither_jvm::Relation::ALL.iter().any(|it| it.name() == name);
         let extra = engine.program().relations.iter().filter(|it| !is_front_ends(&it.name));
-        extra.flat_map(|it| crate::io::input_files(it, self.extra_facts)).chain(self.subject.inputs.clone()).collect()
+        extra.flat_map(|it| crate::io::input_files(it, self.extra_facts)).chain(self.subject.paths()).collect()
     }
 
     fn load(&mut self, session: &mut Session) -> Result<usize> {
