@@ -112,6 +112,7 @@ fn about(arguments: &Arguments, jdk: &Jdk, engine: &Engine) -> Result<Value> {
     let main = ["Main", "InstanceMain"].into_iter().find_map(|name| sample(engine, name, 1).pop()?.pop());
     let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
     let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
+    arguments.subject.describe(&mut about, &arguments.output);
     about["must"] = arguments.must.describe(engine)?;
     if rules::cloning(&arguments.analysis).is_some() {
         about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });

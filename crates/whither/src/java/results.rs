@@ -86,5 +86,7 @@ pub(crate) fn open(directory: &Path) -> Result<Reader> {
     if !path.exists() {
         bail!("{}: there are no results here; make them with `whither analyze INPUT -o {0}`", directory.display());
     }
-    Ok(Reader::open(&path)?)
+    let reader = Reader::open(&path)?;
+    super::fingerprint::warn_if_stale(reader.about(), directory);
+    Ok(reader)
 }
