@@ -148,14 +148,31 @@ fn failures(desk: &Desk, home: &Path) -> Vec<String> {
     failures
 }
 
-/// The programs' methods that a JVM runs, if it is one that can tell.
-fn executed(desk: &Desk, home: &Path) -> Option<BTreeSet<String>> {
-    (java::version(home) == Some(17)).then_some(())?;
-    let flags = ["-Xint", "-XX:+UnlockDiagnosticVMOptions", "-XX:+LogTouchedMethods", "-XX:+PrintTouchedMethodsAtExit"];
-    let log = java::output(java::tool(home, "java").args(flags).arg("-cp").arg(desk.path("classes")).arg("All"));
-    let own = log.lines().filter_map(|line| line.split_once(':')?.0.split_once('.'));
-    let own = own.filter(|(class, _)| desk.path(&format!("classes/{class}.class")).exists());
-    Some(own.map(|(class, name)| format!("{}.{name}", class.rsplit(['/', '$']).next().unwrap())).collect())
+/// The programs' methods that a JVM runs, as `C.m`.
+fn executed(desk: &Desk, home: &Path) -> BTreeSet<String> {
+    let mut command = java::tool(home, "java");
+    let lists_methods = java::version(home) == Some(17);
+    if lists_methods {
+        command
+            .args(words("-Xint -XX:+UnlockDiagnosticVMOptions -XX:+LogTouchedMethods -XX:+PrintTouchedMethodsAtExit"));
+    } else {
+        // Later JVMs can only be told to compile each method before its first call, and to say so.
+        command.args(words("-Xcomp -XX:-Inline -XX:+PrintCompilation -XX:CompileCommand=quiet"));
+        let sources = programs(home);
+        let classes = sources.iter().map(|it| it.file_stem().unwrap().to_str().unwrap()).chain(["other/", "Linked"]);
+        command.args(classes.map(|start| format!("-XX:CompileCommand=compileonly,{start}*.*")));
+    }
+    let log = java::output(command.arg("-cp").arg(desk.path("classes")).arg("All"));
+    let methods = log.split_whitespace().filter_map(|word| match lists_methods {
+        true => word.split_once(':')?.0.split_once('.'),
+        // The body of a lambda is compiled when the lambda is made, whether or not it runs.
+        false => word.split_once("::").filter(|(_, name)| !name.starts_with("lambda$")),
+    });
+    let own = methods.filter(|(class, _)| desk.path(&format!("classes/{}.class", class.replace('.', "/"))).exists());
+    let executed: BTreeSet<String> =
+        own.map(|(class, name)| format!("{}.{name}", class.rsplit(['/', '.', '$']).next().unwrap())).collect();
+    assert!(executed.len() > 60, "the JVM ran only {executed:?}");
+    executed
 }
 
 #[test]
@@ -168,11 +185,9 @@ fn programs_get_what_they_expect_on_every_jdk() {
         let desk = other.as_ref().unwrap_or_else(|| &INSENSITIVE);
         assert_eq!(failures(desk, &home).join("\n"), "", "on {}", home.display());
         assert_eq!(missed(desk, &observed(desk, &home)), [], "on {}", home.display());
-        if let Some(executed) = executed(desk, &home) {
-            let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
-            assert!(executed.len() > 60, "the JVM ran only {executed:?}");
-            assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
-        }
+        let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
+        let executed = executed(desk, &home);
+        assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
         let callees = desk.answer(&["query", "out", "callees", "Startup.main"]);
         assert!(callees.contains(&"<java.io.PrintStream: void println(java.lang.String)>".to_owned()), "{callees:?}");
     }
@@ -198,7 +213,7 @@ fn calls_that_ran_are_found_as_java_8() {
 fn programs_get_what_they_expect_with_contexts() {
     let (desk, home) = (compiled(), java::home());
     let call_edges = |desk: &Desk| BTreeSet::from_iter(desk.answer(&["query", "out", "relation", "CallEdge"]));
-    let (insensitive, executed) = (call_edges(&INSENSITIVE), executed(&desk, &home).unwrap_or_default());
+    let (insensitive, executed) = (call_edges(&INSENSITIVE), executed(&desk, &home));
     let calls = observed(&desk, &home);
     for options in ["1-call --contexts transformer", "1-obj", "2-type+H --selective"] {
         desk.run(&words(&format!("analyze classes --main All -a {options}")));

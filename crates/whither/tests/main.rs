@@ -26,5 +26,6 @@ mod packaging;
 mod report;
 mod run;
 mod support;
+mod sweep;
 mod taint;
 mod why;

@@ -43,8 +43,8 @@ impl Resources {
             return self.services.extend(providers.map(|provider| [service, provider].map(slashed)));
         }
         for (key, value) in properties(&text) {
-            // A sentence names no class.
-            let words: Vec<&str> = value.split([',', ';']).map(str::trim).filter(|word| is_name(word)).collect();
+            // Lists have commas or, as for `java.util.logging`, spaces.
+            let words: Vec<&str> = value.split([',', ';', ' ', '\t']).filter(|word| is_name(word)).collect();
             if !words.is_empty() && !key.contains(char::is_control) {
                 self.properties.push((key, words.into_iter().map(slashed).collect()));
             }

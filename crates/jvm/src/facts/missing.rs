@@ -56,7 +56,7 @@ pub(super) fn ancestors(path: &ClassPath, this: Cell, name: &str, facts: &mut Fa
 /// Says so if a class that is not there may inherit from this type. One with a missing ancestor of its own is taken
 /// to lie below the missing classes.
 pub(super) fn extensible(path: &ClassPath, name: &str, facts: &mut Facts) {
-    let kinds: &[&str] = match path.find(name) {
+    let kinds: &[&str] = match path.peek(name) {
         None if name.starts_with('[') => &[],
         None => &["class", "interface"],
         Some(class) if class.flags.has(Flags::FINAL) || path.missing_for(name).next().is_some() => &[],

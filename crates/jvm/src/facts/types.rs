@@ -104,7 +104,7 @@ pub(super) fn initialization(path: &ClassPath, name: &str, facts: &mut Facts) ->
 
 /// Says in `relation` what a class directly inherits from. Returns those classes.
 pub(super) fn parents(path: &ClassPath, name: &str, relation: Relation, facts: &mut Facts) -> Vec<String> {
-    let parents: Vec<String> = path.find(name).into_iter().flat_map(Class::parents).map(str::to_owned).collect();
+    let parents: Vec<String> = path.peek(name).into_iter().flat_map(Class::parents).map(str::to_owned).collect();
     let this = facts.type_name(name);
     for parent in &parents {
         let parent = facts.type_name(parent);

@@ -48,8 +48,8 @@ class Factories {
         Probe.saw(NetworkInterface.getNetworkInterfaces().nextElement().getName());
         Probe.saw(ProxySelector.getDefault());
 
-        Probe.saw(Charset.forName("ISO-8859-2"));
-        Probe.saw(Charset.forName("x-IBM943"));
+        Probe.saw(Charset.forName("ISO-8859-2"));  //: another
+        Probe.saw(Charset.forName("x-IBM943"));  //: another
         Probe.saw(NumberFormat.getInstance(Locale.FRANCE));
         Probe.saw(DateFormat.getDateInstance());
         Probe.saw(Collator.getInstance());

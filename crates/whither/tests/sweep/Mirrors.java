@@ -73,7 +73,7 @@ class Mirrors {
         Probe.saw(Enum.valueOf(Suit.class, "CLUBS"));
         Probe.saw(EnumSet.allOf(Rank.class).iterator().next());
         Probe.saw(Bearer.class.getAnnotation(Marked.class).value());
-        Probe.saw(Bearer.class.getAnnotations()[0].annotationType());
+        Probe.saw(Bearer.class.getAnnotations()[0].annotationType());  //: listed
         Probe.saw(Bearer.class.getProtectionDomain());
         Probe.saw(Bearer.class.getDeclaringClass());
         Probe.saw(Bearer.class.getSimpleName());
@@ -83,10 +83,10 @@ class Mirrors {
         Probe.saw(String.class.getPackage().getName());
 
         MethodHandle run = MethodHandles.lookup().findStatic(Mirrors.class, "adapted", MethodType.methodType(void.class));
-        MethodHandleProxies.asInterfaceInstance(Runnable.class, run).run();
+        MethodHandleProxies.asInterfaceInstance(Runnable.class, run).run();  //: listed adapted
         MethodType nothing = MethodType.methodType(void.class);
         MethodHandle spun = MethodHandles.lookup().findStatic(Mirrors.class, "spun", nothing);
-        CallSite site = LambdaMetafactory.metafactory(MethodHandles.lookup(), "run", MethodType.methodType(Runnable.class), nothing, spun, nothing);
+        CallSite site = LambdaMetafactory.metafactory(MethodHandles.lookup(), "run", MethodType.methodType(Runnable.class), nothing, spun, nothing);  //: listed spun
         ((Runnable) site.getTarget().invoke()).run();
     }
 

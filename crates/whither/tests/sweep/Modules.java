@@ -52,7 +52,7 @@ class Modules {
         Probe.saw(ManagementFactory.getRuntimeMXBean());
         Probe.saw(ManagementFactory.getMemoryMXBean().getHeapMemoryUsage());
         Probe.saw(ManagementFactory.getThreadMXBean().dumpAllThreads(false, false)[0]);
-        Probe.saw(ManagementFactory.getGarbageCollectorMXBeans().get(0));
+        Probe.saw(ManagementFactory.getGarbageCollectorMXBeans().get(0));  //: another
         MBeanServer server = ManagementFactory.getPlatformMBeanServer();
         ObjectName name = new ObjectName("sweep:type=Gauge");
         server.registerMBean(new Gauge(), name);
@@ -62,10 +62,9 @@ class Modules {
         Hashtable<String, String> environment = new Hashtable<>();
         environment.put(Context.INITIAL_CONTEXT_FACTORY, "Modules$Directory");
         NamingManager.getInitialContext(environment);
-        new java.beans.Statement(new Bean(), "fire", null).execute();
+        new java.beans.Statement(new Bean(), "fire", null).execute();  //: listed fire
         Probe.saw(Introspector.getBeanInfo(Gauge.class).getPropertyDescriptors()[0]);
         Probe.saw(javax.sql.rowset.RowSetProvider.newFactory());
-        Probe.saw(javax.tools.ToolProvider.getSystemJavaCompiler());
         Probe.saw(javax.imageio.ImageIO.getImageWritersByFormatName("png").next());
         Probe.saw(com.sun.net.httpserver.HttpServer.create());
         System.exit(0);

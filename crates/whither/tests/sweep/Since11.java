@@ -29,11 +29,12 @@ class Since11 {
         }
         int count = (int) MethodHandles.lookup().findStaticVarHandle(Counter.class, "count", int.class).get();
         Probe.saw(ProcessHandle.current().info().command().get());
-        Probe.saw(System.getLogger("sweep"));
+        Probe.saw(System.getLogger("sweep"));  //: another
         Probe.saw(String.class.getModule().getName());
-        Probe.saw(ModuleLayer.boot());
+        Probe.saw(ModuleLayer.boot());  //: listed
         Probe.saw(Runtime.version());
         Probe.saw(java.util.spi.ToolProvider.findFirst("jar").get());
+        Probe.saw(javax.tools.ToolProvider.getSystemJavaCompiler());
         Probe.saw(java.net.http.HttpClient.newHttpClient());
     }
 
