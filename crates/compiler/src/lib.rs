@@ -18,7 +18,7 @@ use whither_syntax::{Diagnostic, ast};
 use self::ir::{DirectiveKind, Program, RelationKind, Rule};
 pub use self::passes::goal::ANSWER;
 use self::passes::{
-    aggregates, components, declare, demand, domains, flatten, floats, forall, goal, growth, infer, inline,
+    aggregates, components, declare, demand, domains, flatten, floats, forall, goal, growth, infer, inline, namespaces,
     restrictions, safety, simplify, stratify, subtypes,
 };
 
@@ -46,7 +46,12 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
     let mut program = Program::default();
 
     let mut items = components::run(tree.items, &mut errors);
-    options.goal.iter().for_each(|asked| goal::run(&mut items, asked, &mut errors));
+    let mut asked = options.goal.clone();
+    let mut warnings = tree.warnings;
+    let names = namespaces::separate(&mut items, asked.as_mut(), &mut warnings);
+    if let Some(asked) = &asked {
+        goal::run(&mut items, asked, &mut errors);
+    }
     let mut scope = declare::run(&items, &mut program, &mut errors);
     let declarations_failed = !errors.is_empty();
     flatten::run(&items, &mut scope, &mut program, &mut errors);
@@ -83,7 +88,9 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
     let wanted: Vec<_> = (0..program.relations.len()).filter(|&id| is_wanted(&program.relations[id])).collect();
     stratify::run(&mut program, &wanted);
     program.rules.iter_mut().filter(|rule| rule.is_fact()).for_each(|rule| safety::order(rule, 0));
-    program.warnings = growth::check(&program);
+    warnings.extend(growth::check(&program));
+    program.warnings = warnings;
+    names.publish(&mut program, tree.is_built_in);
     Ok(program)
 }
 

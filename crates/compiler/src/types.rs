@@ -13,7 +13,7 @@ use whither_syntax::{Diagnostic, Span};
 
 use crate::names::{arity, unknown};
 
-const PRIMITIVES: [(&str, Repr); 4] =
+pub(crate) const PRIMITIVES: [(&str, Repr); 4] =
     [("symbol", Repr::Symbol(0)), ("number", Repr::Number), ("unsigned", Repr::Unsigned), ("float", Repr::Float)];
 /// How deep type definitions may refer to each other, and instances require further instances.
 const MAX_DEPTH: usize = 200;

@@ -1,12 +1,16 @@
 //! The tree of a program, as written. Names are not resolved.
 
-use crate::Span;
+use crate::{Diagnostic, Span};
 
 /// A whole program.
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     /// Its items, in source order.
     pub items: Vec<Item>,
+    /// Whether it is a built-in program that the user's files may add to, and not a program of the user's.
+    pub is_built_in: bool,
+    /// What is allowed but doubtful.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A name, with its qualifiers joined by dots.

@@ -10,12 +10,29 @@ pub struct Span {
     pub(crate) file: FileId,
     pub(crate) start: u32,
     pub(crate) end: u32,
+    pub(crate) is_built_in: bool,
 }
 
 impl Span {
     /// The file that it is in.
     pub fn file(self) -> FileId {
         self.file
+    }
+
+    /// Whether its text was written in a [built-in file](Loader::is_built_in). What a macro makes is placed at the
+    /// macro's call, but was written where the macro is defined.
+    pub fn is_built_in(self) -> bool {
+        self.is_built_in
+    }
+
+    /// The same place, for text that was written where that of `origin` was.
+    #[must_use]
+    pub fn written_as(self, origin: Span) -> Span {
+        Span { is_built_in: origin.is_built_in, ..self }
+    }
+
+    pub(crate) fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
     /// The span from the start of `self` to the end of `other`, where they share a file.
@@ -43,6 +60,11 @@ impl Sources {
         self.files[file.0 as usize].name()
     }
 
+    /// The names of all files.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.files.iter().map(|file| file.name().as_str())
+    }
+
     /// The text of a file.
     pub fn text(&self, file: FileId) -> &str {
         self.files[file.0 as usize].source()
@@ -64,6 +86,17 @@ pub trait Loader {
     /// Returns the name and text of the file that `including` refers to as `path`, or the reason
     /// why it cannot be read. One file must always get the same name.
     fn load(&self, including: &str, path: &str) -> Result<(String, String), String>;
+
+    /// Whether the file called `name` comes with the tool. Such files have names and macros of their own, apart from
+    /// those of the user's files.
+    fn is_built_in(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// The macros that built-in files use and leave to whoever includes them to define.
+    fn parameters(&self) -> &'static [&'static str] {
+        &[]
+    }
 }
 
 /// A [`Loader`] for programs that are a single text.

@@ -65,6 +65,11 @@ impl Input {
         self.add_text("<command line>", &definitions.split_whitespace().map(define).collect::<String>());
     }
 
+    /// The files that the program has been read from so far.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.sources.names().filter(|name| !rules::is_built_in(name)).map(Path::new)
+    }
+
     pub(crate) fn parse(&mut self) -> Result<ast::Program> {
         let loader = Files(&self.include_directories);
         whither_syntax::parse(&mut self.sources, &self.roots, &loader).map_err(|errors| self.reject(&errors))
@@ -87,6 +92,13 @@ impl Input {
 
     pub(crate) fn compile(&mut self, options: &Options) -> Result<Program> {
         whither_compiler::compile(self.parse()?, options).map_err(|errors| self.reject(&errors))
+    }
+
+    /// Prints the warnings about the user's files. The compiler cannot see that some built-in recursion is bounded,
+    /// and the user can do nothing about that.
+    pub(crate) fn warn(&self, program: &Program) {
+        let warnings = program.warnings.iter().filter(|it| !rules::is_built_in(self.sources.name(it.span().file())));
+        warnings.for_each(|warning| crate::message::show(&warning.render(&self.sources)));
     }
 
     /// Rejects the program if there are any `errors`.
@@ -134,5 +146,13 @@ impl Loader for Files<'_> {
                     .to_owned())
             }
         }
+    }
+
+    fn is_built_in(&self, name: &str) -> bool {
+        rules::is_built_in(name)
+    }
+
+    fn parameters(&self) -> &'static [&'static str] {
+        rules::PARAMETERS
     }
 }

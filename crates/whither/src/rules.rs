@@ -8,10 +8,12 @@ use crate::load::Input;
 
 /// How the names of built-in files start, in messages and between them.
 pub(crate) const PREFIX: &str = "<rules>/";
+/// The macros that options set. A program that includes the built-in files itself has to define them.
+pub(crate) const PARAMETERS: &[&str] = &["CONTEXT_BITS", "MAX_DEPTH", "MAX_LENGTH"];
 /// The longest context.
 const MAX_DEPTH: usize = 8;
 
-/// Each file's path below `rules`, and its text.
+/// The path below `rules` of each `.dl` file, and its text.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 
 /// The name and text of the built-in file at `path`.
@@ -132,16 +134,4 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
         None => input.add_file(Path::new(flavour))?,
     }
     Ok(input)
-}
-
-#[cfg(test)]
-mod tests {
-    /// A user's rules share their names with the built-in ones, so they need some that no release will take.
-    #[test]
-    fn names_that_start_with_my_are_left_to_the_user() {
-        for (file, text) in super::FILES {
-            let mut words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
-            assert_eq!(words.find(|word| word.to_ascii_lowercase().starts_with("my")), None, "in {file}");
-        }
-    }
 }

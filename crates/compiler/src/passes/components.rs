@@ -2,15 +2,24 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_syntax::Diagnostic;
-use whither_syntax::ast::{Applied, Atom, Attribute, Component, Expr, ExprKind, Formula, Item, Name, TypeDefinition};
+use whither_syntax::ast::{Applied, Component, Item, Name};
+use whither_syntax::visit::{self, Reference};
 
+use super::namespaces::Declared;
 use crate::names::arity;
 
 const MAX_DEPTH: usize = 100;
 const MAX_ITEMS: usize = 1_000_000;
 
+/// A name, and whether a built-in file has it. The user's files may give the same name to something else.
+type Key = (String, bool);
+
+fn key(name: &Name) -> Key {
+    (name.text.clone(), name.span.is_built_in())
+}
+
 /// What each parameter in scope stands for.
-type Binding = FxHashMap<String, Applied>;
+type Binding = FxHashMap<Key, Applied>;
 
 /// The items in which a component's name is looked up, innermost last.
 type Scope<'a> = Vec<&'a [Item]>;
@@ -21,26 +30,37 @@ type Member<'a> = (&'a Component, Binding, FxHashSet<&'a str>);
 struct Expander<'e> {
     errors: &'e mut Vec<Diagnostic>,
     copied: usize,
+    /// Whether the items of instances are left out.
+    only_counts: bool,
+    built_in: &'e BuiltIn,
+}
+
+/// The names that built-in files give outside all components.
+#[derive(Default)]
+struct BuiltIn {
+    declared: Declared,
+    instances: FxHashSet<String>,
+}
+
+impl BuiltIn {
+    fn of(items: &mut [Item]) -> Self {
+        let instances = items.iter().filter_map(|item| match item {
+            Item::Instance(name, _) if name.span.is_built_in() => Some(name.text.clone()),
+            _ => None,
+        });
+        Self { instances: instances.collect(), declared: Declared::of(items) }
+    }
 }
 
 /// The program's items without components.
-pub(crate) fn run(items: Vec<Item>, errors: &mut Vec<Diagnostic>) -> Vec<Item> {
+pub(crate) fn run(mut items: Vec<Item>, errors: &mut Vec<Diagnostic>) -> Vec<Item> {
     check_names(&items, errors);
-    let mut expander = Expander { errors, copied: 0 };
-    let mut instances = Vec::new();
-    for item in &items {
-        match item {
-            Item::Instance(name, used) => match expander.instance(name, used, &vec![&items], &Binding::default(), 0) {
-                Ok(instance) => instances.extend(instance),
-                Err(error) => expander.errors.push(error),
-            },
-            Item::Component(component) => expander.check(component, &vec![&items], &[]),
-            Item::Override(name) => {
-                expander.errors.push(Diagnostic::error(name.span, "`.override` belongs in a component"))
-            }
-            _ => {}
-        }
-    }
+    let built_in = BuiltIn::of(&mut items);
+    // Counting comes first, so that a program which is too large is refused before it fills the memory.
+    let mut counter = Expander { errors: &mut Vec::new(), copied: 0, only_counts: true, built_in: &built_in };
+    counter.instances(&items);
+    let only_counts = counter.copied > MAX_ITEMS;
+    let instances = Expander { errors, copied: 0, only_counts, built_in: &built_in }.instances(&items);
     let is_plain = |item: &Item| !matches!(item, Item::Component(_) | Item::Instance(..) | Item::Override(_));
     items.into_iter().filter(is_plain).chain(instances).collect()
 }
@@ -56,7 +76,7 @@ fn check_names(items: &[Item], errors: &mut Vec<Diagnostic>) {
             Item::Instance(name, _) => (name, "an instance"),
             _ => continue,
         };
-        if let Some((span, other)) = seen.insert(&name.text, (name.span, what))
+        if let Some((span, other)) = seen.insert(key(name), (name.span, what))
             && (other != what || what == "a component")
         {
             let message = format!("`{}` is already the name of {other}", name.text);
@@ -67,8 +87,9 @@ fn check_names(items: &[Item], errors: &mut Vec<Diagnostic>) {
 
 fn substitute(applied: &mut Applied, binding: &Binding) {
     applied.arguments.iter_mut().for_each(|argument| substitute(argument, binding));
-    if let Some(actual) = binding.get(&applied.name.text) {
+    if let Some(actual) = binding.get(&key(&applied.name)) {
         applied.name.text.clone_from(&actual.name.text);
+        applied.name.span = applied.name.span.written_as(actual.name.span);
         if applied.arguments.is_empty() {
             applied.arguments.clone_from(&actual.arguments);
         }
@@ -76,6 +97,25 @@ fn substitute(applied: &mut Applied, binding: &Binding) {
 }
 
 impl Expander<'_> {
+    /// The items of all instances among `items`.
+    fn instances(&mut self, items: &[Item]) -> Vec<Item> {
+        let mut instances = Vec::new();
+        for item in items {
+            match item {
+                Item::Instance(name, used) => match self.instance(name, used, &vec![items], &Binding::default(), 0) {
+                    Ok(instance) => instances.extend(instance),
+                    Err(error) => self.errors.push(error),
+                },
+                Item::Component(component) => self.check(component, &vec![items], &[]),
+                Item::Override(name) => {
+                    self.errors.push(Diagnostic::error(name.span, "`.override` belongs in a component"));
+                }
+                _ => {}
+            }
+        }
+        instances
+    }
+
     /// Finds the component that `used` means. Returns it with the binding of its body.
     fn resolve<'a>(
         used: &Applied,
@@ -88,7 +128,9 @@ impl Expander<'_> {
             Item::Component(component) if component.head.name.text == used.name.text => Some(component),
             _ => None,
         };
-        let Some(component) = scope.iter().rev().find_map(|items| items.iter().find_map(named)) else {
+        let candidates = scope.iter().rev().flat_map(|items| items.iter().filter_map(named));
+        let is_foreign = |it: &&Component| it.head.name.span.is_built_in() != used.name.span.is_built_in();
+        let Some(component) = candidates.min_by_key(is_foreign) else {
             return Err(Diagnostic::error(used.name.span, format!("there is no component `{}`", used.name.text)));
         };
         let (wanted, given) = (component.head.arguments.len(), used.arguments.len());
@@ -97,7 +139,7 @@ impl Expander<'_> {
             arity("component", &used.name, wanted, given)?;
         }
         let mut inner = binding.clone();
-        inner.extend(component.head.arguments.iter().map(|formal| formal.name.text.clone()).zip(used.arguments));
+        inner.extend(component.head.arguments.iter().map(|formal| key(&formal.name)).zip(used.arguments));
         Ok((component, inner))
     }
 
@@ -198,6 +240,7 @@ impl Expander<'_> {
                         continue;
                     }
                     Item::Component(_) | Item::Override(_) => continue,
+                    _ if self.only_counts => continue,
                     other => other.clone(),
                 };
                 if let Item::Clause(clause) = &mut item {
@@ -206,7 +249,7 @@ impl Expander<'_> {
                 if let Item::Type(head, _) = &mut item {
                     substitute(head, binding);
                 }
-                references(&mut item, &mut |reference| {
+                visit::references(&mut item, &mut |reference| {
                     if let Reference::Type(ty) = reference {
                         substitute(ty, binding);
                     }
@@ -214,7 +257,7 @@ impl Expander<'_> {
                 items.push(item);
             }
         }
-        qualify(&mut items, &name.text);
+        qualify(&mut items, name, self.built_in);
         Ok(items)
     }
 }
@@ -223,141 +266,31 @@ fn overrides(component: &Component) -> impl Iterator<Item = &Name> {
     component.items.iter().filter_map(|item| if let Item::Override(name) = item { Some(name) } else { None })
 }
 
-/// Puts `prefix` before every name that `items` declare, wherever they use it.
-fn qualify(items: &mut [Item], prefix: &str) {
-    let mut declared: FxHashSet<(Space, String)> = FxHashSet::default();
-    let mut declare = |space, name: &mut Name| {
-        let qualified = format!("{prefix}.{}", name.text);
-        declared.insert((space, std::mem::replace(&mut name.text, qualified)));
-    };
-    for item in items.iter_mut() {
-        match item {
-            Item::Relation(relation) => declare(Space::Relation, &mut relation.name),
-            Item::Function(function) => declare(Space::Function, &mut function.head.name),
-            Item::Type(head, definition) => {
-                declare(Space::Type, &mut head.name);
-                if let TypeDefinition::Algebraic(branches) = definition {
-                    branches.iter_mut().for_each(|(name, _)| declare(Space::Branch, name));
-                }
-            }
-            _ => {}
+/// Puts the name of an `instance` before every name that its `items` declare, wherever they use it.
+fn qualify(items: &mut [Item], instance: &Name, outer: &BuiltIn) {
+    // If the user's instance has the name of a built-in one, all that it holds must be the user's, to be told apart.
+    let is_adopted = !instance.span.is_built_in() && outer.instances.contains(&instance.text);
+    let rename = |name: &mut Name| {
+        name.text = format!("{}.{}", instance.text, name.text);
+        if is_adopted {
+            name.span = name.span.written_as(instance.span);
         }
+    };
+    let mut declared = Declared::default();
+    // A functor keeps the name that it has in its library.
+    for item in items.iter_mut().filter(|item| !matches!(item, Item::Functor(_))) {
+        visit::declarations(item, &mut |space, name| {
+            declared.insert(space, name);
+            rename(name);
+        });
     }
-    let rename = |space, name: &mut Name| {
-        if declared.contains(&(space, name.text.clone())) {
-            name.text = format!("{prefix}.{}", name.text);
+    let mut resolve = |space, name: &mut Name| {
+        let means_outer = name.span.is_built_in() && outer.declared.is_built_in(space, &name.text);
+        if declared.is_built_in(space, &name.text) || declared.is_users(space, &name.text) && !means_outer {
+            rename(name);
         }
     };
     for item in items {
-        references(item, &mut |reference| match reference {
-            Reference::Other(space, name) => rename(space, name),
-            Reference::Type(ty) => {
-                let mut pending = vec![ty];
-                while let Some(ty) = pending.pop() {
-                    rename(Space::Type, &mut ty.name);
-                    pending.extend(&mut ty.arguments);
-                }
-            }
-        });
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Space {
-    Type,
-    Relation,
-    Branch,
-    Function,
-}
-
-enum Reference<'a> {
-    Type(&'a mut Applied),
-    Other(Space, &'a mut Name),
-}
-
-type Visit<'v> = &'v mut dyn FnMut(Reference<'_>);
-
-/// Calls `visit` on each use of a name in `item`.
-fn references(item: &mut Item, visit: Visit<'_>) {
-    let mut attributes = |list: &mut Vec<Attribute>| list.iter_mut().for_each(|it| visit(Reference::Type(&mut it.ty)));
-    match item {
-        Item::Type(_, TypeDefinition::Subtype(base)) => visit(Reference::Type(base)),
-        Item::Type(_, TypeDefinition::Union(members)) => members.iter_mut().for_each(|it| visit(Reference::Type(it))),
-        Item::Type(_, TypeDefinition::Record(fields)) => attributes(fields),
-        Item::Type(_, TypeDefinition::Algebraic(branches)) => {
-            branches.iter_mut().for_each(|(_, fields)| attributes(fields))
-        }
-        Item::Relation(relation) => attributes(&mut relation.attributes),
-        Item::Function(function) => {
-            attributes(&mut function.parameters);
-            visit(Reference::Type(&mut function.result));
-        }
-        Item::Directive(directive) => {
-            visit(Reference::Other(Space::Relation, &mut directive.relation));
-            for (key, value) in directive.parameters.iter_mut().filter(|it| matches!(&*it.0.text, "demand" | "paths")) {
-                let mut name = Name { text: std::mem::take(value), span: key.span };
-                visit(Reference::Other(Space::Relation, &mut name));
-                *value = name.text;
-            }
-        }
-        Item::Hint(hint) => visit(Reference::Other(Space::Relation, &mut hint.relation)),
-        Item::Clause(clause) => {
-            clause
-                .heads
-                .iter_mut()
-                .chain(&mut clause.dominating)
-                .for_each(|atom| in_atom(Space::Relation, atom, visit));
-            in_formula(&mut clause.body, visit);
-        }
-        Item::Equation(equation) => {
-            in_atom(Space::Function, &mut equation.left, visit);
-            for (condition, value) in &mut equation.arms {
-                in_formula(condition, visit);
-                in_expr(value, visit);
-            }
-        }
-        Item::Functor(_) | Item::Component(_) | Item::Instance(..) | Item::Override(_) | Item::Pragma(..) => {}
-    }
-}
-
-fn in_atom(space: Space, atom: &mut Atom, visit: Visit<'_>) {
-    visit(Reference::Other(space, &mut atom.relation));
-    atom.arguments.iter_mut().for_each(|argument| in_expr(argument, visit));
-}
-
-fn in_formula(formula: &mut Formula, visit: Visit<'_>) {
-    match formula {
-        Formula::Atom(atom) => in_atom(Space::Relation, atom, visit),
-        Formula::Compare(_, left, right) => [left, right].into_iter().for_each(|side| in_expr(side, visit)),
-        Formula::Not(inner) => in_formula(inner, visit),
-        Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(|part| in_formula(part, visit)),
-        Formula::Forall(_, guard, conclusion) => {
-            [guard, conclusion].into_iter().for_each(|side| in_formula(side, visit))
-        }
-    }
-}
-
-fn in_expr(expr: &mut Expr, visit: Visit<'_>) {
-    match &mut expr.kind {
-        ExprKind::Branch(name, _) => visit(Reference::Other(Space::Branch, name)),
-        ExprKind::Call(name, _) => visit(Reference::Other(Space::Function, name)),
-        _ => {}
-    }
-    match &mut expr.kind {
-        ExprKind::Record(parts)
-        | ExprKind::Operator(_, parts)
-        | ExprKind::Branch(_, parts)
-        | ExprKind::Call(_, parts) => {
-            parts.iter_mut().for_each(|part| in_expr(part, visit));
-        }
-        ExprKind::Cast(value, ty) => {
-            in_expr(value, visit);
-            visit(Reference::Type(ty));
-        }
-        ExprKind::Aggregate(_, target, body) => {
-            target.iter_mut().for_each(|target| in_expr(target, visit));
-            in_formula(body, visit);
-        }
-        ExprKind::Variable(_) | ExprKind::Wildcard | ExprKind::Constant(_) | ExprKind::Nil => {}
+        visit::references(item, &mut |reference| reference.names(&mut resolve));
     }
 }

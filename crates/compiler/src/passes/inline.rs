@@ -10,12 +10,15 @@ use petgraph::graph::DiGraph;
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_syntax::Diagnostic;
 
-use super::{safety, simplify, split};
+use super::{inline_size, safety, simplify, split};
 use crate::binding::distinct;
 use crate::ir::{Atom, Literal, Nested, Program, RelationId, RelationKind, Rule, Var};
 
 /// How many literals inlining may produce in all.
 const MAX_LITERALS: usize = 20_000_000;
+/// How many literals it may keep, if it would pass [`MAX_LITERALS`] unless cases clash. Clashes drop most of such a
+/// program or little of it, so this tells early, and in little memory, that the limit will be reached.
+const MAX_KEPT_OF_HUGE: usize = 250_000;
 
 #[derive(Default)]
 pub(super) struct Inliner {
@@ -28,6 +31,10 @@ pub(super) struct Inliner {
     /// For each recursive relation, the columns whose terms get smaller.
     shrinking: FxHashMap<RelationId, Vec<usize>>,
     produced: usize,
+    /// How many literals the finished rules have that inlining has changed.
+    kept: usize,
+    /// Whether inlining would produce too much if no case were dropped.
+    is_huge: bool,
 }
 
 pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
@@ -74,6 +81,13 @@ fn check_definition(rule: &Rule) -> Result<(), Diagnostic> {
     }
 }
 
+/// The number of literals in `body`, with those inside its negations and aggregates.
+fn deep_length(body: &[Literal]) -> usize {
+    let mut length = 0;
+    crate::ir::walk(body, &mut |_| length += 1);
+    length
+}
+
 /// The constructor of a variable, and its fields.
 pub(super) fn constructor(rule: &Rule, variable: Var) -> Option<(u32, &[Var])> {
     rule.body.iter().find_map(|literal| match literal {
@@ -110,8 +124,11 @@ impl Inliner {
             }
             own.entry(rule.head.relation).or_default().push(rule);
         }
-        let mut inliner = Self::default();
-        for group in tarjan_scc(&graph).into_iter().filter(|group| is_inline(group[0].index())) {
+        let groups = Vec::from_iter(tarjan_scc(&graph).into_iter().filter(|group| is_inline(group[0].index())));
+        let order = groups.iter().map(|group| group[0].index());
+        let is_huge = inline_size::produced(order, &own, &program.rules) > MAX_LITERALS as f64;
+        let mut inliner = Self { is_huge, ..Self::default() };
+        for group in groups {
             let relation = group[0].index();
             let mut rules = own.remove(&relation).unwrap_or_default();
             let reads: Vec<RelationId> = rules.iter().flat_map(Rule::reads).map(|atom| atom.relation).collect();
@@ -152,8 +169,10 @@ impl Inliner {
         wanted: fn(&Self, RelationId) -> bool,
     ) -> Result<Vec<Rule>, Diagnostic> {
         let mut done = Vec::with_capacity(rules.len());
-        let mut pending: Vec<Rule> = rules.into_iter().rev().collect();
-        while let Some(rule) = pending.pop() {
+        // With each rule goes the product of the numbers of cases from which it was chosen. That shows how many rules a
+        // recursive relation will make, which cannot be calculated beforehand.
+        let mut pending: Vec<(Rule, usize)> = rules.into_iter().rev().map(|rule| (rule, 1)).collect();
+        while let Some((rule, peers)) = pending.pop() {
             let atoms = || {
                 rule.atoms().filter(|(_, it)| self.definitions.contains_key(&it.relation) && wanted(self, it.relation))
             };
@@ -183,10 +202,14 @@ impl Inliner {
                 )
                 .label(rule.span, "in this rule"));
             };
-            let start = pending.len();
-            pending.extend(fitting.iter().rev().filter_map(|definition| replace(&rule, position, definition)));
-            let produced =
-                fitting.len() * rule.body.len() + pending[start..].iter().map(|it| it.body.len()).sum::<usize>();
+            let cases = Vec::from_iter(fitting.iter().rev().filter_map(|it| replace(&rule, position, it)));
+            let produced = fitting.len() * rule.body.len() + cases.iter().map(|it| it.body.len()).sum::<usize>();
+            let is_finished = |case: &&Rule| case.atoms().all(|it| !self.definitions.contains_key(&it.1.relation));
+            let kept: usize = cases.iter().filter(is_finished).map(|it| deep_length(&it.body)).sum();
+            let peers = peers.saturating_mul(cases.len());
+            pending.extend(cases.into_iter().map(|case| (case, peers)));
+            self.kept += kept;
+            self.is_huge |= peers > MAX_LITERALS;
             self.charge(produced, &atom.clone())?;
         }
         Ok(done)
@@ -194,7 +217,7 @@ impl Inliner {
 
     pub(super) fn charge(&mut self, literals: usize, at: &Atom) -> Result<(), Diagnostic> {
         self.produced += literals + 1;
-        if self.produced > MAX_LITERALS {
+        if self.produced > MAX_LITERALS || self.is_huge && self.kept > MAX_KEPT_OF_HUGE {
             return Err(Diagnostic::error(at.span, format!("inlining makes more than {MAX_LITERALS} literals"))
                 .note("remove `inline` from a relation with many rules"));
         }
@@ -222,9 +245,10 @@ impl Inliner {
                 let mut produced = 0;
                 for definition in definitions {
                     let literals = [instantiate(definition, atom, rule), inner[1..].to_vec()].concat();
-                    produced += literals.len();
+                    produced += deep_length(&literals);
                     body.push(negate(rule, inputs, literals));
                 }
+                self.kept += produced;
                 self.charge(produced, atom)?;
             } else {
                 literal.bodies_mut().into_iter().try_for_each(|inner| self.expand_negations(inner, rule))?;

@@ -12,6 +12,8 @@ pub(crate) mod goal;
 pub(crate) mod growth;
 pub(crate) mod infer;
 pub(crate) mod inline;
+mod inline_size;
+pub(crate) mod namespaces;
 pub(crate) mod restrictions;
 pub(crate) mod safety;
 pub(crate) mod simplify;

@@ -33,7 +33,12 @@ pub use write::{Named, Tuples, write};
 /// The version of the format that [`write()`] writes.
 pub const FORMAT_VERSION: u32 = 1;
 
-const MAGIC: &[u8; 8] = b"WHITHER\0";
+/// How the name of a relation starts if the user's rules have declared it, and have added it to a built-in program.
+/// No rule can spell such a name, so no release has a relation of its own that is called so.
+pub const USER_PREFIX: &str = "user:";
+
+/// How every results file starts.
+pub const MAGIC: &[u8; 8] = b"WHITHER\0";
 /// The number of texts that are compressed together.
 const BLOCK: usize = 32;
 

@@ -2,7 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use super::{Parsed, Parser};
+use super::{MAX_ELEMENTS, Parsed, Parser};
 use crate::Diagnostic;
 use crate::ast::{Aggregator, Constant, EMPTY_LIST, Expr, ExprKind, Formula, NONEMPTY_LIST, Name, Operator};
 use crate::lexer::Kind;
@@ -140,10 +140,19 @@ impl Parser<'_> {
     /// `[a, b]` or `[a, b | rest]`, after a `$`.
     fn list(&mut self) -> Parsed<ExprKind> {
         let start = self.next().span;
-        let element = |parser: &mut Self| parser.descend().and_then(|()| parser.expr());
+        let listed = self.listed;
+        let element = |parser: &mut Self| {
+            parser.listed += 1;
+            if parser.listed > MAX_ELEMENTS {
+                let message = format!("this list has more than {MAX_ELEMENTS} elements");
+                return Err(Diagnostic::error(start, message).note("read a longer list from a file"));
+            }
+            parser.expr()
+        };
         let elements = if self.is("]") { Vec::new() } else { self.separated(",", element)? };
         let rest = if self.eat("|") { Some(self.expr()?) } else { None };
         self.expect("]")?;
+        self.listed = listed;
         let span = self.since(start);
         let branch =
             |name: &str, fields| Expr { kind: ExprKind::Branch(Name { text: name.to_owned(), span }, fields), span };

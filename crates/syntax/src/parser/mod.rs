@@ -4,12 +4,14 @@ mod clause;
 mod expr;
 mod item;
 
-use crate::ast::{Item, Name, Program};
+use crate::ast::{Item, Name};
 use crate::lexer::{Kind, Token};
 use crate::{Diagnostic, Span};
 
 /// How deep expressions, formulas and components may nest. Later passes recurse over them.
 const MAX_DEPTH: usize = 200;
+/// How many elements a written list may have. Each nests the rest of the list one deeper.
+const MAX_ELEMENTS: usize = 1000;
 
 /// Words that cannot name anything.
 pub const RESERVED: [&str; 33] = [
@@ -54,11 +56,13 @@ struct Parser<'a> {
     tokens: &'a [Token<'a>],
     at: usize,
     depth: usize,
+    /// How many elements of unfinished lists come before this place.
+    listed: usize,
     errors: &'a mut Vec<Diagnostic>,
 }
 
-pub(crate) fn parse<'a>(tokens: &'a [Token<'a>], errors: &'a mut Vec<Diagnostic>) -> Program {
-    Program { items: Parser { tokens, at: 0, depth: 0, errors }.items("") }
+pub(crate) fn parse<'a>(tokens: &'a [Token<'a>], errors: &'a mut Vec<Diagnostic>) -> Vec<Item> {
+    Parser { tokens, at: 0, depth: 0, listed: 0, errors }.items("")
 }
 
 impl<'a> Parser<'a> {
@@ -70,6 +74,7 @@ impl<'a> Parser<'a> {
             if let Err(error) = self.item(&mut items) {
                 self.errors.push(error);
                 self.depth = depth;
+                self.listed = 0;
                 self.recover(start);
             }
         }
@@ -132,7 +137,8 @@ impl<'a> Parser<'a> {
     fn descend(&mut self) -> Parsed<()> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(Diagnostic::error(self.peek().span, format!("this nests more than {MAX_DEPTH} deep")));
+            return Err(Diagnostic::error(self.peek().span, format!("this nests more than {MAX_DEPTH} deep"))
+                .note("each operator of a chain such as `a + b + c` counts as one level"));
         }
         Ok(())
     }

@@ -31,7 +31,7 @@ const OPERATORS: [(&str, u8); 18] = [
 pub(super) fn holds(
     mut line: &[Piece],
     span: Span,
-    macros: &mut Macros,
+    macros: &mut Macros<'_>,
     sources: &Sources,
 ) -> Result<bool, Diagnostic> {
     let mut resolved = Vec::new();
@@ -44,12 +44,12 @@ pub(super) fn holds(
             _ => (None, rest),
         };
         resolved.push(match name {
-            Some(name) => first.replaced(Kind::Number, if macros.is_defined(&name.text) { "1" } else { "0" }),
+            Some(name) => first.replaced(Kind::Number, if macros.definitions.is_defined(name) { "1" } else { "0" }),
             None => first.clone(),
         });
         line = rest;
     }
-    let text = spell(&macros.expand(resolved, sources)?);
+    let text = spell(&macros.expand_directive(resolved, sources)?);
     let mut reader = Reader { rest: &text, depth: 0, is_skipped: false };
     match reader.conditional() {
         Some(value) if reader.rest.trim().is_empty() => Ok(value != 0),

@@ -1,25 +1,18 @@
-//! Macro definitions and their expansion.
+//! The expansion of macros.
 //!
 //! Expansion reads from a stack of pending tokens. A macro's replacement is pushed back on the
 //! stack above a marker, and the macro is disabled until the marker is reached.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::definitions::{Definitions, Macro};
 use super::scan::{Kind, Piece, spell};
-use crate::{Diagnostic, Sources, Span};
+use crate::{Diagnostic, Sources};
 
 /// How deep macro calls may nest in each other's arguments.
 const MAX_DEPTH: usize = 200;
 /// How many bytes all expansions together may produce.
 const MAX_BYTES: usize = 16 << 20;
-
-struct Macro {
-    /// `None` for a macro that is used without parentheses.
-    parameters: Option<Vec<Rc<str>>>,
-    variadic: bool,
-    body: Vec<Piece>,
-}
 
 enum Pending {
     Token(Piece),
@@ -27,59 +20,37 @@ enum Pending {
     End,
 }
 
-#[derive(Default)]
-pub(super) struct Macros {
-    defined: HashMap<Rc<str>, Rc<Macro>>,
+pub(super) struct Macros<'a> {
+    pub(super) definitions: Definitions<'a>,
     /// The macros being expanded, outermost first.
-    disabled: Vec<Rc<str>>,
+    disabled: Vec<Rc<Macro>>,
     depth: usize,
     produced: usize,
+    /// The text being expanded is that of an `#if` or `#include`.
+    in_directive: bool,
 }
 
-impl Macros {
-    pub(super) fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name)
+impl<'a> Macros<'a> {
+    pub(super) fn new(definitions: Definitions<'a>) -> Self {
+        Self { definitions, disabled: Vec::new(), depth: 0, produced: 0, in_directive: false }
     }
 
-    pub(super) fn undefine(&mut self, name: &str) {
-        self.defined.remove(name);
-    }
-
-    /// Defines `name` from the rest of its `#define` line.
-    pub(super) fn define(&mut self, name: &str, rest: &[Piece], span: Span) -> Result<(), Diagnostic> {
-        let mut definition = Macro { parameters: None, variadic: false, body: rest.to_vec() };
-        if rest.first().is_some_and(|first| first.is("(") && !first.spaced) {
-            let malformed = || Diagnostic::error(span, format!("the parameters of macro `{name}` are malformed"));
-            let close = rest.iter().position(|piece| piece.is(")")).ok_or_else(malformed)?;
-            let mut parameters = Vec::new();
-            for parameter in rest[1..close].split(|piece| piece.is(",")).filter(|_| close > 1) {
-                match parameter {
-                    _ if definition.variadic => return Err(malformed()),
-                    [word] if word.kind == Kind::Word => parameters.push(word.text.clone()),
-                    dots if spell(dots) == "..." => {
-                        definition.variadic = true;
-                        parameters.push("__VA_ARGS__".into());
-                    }
-                    _ => return Err(malformed()),
-                }
-            }
-            definition.parameters = Some(parameters);
-            definition.body.drain(..=close);
-        }
-        self.defined.insert(name.into(), Rc::new(definition));
-        Ok(())
+    pub(super) fn expand_directive(&mut self, input: Vec<Piece>, sources: &Sources) -> Result<Vec<Piece>, Diagnostic> {
+        self.in_directive = true;
+        let expanded = self.expand(input, sources);
+        self.in_directive = false;
+        expanded
     }
 
     pub(super) fn expand(&mut self, input: Vec<Piece>, sources: &Sources) -> Result<Vec<Piece>, Diagnostic> {
         let mut output = Vec::with_capacity(input.len());
         let mut pending: Vec<Pending> = input.into_iter().rev().map(Pending::Token).collect();
         while let Some(mut piece) = self.next(&mut pending) {
-            let found = if piece.kind == Kind::Word && !piece.inert { self.defined.get(&piece.text) } else { None };
-            let Some(definition) = found.cloned() else {
+            let Some(definition) = self.definitions.find(&piece, self.in_directive) else {
                 output.push(built_in(&piece, sources).unwrap_or(piece));
                 continue;
             };
-            piece.inert = self.disabled.contains(&piece.text);
+            piece.inert = self.disabled.iter().any(|open| Rc::ptr_eq(open, &definition));
             let called = || {
                 let next = pending.iter().rev().find(|item| matches!(item, Pending::Token(_)));
                 matches!(next, Some(Pending::Token(next)) if next.is("("))
@@ -93,7 +64,7 @@ impl Macros {
             }
             let arguments = self.arguments(&piece, &definition, &mut pending)?;
             let replacement = self.substitute(&piece, &definition, &arguments, sources)?;
-            self.disabled.push(piece.text);
+            self.disabled.push(definition);
             pending.push(Pending::End);
             pending.extend(replacement.into_iter().rev().map(Pending::Token));
         }
@@ -189,7 +160,7 @@ impl Macros {
                     expanded
                 }
             } else {
-                vec![Piece { span: call.span, ..piece.clone() }]
+                vec![Piece { span: call.span.written_as(piece.span), ..piece.clone() }]
             };
             let produced = !operand.is_empty();
             if let Some(first) = operand.first_mut() {

@@ -4,19 +4,24 @@
 //! with a map back to the sources, so that later errors point at what the author wrote.
 
 mod condition;
+mod definitions;
 mod macros;
 mod scan;
 
 use std::collections::HashSet;
 
+use self::definitions::Definitions;
 use self::macros::Macros;
 use self::scan::{Kind, Piece};
+use crate::borrowing::Borrowed;
 use crate::{Diagnostic, FileId, Loader, Sources, Span};
 
 /// How deep includes may nest.
 const MAX_INCLUDE_DEPTH: usize = 64;
 /// How many times files may be included in all.
 const MAX_INCLUDES: usize = 10_000;
+/// How many bytes of text files may add when they are included again.
+const MAX_REPEATED_BYTES: usize = 8 << 20;
 
 /// Preprocessed text, and where each part of it came from.
 #[derive(Default)]
@@ -24,6 +29,8 @@ pub(crate) struct Text {
     pub(crate) text: String,
     /// The offset in `text` of each piece, ascending, with its origin.
     origins: Vec<(u32, Span)>,
+    /// The words of the user's files that are also the names of built-in macros.
+    pub(crate) mentioned: HashSet<String>,
 }
 
 impl Text {
@@ -65,26 +72,36 @@ struct Conditional {
 struct Preprocessor<'a> {
     sources: &'a mut Sources,
     loader: &'a dyn Loader,
-    macros: Macros,
+    macros: Macros<'a>,
     /// Files that asked to be read only once.
     once: HashSet<String>,
     includes: usize,
+    included: HashSet<String>,
+    /// How many bytes the finished repetitions of files have added.
+    repeated: usize,
     output: Text,
 }
 
-pub(crate) fn run(sources: &mut Sources, roots: &[FileId], loader: &dyn Loader) -> Result<Text, Vec<Diagnostic>> {
+pub(crate) fn run(
+    sources: &mut Sources,
+    roots: &[FileId],
+    loader: &dyn Loader,
+    borrowed: &Borrowed,
+) -> Result<Text, Vec<Diagnostic>> {
     let mut state = Preprocessor {
         sources,
         loader,
-        macros: Macros::default(),
+        macros: Macros::new(Definitions::new(borrowed, loader.parameters())),
         once: HashSet::new(),
         includes: 0,
+        included: HashSet::new(),
+        repeated: 0,
         output: Text::default(),
     };
     for &root in roots {
         state.file(root, 0).map_err(|error| vec![error])?;
     }
-    Ok(state.output)
+    Ok(Text { mentioned: state.macros.definitions.mentioned, ..state.output })
 }
 
 impl Preprocessor<'_> {
@@ -92,7 +109,12 @@ impl Preprocessor<'_> {
         let mut open: Vec<Conditional> = Vec::new();
         // Lines are gathered between directives, because a macro's arguments may span them.
         let mut plain: Vec<Piece> = Vec::new();
-        for line in scan::lines(file, self.sources.text(file))? {
+        let is_built_in = self.loader.is_built_in(self.sources.name(file));
+        let lines = scan::lines(file, self.sources.text(file), is_built_in)?;
+        if !is_built_in {
+            self.macros.definitions.foresee(&lines);
+        }
+        for line in lines {
             let active = open.iter().all(|conditional| conditional.active);
             if line[0].is("#") {
                 self.flush(&mut plain)?;
@@ -147,7 +169,7 @@ impl Preprocessor<'_> {
         let [hash, word, rest @ ..] = line else { return Ok(()) };
         let span = hash.span.to(word.span);
         let name = || match rest.first() {
-            Some(name) if name.kind == Kind::Word => Ok(&*name.text),
+            Some(name) if name.kind == Kind::Word => Ok(name),
             _ => Err(Diagnostic::error(span, format!("`#{}` needs a name", word.text))),
         };
         match &*word.text {
@@ -155,7 +177,7 @@ impl Preprocessor<'_> {
                 let holds = active
                     && match &*word.text {
                         "if" => condition::holds(rest, span, &mut self.macros, self.sources)?,
-                        other => self.macros.is_defined(name()?) == (other == "ifdef"),
+                        other => self.macros.definitions.is_defined(name()?) == (other == "ifdef"),
                     };
                 open.push(Conditional { span, active: holds, settled: holds || !active, in_else: false });
             }
@@ -172,10 +194,10 @@ impl Preprocessor<'_> {
                 open.pop().ok_or_else(|| Diagnostic::error(span, "this `#endif` has no `#if`"))?;
             }
             _ if !active => {}
-            "define" => self.macros.define(name()?, &rest[1..], span)?,
-            "undef" => self.macros.undefine(name()?),
+            "define" => self.macros.definitions.define(name()?, &rest[1..], span)?,
+            "undef" => self.macros.definitions.undefine(name()?),
             "include" => {
-                let written = scan::spell(&self.macros.expand(rest.to_vec(), self.sources)?);
+                let written = scan::spell(&self.macros.expand_directive(rest.to_vec(), self.sources)?);
                 let path = (written.strip_prefix('"').and_then(|path| path.strip_suffix('"')))
                     .or_else(|| written.strip_prefix('<').and_then(|path| path.strip_suffix('>')))
                     .ok_or_else(|| Diagnostic::error(span, "`#include` needs a file name in quotes"))?;
@@ -207,7 +229,18 @@ impl Preprocessor<'_> {
         if self.includes > MAX_INCLUDES {
             return Err(Diagnostic::error(span, format!("the program has more than {MAX_INCLUDES} includes")));
         }
+        let is_repeated = !self.included.insert(name.clone());
+        let (length, repeated) = (self.output.text.len(), self.repeated);
         let file = self.sources.add(name, text);
-        self.file(file, depth + 1)
+        self.file(file, depth + 1)?;
+        if is_repeated {
+            self.repeated = repeated + self.output.text.len() - length;
+        }
+        if self.repeated > MAX_REPEATED_BYTES {
+            let message =
+                format!("files that are included again add more than {} MiB of text", MAX_REPEATED_BYTES >> 20);
+            return Err(Diagnostic::error(span, message).note("`#pragma once` reads a file only the first time"));
+        }
+        Ok(())
     }
 }

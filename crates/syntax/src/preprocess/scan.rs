@@ -48,8 +48,8 @@ pub(super) fn spell(pieces: &[Piece]) -> String {
 }
 
 /// The lines of `text` that hold tokens. A backslash at the end of a line joins it to the next.
-pub(super) fn lines(file: FileId, text: &str) -> Result<Vec<Vec<Piece>>, Diagnostic> {
-    let span = |start: usize, len: usize| Span { file, start: start as u32, end: (start + len) as u32 };
+pub(super) fn lines(file: FileId, text: &str, is_built_in: bool) -> Result<Vec<Vec<Piece>>, Diagnostic> {
+    let span = |start: usize, len: usize| Span { file, start: start as u32, end: (start + len) as u32, is_built_in };
     let word_length = |rest: &str| rest.find(|c: char| !c.is_ascii_alphanumeric() && c != '_').unwrap_or(rest.len());
     let mut lines = Vec::new();
     let mut line: Vec<Piece> = Vec::new();
