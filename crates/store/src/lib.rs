@@ -21,6 +21,6 @@ pub use mapped::MappedFile;
 pub use order::SortedRows;
 pub use schema::{Notation, Repr, Schema, TermType, Variant};
 pub use sets::{Set, SetOps, Sets};
-pub use staging::{FileError, Staging};
+pub use staging::{FileError, Staging, destination};
 pub use table::Table;
 pub use values::{SymbolTable, Values};

@@ -56,6 +56,12 @@ impl<'a> SortedRows<'a> {
         }
     }
 
+    /// The distinct values of a column of symbols or terms, with their texts.
+    pub(crate) fn texts(&self, column: usize) -> impl Iterator<Item = (u32, &str)> {
+        let ranks = &self.columns[column].1;
+        ranks.ids.iter().copied().zip(ranks.texts.iter().map(String::as_str))
+    }
+
     /// The last values of a row, in order.
     fn last_values(&self, row: u32, last: &mut Vec<u32>) {
         let unit = (Repr::Unsigned, Ranks::default());

@@ -5,7 +5,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 /// Something went wrong with a file.
 #[derive(Debug, thiserror::Error)]
@@ -25,22 +25,76 @@ impl FileError {
 }
 
 const STAGING_DIRECTORY: &str = ".whither-staging";
+/// The file that is locked in place of a directory, on systems that cannot lock one.
+const LOCK_FILE: &str = ".whither-lock";
 const MAX_LINKS: usize = 40;
 
-/// The file that `target` names, past any symbolic links. There is none if they lead through `/proc`, as that of
-/// `/dev/stdout` does: what they name is already open, and replacing it would lose what it holds.
-fn destination(target: &Path) -> Option<PathBuf> {
+/// The file that writing to `target` would replace or create, spelled the same however `target` spells it.
+///
+/// There is none for a device or a pipe, or for a file that is already open, as the one behind `/dev/stdout` is.
+/// Replacing that would lose what it holds.
+pub fn destination(target: &Path) -> Option<PathBuf> {
+    if fs::metadata(target).is_ok_and(|found| !found.is_dir() && !found.is_file()) {
+        return None;
+    }
     let mut path = target.to_owned();
     for _ in 0..MAX_LINKS {
-        let Ok(next) = fs::read_link(&path) else { return Some(path) };
-        let directory = parent(&path).canonicalize().ok().filter(|it| !it.starts_with("/proc"))?;
+        let directory = canonical(parent(&path));
+        if directory.starts_with("/proc") || directory == Path::new("/dev/fd") {
+            return None;
+        }
+        let Ok(next) = fs::read_link(&path) else { return Some(canonical(&path)) };
         path = directory.join(next);
     }
     None
 }
 
+/// The canonical form of a path whose last parts need not exist yet.
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| match path.components().next_back() {
+        Some(Component::Normal(name)) => canonical(parent(path)).join(name),
+        Some(Component::ParentDir) if path != Path::new("..") => parent(&canonical(parent(path))).to_owned(),
+        _ => path.to_owned(),
+    })
+}
+
 fn parent(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Waits until no other process is writing to `directory`, and keeps them out while the result is open.
+fn lock(directory: &Path) -> io::Result<File> {
+    let file = match cfg!(unix) {
+        true => File::open(directory)?,
+        false => File::options().write(true).create(true).truncate(false).open(directory.join(LOCK_FILE))?,
+    };
+    // Some network file systems have no locks. Writing there is still atomic.
+    let _ = file.lock();
+    Ok(file)
+}
+
+/// Creates a directory that others cannot look into, since a file in it may be meant to replace a private one.
+fn create_private(directory: &Path) -> io::Result<()> {
+    let builder = &mut fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(builder, 0o700);
+    builder.create(directory)
+}
+
+/// Gives `staged` the mode of the file that it will replace, and its group and owner as far as that is allowed.
+fn inherit(staged: &Path, replaced: &Path) -> io::Result<()> {
+    let Ok(old) = fs::metadata(replaced) else { return Ok(()) };
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, chown};
+        let _ = chown(staged, None, Some(old.gid()));
+        let _ = chown(staged, Some(old.uid()), None);
+    }
+    // A file system without modes gives all files the same one, and may refuse to set it.
+    if fs::metadata(staged)?.permissions() == old.permissions() {
+        return Ok(());
+    }
+    fs::set_permissions(staged, old.permissions())
 }
 
 /// Output files that are not yet in place. Dropping it discards them.
@@ -48,8 +102,16 @@ fn parent(path: &Path) -> &Path {
 pub struct Staging {
     /// Each directory written to, locked against other writers.
     directories: Vec<(PathBuf, File)>,
-    /// Staged paths and their targets.
-    files: Vec<(PathBuf, PathBuf)>,
+    files: Vec<Staged>,
+}
+
+struct Staged {
+    path: PathBuf,
+    /// The file to replace, as the caller named it.
+    target: PathBuf,
+    destination: PathBuf,
+    /// Whether several outputs may add to it.
+    is_shared: bool,
 }
 
 impl Staging {
@@ -61,13 +123,11 @@ impl Staging {
             let directory = directory.canonicalize()?;
             let hidden = directory.join(STAGING_DIRECTORY);
             if !self.directories.iter().any(|(known, _)| *known == hidden) {
-                let lock = File::open(&directory)?;
-                // Some network file systems have no locks. Writing there is still atomic.
-                let _ = lock.lock();
+                let lock = lock(&directory)?;
                 if hidden.exists() {
                     fs::remove_dir_all(&hidden)?;
                 }
-                fs::create_dir(&hidden)?;
+                create_private(&hidden)?;
                 self.directories.push((hidden.clone(), lock));
             }
             Ok(hidden)
@@ -76,19 +136,37 @@ impl Staging {
             .map_err(|error: io::Error| FileError::new(directory, format!("cannot write to this directory: {error}")))
     }
 
-    /// The path at which to write the file that will replace `target`, or what it links to.
+    /// The path at which to write the file that will replace `target`, or what it links to. Asking again gives the
+    /// same path, so that several outputs can add to one database.
     pub fn path(&mut self, target: &Path) -> Result<PathBuf, FileError> {
-        let target = &destination(target)
-            .ok_or_else(|| FileError::new(target, "this does not lead to a file that can be replaced"))?;
-        if let Some((staged, _)) = self.files.iter().find(|(_, known)| known == target) {
-            return Ok(staged.clone());
+        self.stage(target, true)
+    }
+
+    fn stage(&mut self, target: &Path, is_shared: bool) -> Result<PathBuf, FileError> {
+        let refuse = |cause: &str| FileError::new(target, cause);
+        let destination =
+            destination(target).ok_or_else(|| refuse("this does not lead to a file that can be replaced"))?;
+        let earlier = self.files.iter().find(|it| it.destination == destination);
+        if let Some(earlier) = earlier.filter(|it| it.is_shared && is_shared) {
+            return Ok(earlier.path.clone());
         }
-        if target.is_dir() {
-            return Err(FileError::new(target, "cannot write this file, because it is a directory"));
+        let Some(name) = destination.file_name().filter(|_| !destination.is_dir()) else {
+            return Err(refuse("cannot write this file, because it is a directory"));
+        };
+        let directory = if target.is_symlink() { parent(&destination) } else { parent(target) };
+        let hidden = self.prepare(directory)?;
+        // Only the file system knows which names are the same to it, as `r.csv` and `R.csv` are to many.
+        let names = hidden.join("names");
+        match fs::create_dir_all(&names).and_then(|()| File::create_new(names.join(name))) {
+            Ok(_) => {}
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {
+                return Err(refuse("two outputs would be written to this file, or to names that differ only in case"));
+            }
+            Err(error) => return Err(refuse(&format!("cannot write this file: {error}"))),
         }
-        let staged = self.prepare(parent(target))?.join(self.files.len().to_string());
-        self.files.push((staged.clone(), target.to_owned()));
-        Ok(staged)
+        let path = hidden.join(self.files.len().to_string());
+        self.files.push(Staged { path: path.clone(), target: target.to_owned(), destination, is_shared });
+        Ok(path)
     }
 
     /// Stages `target` with what `fill` writes. A device, pipe or open file is added to at once.
@@ -97,9 +175,8 @@ impl Staging {
         target: &Path,
         fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
     ) -> Result<(), FileError> {
-        let is_open = || destination(target).is_none();
-        let is_stream = fs::metadata(target).is_ok_and(|found| !found.is_dir() && (!found.is_file() || is_open()));
-        let path = if is_stream { target.to_owned() } else { self.path(target)? };
+        let is_stream = target.exists() && destination(target).is_none();
+        let path = if is_stream { target.to_owned() } else { self.stage(target, false)? };
         let write = || {
             let file = if is_stream { File::options().append(true).open(path) } else { File::create(path) };
             let mut file = BufWriter::with_capacity(1 << 18, file?);
@@ -109,11 +186,14 @@ impl Staging {
         write().map_err(|error| FileError::new(target, format!("cannot write this file: {error}")))
     }
 
-    /// Moves the files into place, in the order in which they were staged.
+    /// Moves the files into place, in the order in which they were staged. They must be closed.
     pub fn commit(self) -> Result<(), FileError> {
-        for (staged, target) in &self.files {
-            fs::rename(staged, target)
-                .map_err(|error| FileError::new(target, format!("cannot replace this file: {error}")))?;
+        let failed = |file: &Staged, error| FileError::new(&file.target, format!("cannot replace this file: {error}"));
+        for file in &self.files {
+            inherit(&file.path, &file.destination).map_err(|error| failed(file, error))?;
+        }
+        for file in &self.files {
+            fs::rename(&file.path, &file.destination).map_err(|error| failed(file, error))?;
         }
         Ok(())
     }

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BLOCK, Column, ColumnKind, DiagramEntry, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section};
+use super::{
+    BLOCK, Column, ColumnKind, DiagramEntry, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section, USER_PREFIX,
+};
 use crate::sets::Leaf;
 use crate::text::Style;
 use crate::{Diagram, Repr, Sets, Table, Values};
@@ -182,15 +184,22 @@ fn encode_texts(repr: Repr, relations: &[Named<'_>], sets: &Sets, values: &Value
         blobs.texts(symbols.len(), |id| symbols.text(id));
     } else {
         let mut used = FxHashSet::<u32>::default();
+        let mut is_users = true;
         for relation in relations {
             for column in (0..relation.columns.len()).filter(|&column| relation.columns[column].1 == repr) {
+                is_users &= relation.name.starts_with(USER_PREFIX);
                 match relation.tuples {
                     Tuples::Table(table) => used.extend(crate::order::distinct(table, sets, column)),
                     Tuples::Diagram(diagram) => used.extend(&diagram.values[column]),
                 }
             }
         }
-        let texts: FxHashMap<u32, String> = used.iter().map(|&id| (id, values.show(repr, id, Style::Plain))).collect();
+        // The user's terms may be exported and read again, so they have quotes where they need them.
+        let show = |id: u32| {
+            let plain = values.show(repr, id, Style::Plain);
+            if is_users && values.parse(repr, &plain) != Ok(id) { values.show(repr, id, Style::Quoted) } else { plain }
+        };
+        let texts: FxHashMap<u32, String> = used.iter().map(|&id| (id, show(id))).collect();
         blobs.texts(used.iter().max().map_or(0, |&max| max as usize + 1), |id| {
             texts.get(&id).map_or("", String::as_str)
         });

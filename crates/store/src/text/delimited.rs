@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use crate::{Repr, SortedRows, Values};
 
 /// The options of a delimited file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Dialect {
     /// What separates fields. It is not empty.
     pub delimiter: String,
@@ -21,6 +21,37 @@ pub struct Dialect {
 impl Default for Dialect {
     fn default() -> Self {
         Self { delimiter: "\t".to_owned(), quoting: false, headers: false, fields: None }
+    }
+}
+
+impl Dialect {
+    /// The length of the unquoted field that `line` starts with. Without quoting, a comma inside square brackets
+    /// belongs to a record.
+    pub(super) fn field_length(&self, line: &str) -> Result<usize, String> {
+        let delimiter = self.delimiter.as_str();
+        if self.quoting || !delimiter.contains(',') {
+            let found = match delimiter.as_bytes() {
+                &[byte] => memchr::memchr(byte, line.as_bytes()),
+                _ => line.find(delimiter),
+            };
+            return Ok(found.unwrap_or(line.len()));
+        }
+        let ambiguous = |what: &str| format!("{what} makes the commas ambiguous; read quoted fields with rfc4180=true");
+        let (mut depth, is_branch) = (0, line.starts_with('$'));
+        for (at, c) in line.char_indices() {
+            match c {
+                _ if depth == 0 && line[at..].starts_with(delimiter) => {
+                    let is_cut_quote = line[..at].starts_with('"') && !line[1..at].ends_with('"');
+                    return if is_cut_quote { Err(ambiguous("a quote")) } else { Ok(at) };
+                }
+                '[' => depth += 1,
+                '(' if is_branch => depth += 1,
+                ']' => depth -= 1,
+                ')' if is_branch => depth -= 1,
+                _ => {}
+            }
+        }
+        if depth == 0 { Ok(line.len()) } else { Err(ambiguous("an unbalanced bracket")) }
     }
 }
 
@@ -53,7 +84,8 @@ pub fn read_delimited(
         let is_blank = records.read(&mut fields).map_err(|cause| format!("line {line}: {cause}"))?;
         // A spreadsheet saves an empty row as its delimiters.
         let is_blank = is_blank || !is_all_text && fields.iter().all(|field| field.is_empty());
-        if is_blank && (skip || !keeps_empty_lines) {
+        // The header of a relation without columns is itself blank.
+        if is_blank && (skip && !columns.is_empty() || !keeps_empty_lines) {
             continue;
         }
         if std::mem::take(&mut skip) {
@@ -133,7 +165,7 @@ impl<'a> Records<'a> {
                     return Err("a quoted field must end at a delimiter; write a quote inside it as \"\"".to_owned());
                 }
             } else {
-                let (field, rest) = self.rest.split_at(self.field_length(&self.rest[..left])?);
+                let (field, rest) = self.rest.split_at(self.dialect.field_length(&self.rest[..left])?);
                 fields.push(field.into());
                 (self.rest, left) = (rest, left - field.len());
             }
@@ -145,34 +177,6 @@ impl<'a> Records<'a> {
         self.rest = (self.rest.strip_prefix("\r\n").or_else(|| self.rest.get(1..))).unwrap_or("");
         self.line += 1;
         Ok(is_blank)
-    }
-
-    /// Without quoting, a comma inside square brackets belongs to a record.
-    fn field_length(&self, line: &str) -> Result<usize, String> {
-        let delimiter = self.dialect.delimiter.as_str();
-        if self.dialect.quoting || !delimiter.contains(',') {
-            let found = match delimiter.as_bytes() {
-                &[byte] => memchr::memchr(byte, line.as_bytes()),
-                _ => line.find(delimiter),
-            };
-            return Ok(found.unwrap_or(line.len()));
-        }
-        let ambiguous = |what: &str| format!("{what} makes the commas ambiguous; read quoted fields with rfc4180=true");
-        let (mut depth, is_branch) = (0, line.starts_with('$'));
-        for (at, c) in line.char_indices() {
-            match c {
-                _ if depth == 0 && line[at..].starts_with(delimiter) => {
-                    let is_cut_quote = line[..at].starts_with('"') && !line[1..at].ends_with('"');
-                    return if is_cut_quote { Err(ambiguous("a quote")) } else { Ok(at) };
-                }
-                '[' => depth += 1,
-                '(' if is_branch => depth += 1,
-                ']' => depth -= 1,
-                ')' if is_branch => depth -= 1,
-                _ => {}
-            }
-        }
-        if depth == 0 { Ok(line.len()) } else { Err(ambiguous("an unbalanced bracket")) }
     }
 
     fn quoted(&mut self) -> Result<String, String> {

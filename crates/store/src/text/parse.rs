@@ -2,9 +2,6 @@
 
 use crate::{Notation, Repr, TermType, Values};
 
-/// How deep a term in a fact file may nest.
-const MAX_DEPTH: usize = 1000;
-
 /// Reads a value of a numeric type. Integers may be decimal, `0x` or `0b`.
 pub fn parse_number(repr: Repr, text: &str) -> Option<u32> {
     let text = text.trim();
@@ -29,7 +26,7 @@ impl Values {
             Repr::Symbol(domain) => Ok(self.intern(domain, text)),
             Repr::Term(ty) => {
                 let mut reader = TermReader { values: self, rest: text };
-                let term = reader.term(ty, 0)?;
+                let term = reader.term(ty)?;
                 if reader.rest.trim().is_empty() { Ok(term) } else { Err(reader.expected("the end of the value")) }
             }
             _ => parse_number(repr, text).ok_or_else(|| {
@@ -51,6 +48,16 @@ fn excerpt(text: &str) -> String {
 struct TermReader<'a> {
     values: &'a Values,
     rest: &'a str,
+}
+
+/// A term whose fields are being read.
+struct Unfinished {
+    ty: u32,
+    variant: u32,
+    /// The fields so far, or the elements of a list.
+    fields: Vec<u32>,
+    /// The bracket that ends it. It is empty for `nil`, and for a branch that is written without brackets.
+    close: &'static str,
 }
 
 impl<'a> TermReader<'a> {
@@ -76,58 +83,73 @@ impl<'a> TermReader<'a> {
         text
     }
 
-    fn term(&mut self, ty: u32, depth: usize) -> Result<u32, String> {
-        if depth > MAX_DEPTH {
-            return Err(format!("this value nests more than {MAX_DEPTH} deep"));
-        }
-        let info = &self.values.schema().terms[ty as usize];
-        if info.notation == Notation::List {
-            return self.list(ty, info.variants[TermType::RECORD as usize].fields[0].1, depth);
-        }
-        let (variant, open, close) = if info.notation == Notation::Branches {
-            self.expect("$")?;
-            let name = self.until(|c| !c.is_alphanumeric() && !"_?.".contains(c));
-            let found = info.variants.iter().position(|variant| variant.name == name);
-            (found.ok_or_else(|| format!("type `{}` has no branch `{}`", info.name, excerpt(name)))? as u32, "(", ")")
-        } else if self.eat("nil") {
-            return Ok(self.values.construct(ty, TermType::NIL, &[]));
-        } else {
-            (TermType::RECORD, "[", "]")
-        };
-        let wanted = &info.variants[variant as usize].fields;
-        let mut fields = Vec::new();
-        if info.notation == Notation::Record || !wanted.is_empty() || self.rest.starts_with(open) {
-            self.expect(open)?;
-            for &(_, repr) in wanted {
-                if !fields.is_empty() {
-                    self.expect(",")?;
+    /// Reads a term of any depth, as [`Values::show`] writes it.
+    fn term(&mut self, ty: u32) -> Result<u32, String> {
+        let mut outer = Vec::new();
+        let mut term = self.open(ty)?;
+        loop {
+            match self.next_field(&term)? {
+                Some(Repr::Term(inner)) => outer.push(std::mem::replace(&mut term, self.open(inner)?)),
+                Some(Repr::Symbol(domain)) if self.eat("\"") => {
+                    term.fields.push(self.values.intern(domain, &self.quoted()?));
                 }
-                fields.push(self.field(repr, close, depth)?);
+                Some(repr) => {
+                    let text = self.until(|c| c == ',' || term.close.contains(c));
+                    term.fields.push(self.values.parse(repr, text)?);
+                }
+                None => {
+                    let value = self.build(&term);
+                    let Some(parent) = outer.pop() else { return Ok(value) };
+                    term = parent;
+                    term.fields.push(value);
+                }
             }
-            self.expect(close)?;
         }
-        Ok(self.values.construct(ty, variant, &fields))
     }
 
-    fn list(&mut self, ty: u32, element: Repr, depth: usize) -> Result<u32, String> {
-        self.expect("$[")?;
-        let mut elements = Vec::new();
-        while !self.eat("]") {
-            if !elements.is_empty() {
-                self.expect(",")?;
+    /// Reads what comes before the first field of a term.
+    fn open(&mut self, ty: u32) -> Result<Unfinished, String> {
+        let info = &self.values.schema().terms[ty as usize];
+        let (variant, open, close) = match info.notation {
+            Notation::List => (TermType::RECORD, "$[", "]"),
+            Notation::Record if self.eat("nil") => (TermType::NIL, "", ""),
+            Notation::Record => (TermType::RECORD, "[", "]"),
+            Notation::Branches => {
+                self.expect("$")?;
+                let name = self.until(|c| !c.is_alphanumeric() && !"_?.".contains(c));
+                let found = info.variants.iter().position(|variant| variant.name == name);
+                let variant = found.ok_or_else(|| format!("type `{}` has no branch `{}`", info.name, excerpt(name)))?;
+                let is_bare = info.variants[variant].fields.is_empty() && !self.rest.starts_with('(');
+                if is_bare { (variant as u32, "", "") } else { (variant as u32, "(", ")") }
             }
-            elements.push(self.field(element, "]", depth)?);
+        };
+        self.expect(open)?;
+        Ok(Unfinished { ty, variant, fields: Vec::new(), close })
+    }
+
+    /// Reads the comma before the next field of `term` and returns that field's type, or else reads the term's end.
+    fn next_field(&mut self, term: &Unfinished) -> Result<Option<Repr>, String> {
+        let info = &self.values.schema().terms[term.ty as usize];
+        let is_list = info.notation == Notation::List;
+        if is_list && self.eat(term.close) {
+            return Ok(None);
+        }
+        let position = if is_list { 0 } else { term.fields.len() };
+        let Some(&(_, repr)) = info.variants[term.variant as usize].fields.get(position) else {
+            return self.expect(term.close).map(|()| None);
+        };
+        if !term.fields.is_empty() {
+            self.expect(",")?;
+        }
+        Ok(Some(repr))
+    }
+
+    fn build(&self, &Unfinished { ty, variant, ref fields, .. }: &Unfinished) -> u32 {
+        if self.values.schema().terms[ty as usize].notation != Notation::List {
+            return self.values.construct(ty, variant, fields);
         }
         let empty = self.values.construct(ty, TermType::NIL, &[]);
-        Ok(elements.into_iter().rfold(empty, |tail, head| self.values.construct(ty, TermType::RECORD, &[head, tail])))
-    }
-
-    fn field(&mut self, repr: Repr, close: &str, depth: usize) -> Result<u32, String> {
-        match repr {
-            Repr::Term(inner) => self.term(inner, depth + 1),
-            Repr::Symbol(domain) if self.eat("\"") => Ok(self.values.intern(domain, &self.quoted()?)),
-            _ => self.values.parse(repr, self.until(|c| c == ',' || close.contains(c))),
-        }
+        fields.iter().rfold(empty, |tail, &head| self.values.construct(ty, TermType::RECORD, &[head, tail]))
     }
 
     fn quoted(&mut self) -> Result<String, String> {

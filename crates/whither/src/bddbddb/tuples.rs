@@ -10,6 +10,7 @@ use whither_store::text::{Style, read_lines};
 use whither_store::{SortedRows, Staging};
 
 use super::{Domain, Relation, Translation, identifier};
+use crate::io::protect;
 
 /// The most tuples that one line may stand for.
 const MAX_EXPANDED: u128 = 1 << 26;
@@ -114,18 +115,18 @@ impl Translation {
                 )?;
             }
             if relation.is_output && !is_printed {
-                staging.write(
-                    &directory.unwrap_or(&self.directory).join(format!("{}.tuples", relation.name)),
-                    |file| {
-                        let header = columns().map(|(domain, copy)| {
-                            format!(" {}{copy}:{}", domain.name, (domain.size - 1).max(1).ilog2() + 1)
-                        });
-                        writeln!(file, "#{}", header.collect::<String>())?;
-                        tuples().try_for_each(|it| {
-                            writeln!(file, "{}", it.iter().map(u32::to_string).collect::<Vec<_>>().join(" "))
-                        })
-                    },
-                )?;
+                let path = directory.unwrap_or(&self.directory).join(format!("{}.tuples", relation.name));
+                let others = self.relations.iter().filter(|it| it.is_input && it.name != relation.name);
+                protect::named(&path, others.map(|it| self.directory.join(format!("{}.tuples", it.name))))?;
+                staging.write(&path, |file| {
+                    let header = columns().map(|(domain, copy)| {
+                        format!(" {}{copy}:{}", domain.name, (domain.size - 1).max(1).ilog2() + 1)
+                    });
+                    writeln!(file, "#{}", header.collect::<String>())?;
+                    tuples().try_for_each(|it| {
+                        writeln!(file, "{}", it.iter().map(u32::to_string).collect::<Vec<_>>().join(" "))
+                    })
+                })?;
             }
         }
         staging.commit()?;

@@ -4,10 +4,10 @@ use std::collections::hash_map::Entry;
 
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{DirectiveKind, RelationId};
+use whither_compiler::ir::{self, DirectiveKind, RelationId};
 use whither_engine::Engine;
 use whither_jvm::Relation;
-use whither_store::results::ColumnKind;
+use whither_store::results::{ColumnKind, USER_PREFIX};
 use whither_store::{Repr, Set, SetOps};
 
 use super::{Scope, spec, targets};
@@ -21,6 +21,9 @@ type Ids = FxHashMap<(usize, u32), Vec<u32>>;
 
 /// If the check `rereads` the inputs, it may use the front end's relations that are not stored.
 pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, rereads: bool) -> Result<()> {
+    if engine.program().find(&format!("{USER_PREFIX}Finding")).is_some() {
+        bail!("this check declares a `Finding` of its own, which would not be reported; remove that declaration");
+    }
     if engine.program().find("KindBit").is_some() {
         spec::read(&scope.spec, !scope.no_defaults)?.iter().for_each(|(name, texts)| ask(engine, name, texts));
     } else if !scope.spec.is_empty() {
@@ -32,8 +35,9 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
     let is_reread = |name: &str| rereads && !is_stored(name) && Relation::ALL.iter().any(|it| it.name() == name);
     let is_input = |&id: &RelationId| engine.needs(id) && relations[id].has(DirectiveKind::Input);
     let inputs = Vec::from_iter((0..relations.len()).filter(is_input).filter(|&id| !is_reread(&relations[id].name)));
-    let mut names = inputs.iter().map(|&id| &*relations[id].name);
-    if let Some(name) = names.find(|name| name.starts_with("Must") && !is_stored(name)) {
+    let mut lacking =
+        inputs.iter().map(|&id| &relations[id]).filter(|it| !stored_name(it, store).is_ok_and(|it| is_stored(&it)));
+    if let Some(name) = lacking.find_map(|it| Some(written(&it.name)).filter(|name| name.starts_with("Must"))) {
         bail!("this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`");
     }
     inputs.into_iter().try_for_each(|id| copy(engine, id, store, &mut ids))?;
@@ -55,6 +59,16 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
         objects_at(store, asked).context("--site")?.into_iter().for_each(|object| ask(engine, "AskedSite", &[object]));
     }
     Ok(())
+}
+
+/// The name of a relation as its file has it.
+fn written(name: &str) -> &str {
+    name.strip_prefix(USER_PREFIX).unwrap_or(name)
+}
+
+/// What an input is stored as. One that the user declares is read from the user's stored relation, if there is one.
+fn stored_name(input: &ir::Relation, store: &Store<'_>) -> Result<String> {
+    if input.span.is_built_in() { Ok(input.name.clone()) } else { store.stored_name(written(&input.name)) }
 }
 
 /// Adds a fact to a relation, if the check has it.
@@ -88,8 +102,8 @@ fn objects_at(store: &Store<'_>, asked: &str) -> Result<Vec<String>> {
 
 fn copy(engine: &mut Engine, id: RelationId, store: &Store<'_>, ids: &mut Ids) -> Result<()> {
     let declared = &engine.program().relations[id];
-    let (name, reprs) = (&declared.name, declared.reprs());
-    let stored = store.relation(name)?;
+    let (name, reprs) = (written(&declared.name), declared.reprs());
+    let stored = store.relation(&stored_name(declared, store)?)?;
     if stored.columns().len() != reprs.len() {
         bail!("the stored `{name}` has {} columns, not {}", stored.columns().len(), reprs.len());
     }

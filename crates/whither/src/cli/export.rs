@@ -8,6 +8,7 @@ use whither_store::Staging;
 
 use super::grouped;
 use crate::export::{self, Graph, Method};
+use crate::io::protect;
 use crate::query::Store;
 
 #[derive(clap::Args)]
@@ -60,9 +61,13 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let format = arguments.format.map_or_else(|| output.map_or(Ok(Format::Dot), Format::of), Ok)?;
     let reader = crate::java::results::open(&arguments.directory)?;
     let store = Store(&reader);
-    arguments.relation.iter().try_for_each(|name| store.relation(name).map(drop))?;
-    let write = match (format, &arguments.relation[..]) {
-        (Format::Sqlite, _) => return database(arguments, &store, output),
+    if let Some(output) = output {
+        protect::named(output, protect::analysed(&reader, &arguments.directory))?;
+    }
+    let asked = arguments.relation.iter().map(|name| store.stored_name(name)).collect::<Result<Vec<_>>>()?;
+    asked.iter().try_for_each(|name| store.relation(name).map(drop))?;
+    let write = match (format, &asked[..]) {
+        (Format::Sqlite, _) => return database(arguments, &store, &asked, output),
         (Format::Csv, [name]) => return deliver(output, |out| export::csv::write_relation(out, &store, name)),
         (Format::Dot, []) => export::dot::write,
         (Format::Csv, []) => export::csv::write,
@@ -87,14 +92,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn database(arguments: &Arguments, store: &Store<'_>, output: Option<&Path>) -> Result<()> {
+fn database(arguments: &Arguments, store: &Store<'_>, asked: &[String], output: Option<&Path>) -> Result<()> {
     let Some(output) = output.filter(|path| !path.exists() || path.is_file()) else {
         bail!("a database needs a file; give -o FILE.db");
     };
     if arguments.application || !arguments.from.is_empty() {
         bail!("--application and --from choose a part of the call graph; for sqlite, choose with --relation");
     }
-    let is_asked = |name: &&str| arguments.relation.is_empty() || arguments.relation.iter().any(|it| it == name);
+    let is_asked = |name: &&str| asked.is_empty() || asked.iter().any(|it| it == name);
     let (names, mut staging): (Vec<&str>, _) = (store.0.names().filter(is_asked).collect(), Staging::default());
     export::sqlite::write(&staging.path(output)?, store, &names).with_context(|| output.display().to_string())?;
     staging.commit()?;

@@ -8,6 +8,8 @@ use clap::Command;
 use clap_mangen::Man;
 use whither_store::Staging;
 
+use crate::io::protect;
+
 /// For the commands whose arguments bring none.
 const EXAMPLES: &[(&str, &[&str])] = &[
     (
@@ -74,7 +76,9 @@ pub(super) fn man(directory: Option<&Path>) -> Result<()> {
     let (mut staging, mut commands) = (Staging::default(), vec![&command]);
     while let Some(command) = commands.pop() {
         let page = page(command);
-        staging.write(&directory.join(page.get_filename()), |file| page.render(file))?;
+        let path = directory.join(page.get_filename());
+        protect::chosen(&path, "a man page", |start| protect::mentions(start, "\n.TH whither"))?;
+        staging.write(&path, |file| page.render(file))?;
         commands.extend(command.get_subcommands());
     }
     Ok(staging.commit()?)

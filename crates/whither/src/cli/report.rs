@@ -6,6 +6,7 @@ use anyhow::Result;
 use whither_store::Staging;
 
 use super::{Resources, grouped, shell_word};
+use crate::io::protect;
 use crate::query::Store;
 use crate::report::{Checked, Report, Sources};
 
@@ -38,6 +39,13 @@ pub(super) struct Arguments {
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { directory, .. } = arguments;
     let (reader, sources) = (crate::java::results::open(directory)?, Sources::open(&arguments.sources)?);
+    let output = arguments.output.clone().unwrap_or_else(|| directory.join("report.html"));
+    if arguments.output.is_none() {
+        protect::chosen(&output, "a report", |start| protect::mentions(start, "<title>Whither</title>"))?;
+    }
+    let given = arguments.sources.iter().chain(&arguments.findings).cloned();
+    let checked = arguments.check.iter().filter(|name| name.ends_with(".dl")).map(PathBuf::from);
+    protect::named(&output, given.chain(checked).chain(protect::analysed(&reader, directory)))?;
     let mut checks = arguments.findings.iter().map(|path| Checked::read(path)).collect::<Result<Vec<_>>>()?;
     let has_defaults = !arguments.no_checks && arguments.check.is_empty() && checks.is_empty();
     for name in arguments.check.iter().map(String::as_str).chain(DEFAULT_CHECKS.into_iter().filter(|_| has_defaults)) {
@@ -51,7 +59,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         0 => tell!("warning: --sources has the source of no reachable method"),
         count => tell!("source files: {}", grouped(count as u64)),
     }
-    let output = arguments.output.clone().unwrap_or_else(|| directory.join("report.html"));
     let mut staging = Staging::default();
     staging.write(&output, |file| report.write(file))?;
     staging.commit()?;

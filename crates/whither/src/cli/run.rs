@@ -51,8 +51,12 @@ impl Source {
         Ok((input, None))
     }
 
+    fn warns(&self, program: &Program) -> bool {
+        !self.no_warn && pragma(program, "no-warn").is_none()
+    }
+
     pub(super) fn warn(&self, program: &Program, input: &Input) {
-        if !self.no_warn && pragma(program, "no-warn").is_none() {
+        if self.warns(program) {
             program.warnings.iter().for_each(|warning| crate::message::show(&warning.render(&input.sources)));
         }
     }
@@ -141,14 +145,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let query = |text| input.atom("--query", text)?.context("--query takes one atom, such as 'path(\"a\", X)'");
     let goal = arguments.query.as_deref().map(query).transpose()?;
     let why = arguments.why.as_deref().map(|text| Goal::parse(text, &mut input)).transpose()?;
-    let program = match &why {
+    let mut program = match &why {
         Some(why) => why.compile(&mut input)?,
         None => input.compile(&whither_compiler::Options { goal, keep_all: false })?,
     };
     input.reject_any(&crate::io::check(&program))?;
-    arguments.source.warn(&program, &input);
     let facts = directory(arguments.fact_dir.as_ref(), &program, "fact-dir");
     let outputs = directory(arguments.output_dir.as_ref(), &program, "output-dir");
+    if translation.is_none() {
+        input.reject_any(&crate::io::check_outputs(&mut program, &input, &facts, &outputs))?;
+    }
+    arguments.source.warn(&program, &input);
+    let warns = arguments.source.warns(&program);
 
     let mut engine = Engine::new(program, Options { proofs: why.is_some(), ..arguments.reports.engine_options() });
     if let Some(flags) = arguments.choice.dataflow(&arguments.reports)? {
@@ -177,9 +185,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
                 proof.text()
             })?;
         }
-        (Some(answer), _) => crate::io::print(&engine, answer)?,
+        (Some(answer), _) => crate::io::print(&engine, answer, warns)?,
         (None, Some(translation)) => translation.write(&engine, arguments.output_dir.as_deref())?,
-        (None, None) => crate::io::write_all(&engine, &outcome.sizes, &outputs)?,
+        (None, None) => crate::io::write_all(&engine, &outcome.sizes, &outputs, warns)?,
     }
     // The process is about to end, which frees everything faster.
     std::mem::forget(engine);
@@ -207,10 +215,11 @@ impl Task for Files<'_> {
     }
 
     fn write(&mut self, engine: &Engine, _: Instant) -> Result<()> {
+        let warns = self.arguments.source.warns(engine.program());
         match (engine.program().find(whither_compiler::ANSWER), &self.translation) {
-            (Some(answer), _) => crate::io::print(engine, answer),
+            (Some(answer), _) => crate::io::print(engine, answer, warns),
             (None, Some(translation)) => translation.write(engine, self.arguments.output_dir.as_deref()),
-            (None, None) => crate::io::write_all(engine, &[], &self.outputs),
+            (None, None) => crate::io::write_all(engine, &[], &self.outputs, warns),
         }
     }
 }

@@ -20,13 +20,26 @@ pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {
 pub(crate) fn write_relation(out: &mut dyn Write, store: &Store<'_>, name: &str) -> Result<()> {
     let columns = store.relation(name)?.columns();
     writeln!(out, "{}", Vec::from_iter(columns.iter().map(|column| column.name.as_str())).join(","))?;
+    let mut changed = None;
     query::for_each_tuple(store, name, |tuple| {
         let cells = tuple.iter().zip(columns).map(|(&text, column)| match column.kind {
             ColumnKind::Text(_) => cell(text),
             _ => text.to_owned(),
         });
-        writeln!(out, "{}", Vec::from_iter(cells).join(","))
-    })
+        let line = Vec::from_iter(cells).join(",");
+        if changed.is_none() && line.contains('\'') {
+            let marks = |text: &str| text.matches('\'').count();
+            let texts = tuple.iter().zip(columns).filter(|it| matches!(it.1.kind, ColumnKind::Text(_)));
+            changed = texts.map(|it| *it.0).find(|text| marks(&cell(text)) > marks(text)).map(str::to_owned);
+        }
+        writeln!(out, "{line}")
+    })?;
+    if let Some(text) = changed {
+        tell!(
+            "warning: texts such as {text:?} have got a `'`, so that no spreadsheet runs them; SQLite keeps them as they are"
+        );
+    }
+    Ok(())
 }
 
 /// `text` in quotes, with a `'` before whatever would start a formula. A spreadsheet that is set to

@@ -16,9 +16,9 @@ use anyhow::{Context, Result};
 use rusqlite::types::Value;
 use rusqlite::{Connection, params, params_from_iter};
 use rustc_hash::{FxHashMap, FxHashSet};
-use whither_store::results::{Column, ColumnKind, StoredRelation, Texts};
+use whither_store::results::{Column, ColumnKind, StoredRelation, Texts, USER_PREFIX};
 
-use crate::io::quote;
+use crate::io::{DistinctNames, quote, real};
 use crate::query::Store;
 
 /// Sets get a table of their own if that makes the relation this many times smaller.
@@ -32,20 +32,44 @@ pub(crate) fn write(path: &Path, store: &Store<'_>, names: &[&str]) -> Result<()
     let (database, mut used) = (Connection::open(path)?, Used::new());
     // The file is staged, so nobody sees it half written.
     database.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -65536; BEGIN")?;
-    for name in names {
-        let relation = store.relation(name)?;
+    for (stored, name) in view_names(store, names) {
+        let relation = store.relation(stored)?;
         for (index, column) in relation.columns().iter().enumerate() {
             if let ColumnKind::Text(table) = column.kind {
                 used.entry(table).or_insert((store.texts(&relation, index)?, FxHashSet::default()));
             }
         }
-        add_relation(&database, name, &relation, &mut used).with_context(|| format!("cannot write `{name}`"))?;
+        add_relation(&database, &name, &relation, &mut used).with_context(|| format!("cannot write `{name}`"))?;
     }
     for (table, (texts, ids)) in used {
         add_texts(&database, table, texts, &ids)?;
     }
     // The planner needs to know which side of a join is small.
     Ok(database.execute_batch("PRAGMA analysis_limit = 1000; ANALYZE; COMMIT")?)
+}
+
+/// Each of the stored `names`, and the name of its view. SQLite ignores case and keeps `sqlite_` for itself. Where names
+/// clash for it, the user's relations are served first.
+fn view_names<'a>(store: &Store<'_>, names: &[&'a str]) -> Vec<(&'a str, String)> {
+    let (users, built_in): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| name.starts_with(USER_PREFIX));
+    let (mut taken, mut views) = (DistinctNames::default(), Vec::new());
+    for stored in users.into_iter().chain(built_in) {
+        let wanted = store.shown_name(stored);
+        let is_reserved = wanted.to_ascii_lowercase().starts_with("sqlite_");
+        let name = match stored.starts_with(USER_PREFIX) {
+            _ if is_reserved => taken.add(&format!("{USER_PREFIX}{wanted}")),
+            false if taken.has(&wanted) && names.iter().any(|it| it.starts_with(USER_PREFIX)) => {
+                taken.add(&format!("builtin.{wanted}"))
+            }
+            _ => taken.add(&wanted),
+        };
+        if name != wanted {
+            let cause = if is_reserved { "reserves its name" } else { "ignores the case of names" };
+            tell!("warning: `{wanted}` is the view \"{name}\", because SQLite {cause}");
+        }
+        views.push((stored, name));
+    }
+    views
 }
 
 fn add_relation(database: &Connection, name: &str, relation: &StoredRelation<'_>, used: &mut Used<'_>) -> Result<()> {
@@ -58,7 +82,7 @@ fn add_relation(database: &Connection, name: &str, relation: &StoredRelation<'_>
     let mut cell = |column: &Column, bits: u32| match column.kind {
         ColumnKind::Number => Value::Integer((bits as i32).into()),
         ColumnKind::Unsigned => Value::Integer(bits.into()),
-        ColumnKind::Float => Value::Real(f32::from_bits(bits).into()),
+        ColumnKind::Float => real(f32::from_bits(bits)),
         ColumnKind::Text(table) => {
             used.entry(table).and_modify(|it| _ = it.1.insert(bits));
             Value::Integer(bits.into())
@@ -95,7 +119,7 @@ fn create<'a>(
     keys: &[String],
     columns: &[Column],
 ) -> rusqlite::Result<rusqlite::Statement<'a>> {
-    // SQLite stores NaN as NULL, which cannot be part of a key.
+    // A column of integers would turn a whole float into one.
     let has_floats = columns.iter().any(|it| it.kind == ColumnKind::Float);
     let declared: Vec<String> = keys.iter().map(|it| format!("{it} {}", if has_floats { "" } else { "INT" })).collect();
     let end = if has_floats { ")".to_owned() } else { format!(", PRIMARY KEY ({})) WITHOUT ROWID", keys.join(", ")) };
@@ -105,6 +129,7 @@ fn create<'a>(
 
 fn view(name: &str, columns: &[Column], is_shared: bool) -> String {
     let (mut fields, mut tables) = (Vec::new(), format!("{} r", quote(&format!("{name}:rows"))));
+    let mut names = DistinctNames::default();
     for (index, column) in columns.iter().enumerate() {
         let mut value = format!("r.c{index}");
         if is_shared && index + 1 == columns.len() {
@@ -115,7 +140,7 @@ fn view(name: &str, columns: &[Column], is_shared: bool) -> String {
             tables += &format!(" JOIN \"texts:{table}\" t{index} ON t{index}.id = {value}");
             value = format!("t{index}.text");
         }
-        fields.push(format!("{value} AS {}", quote(&column.name)));
+        fields.push(format!("{value} AS {}", quote(&names.add(&column.name))));
     }
     format!("CREATE VIEW {} AS SELECT {} FROM {tables}", quote(name), fields.join(", "))
 }

@@ -1,5 +1,5 @@
 //! Relations as JSON: an array of tuples. A tuple or record is an array, or an object by column
-//! name; `nil` is `null`; a branch or list is its text.
+//! name; `nil` is `null`; a branch, a list or a float that is not finite is its text.
 
 use std::io::{self, Write};
 
@@ -49,6 +49,9 @@ fn record_fields(repr: Repr, values: &Values) -> Option<(u32, &Columns)> {
 fn value(json: &Json, repr: Repr, values: &Values) -> Result<u32, String> {
     match (json, repr, record_fields(repr, values)) {
         (Json::String(text), Repr::Symbol(_) | Repr::Term(_), _) => values.parse(repr, text),
+        (Json::String(text), Repr::Float, _) if ["inf", "-inf", "nan"].contains(&text.as_str()) => {
+            values.parse(repr, text)
+        }
         (Json::Null, _, Some((ty, _))) => Ok(values.construct(ty, TermType::NIL, &[])),
         (_, _, Some((ty, columns))) => Ok(values.construct(ty, TermType::RECORD, &fields(json, columns, values)?)),
         (Json::Number(number), Repr::Number | Repr::Unsigned | Repr::Float, _) => {
@@ -86,7 +89,10 @@ fn group(tuple: &[u32], columns: &Columns, values: &Values, as_objects: bool, de
                 (_, inner) => group(&inner, fields, values, as_objects, depth + 1),
             },
             (Repr::Symbol(_) | Repr::Term(_), _) => Json::from(values.show(*repr, bits, Style::Quoted)).to_string(),
-            _ => serde_json::from_str(&values.show(*repr, bits, Style::Plain)).unwrap_or(Json::Null).to_string(),
+            _ => {
+                let text = values.show(*repr, bits, Style::Plain);
+                serde_json::from_str(&text).unwrap_or(Json::String(text)).to_string()
+            }
         };
         if as_objects { format!("{}: {value}", Json::from(name.as_str())) } else { value }
     };

@@ -1,7 +1,9 @@
 //! Carries out `.input`, `.output` and `.printsize`.
 
+mod clashes;
 mod json;
 mod options;
+pub(crate) mod protect;
 mod sqlite;
 
 use std::io::{self, Read, Write};
@@ -12,11 +14,12 @@ use num_bigint::BigUint;
 use whither_compiler::ir::{DirectiveKind, Relation, RelationId};
 use whither_engine::Engine;
 use whither_store::text::{self, Style};
-use whither_store::{SortedRows, Staging};
+use whither_store::{SortedRows, Staging, Values};
 
+pub(crate) use self::clashes::check_outputs;
 pub(crate) use self::options::check;
 use self::options::{Format, Options};
-pub(crate) use self::sqlite::quote;
+pub(crate) use self::sqlite::{DistinctNames, quote, real};
 
 /// Reads the inputs of `relation`.
 pub(crate) fn read(engine: &mut Engine, id: RelationId, directory: &Path) -> Result<()> {
@@ -59,7 +62,7 @@ fn contents(path: Option<&Path>) -> Result<String> {
 
 /// Writes all outputs and sizes. Files are replaced only when all of them are complete.
 /// `directory` may be `-`, for standard output. `sizes` are those that the engine cannot hold.
-pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], directory: &Path) -> Result<()> {
+pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], directory: &Path, warns: bool) -> Result<()> {
     let (mut staging, mut stdout) = (Staging::default(), io::BufWriter::new(io::stdout()));
     for &id in engine.program().strata.iter().flat_map(|stratum| &stratum.relations) {
         let relation = &engine.program().relations[id];
@@ -67,8 +70,12 @@ pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], direct
             let size = sizes.iter().find(|it| it.0 == id).map_or_else(|| engine.size(id).into(), |it| it.1.clone());
             writeln!(stdout, "{}\t{size}", relation.name)?;
         }
-        for directive in relation.directives(DirectiveKind::Output) {
-            let options = Options::of(relation, directive, directory).map_err(|cause| anyhow!(cause))?;
+        let outputs = relation.directives(DirectiveKind::Output).map(|it| Options::of(relation, it, directory));
+        let outputs = outputs.collect::<Result<Vec<_>, _>>().map_err(|cause| anyhow!(cause))?;
+        for (index, options) in outputs.iter().enumerate() {
+            if outputs[..index].iter().any(|earlier| earlier.writes_same_file(options)) {
+                continue;
+            }
             let is_quoted = !matches!(&options.format, Format::Delimited(dialect) if !dialect.quoting);
             let rows = SortedRows::new(
                 engine.table(id),
@@ -77,6 +84,9 @@ pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], direct
                 engine.values(),
                 if is_quoted { Style::Quoted } else { Style::Plain },
             );
+            if warns && let Format::Delimited(dialect) = &options.format {
+                warn_if_misread(relation, &rows, dialect, options.path.as_deref(), engine.values());
+            }
             let fill = |out: &mut dyn Write, rows: SortedRows<'_>| match &options.format {
                 Format::Delimited(dialect) => text::write_delimited(out, &rows, dialect, &relation.columns),
                 format => json::write(
@@ -118,10 +128,29 @@ pub(crate) fn write_all(engine: &Engine, sizes: &[(RelationId, BigUint)], direct
     Ok(stdout.flush()?)
 }
 
+fn warn_if_misread(
+    relation: &Relation,
+    rows: &SortedRows<'_>,
+    dialect: &text::Dialect,
+    path: Option<&Path>,
+    values: &Values,
+) {
+    let Some((column, text)) = text::misread_value(rows, dialect, &relation.columns, values) else { return };
+    let place = path.map_or_else(|| "standard output".to_owned(), |path| path.display().to_string());
+    let (column, excerpt) = (&relation.columns[column].0, String::from_iter(text.chars().take(60)));
+    let remedy = if dialect.quoting || text.contains('\0') { "IO=jsonfile" } else { "rfc4180=true or IO=jsonfile" };
+    tell!(
+        "warning: {place}: the value {excerpt:?} of column `{column}` will not be read back as it is; use an output with {remedy}"
+    );
+}
+
 /// Prints a relation's tuples, one a line with tabs between the fields.
-pub(crate) fn print(engine: &Engine, id: RelationId) -> Result<()> {
+pub(crate) fn print(engine: &Engine, id: RelationId, warns: bool) -> Result<()> {
     let (relation, mut stdout) = (&engine.program().relations[id], io::BufWriter::new(io::stdout()));
     let rows = SortedRows::new(engine.table(id), &relation.reprs(), engine.sets(), engine.values(), Style::Plain);
+    if warns {
+        warn_if_misread(relation, &rows, &text::Dialect::default(), None, engine.values());
+    }
     text::write_delimited(&mut stdout, &rows, &text::Dialect::default(), &relation.columns)?;
     Ok(stdout.flush()?)
 }

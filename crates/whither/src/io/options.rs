@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use whither_compiler::ir::{Directive, DirectiveKind, Program, Relation};
+use whither_store::results::USER_PREFIX;
 use whither_store::text::Dialect;
 use whither_syntax::Diagnostic;
 
+#[derive(PartialEq)]
 pub(super) enum Format {
     Delimited(Dialect),
     Json { as_objects: bool },
@@ -61,12 +63,25 @@ impl Options {
         let is_stream =
             matches!(io, "stdin" | "stdout" | "json") || !is_input && directory == Path::new("-") && io != "sqlite";
         let directory = directive.get(if is_input { "fact-dir" } else { "output-dir" }).map_or(directory, Path::new);
-        let title = directive.get("name").unwrap_or(&relation.name).to_owned();
+        let written = relation.name.strip_prefix(USER_PREFIX).unwrap_or(&relation.name);
+        let title = directive.get("name").unwrap_or(written).to_owned();
         let default = format!("{title}.{extension}");
         let name = directive.get("dbname").or(directive.get("filename")).unwrap_or(&default);
         let name = name.strip_prefix("file:").filter(|_| io == "sqlite").unwrap_or(name);
         let path = (!is_stream).then(|| if directory == Path::new("-") { name.into() } else { directory.join(name) });
         Ok(Self { format, title, path, compress, is_optional: flag("no-warn") })
+    }
+
+    /// The file that it names, however it is spelled. A stream or a device has none.
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        whither_store::destination(self.path.as_ref()?)
+    }
+
+    /// Whether two outputs of one relation would write the same to the same file, so that one is enough.
+    pub(super) fn writes_same_file(&self, other: &Self) -> bool {
+        let is_same_table = self.format != Format::Sqlite || self.title == other.title;
+        let is_same_form = self.format == other.format && self.compress == other.compress && is_same_table;
+        is_same_form && self.file().is_some_and(|file| Some(file) == other.file())
     }
 }
 

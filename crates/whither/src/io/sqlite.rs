@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use rusqlite::types::{Value as Sql, ValueRef};
 use rusqlite::{Connection, OpenFlags, OptionalExtension};
+use rustc_hash::FxHashMap;
 use whither_compiler::ir::Relation;
 use whither_engine::Value;
 use whither_store::{Repr, SortedRows, Staging, Values};
@@ -12,6 +13,27 @@ use whither_store::{Repr, SortedRows, Staging, Values};
 /// `name` as an identifier.
 pub(crate) fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+/// Makes names differ in more than their case, which SQLite ignores: `a`, `A` become `a`, `A:2`.
+#[derive(Default)]
+pub(crate) struct DistinctNames(FxHashMap<String, usize>);
+
+impl DistinctNames {
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.0.contains_key(&name.to_ascii_lowercase())
+    }
+
+    pub(crate) fn add(&mut self, name: &str) -> String {
+        let count = self.0.entry(name.to_ascii_lowercase()).or_default();
+        *count += 1;
+        if *count == 1 { name.to_owned() } else { format!("{name}:{count}") }
+    }
+}
+
+/// SQLite would store NaN as NULL, so that becomes a text.
+pub(crate) fn real(value: f32) -> Sql {
+    if value.is_nan() { Sql::Text("nan".to_owned()) } else { Sql::Real(value.into()) }
 }
 
 pub(super) fn read(
@@ -69,10 +91,14 @@ pub(super) fn write(
         if let Some(kind) = transaction.query_row(query, [table], |row| row.get::<_, String>(0)).optional()? {
             transaction.execute(&format!("DROP {kind} {name}"), [])?;
         }
-        let declare = |(column, repr): &(String, Repr)| match repr {
-            Repr::Number | Repr::Unsigned => format!("{} INTEGER", quote(column)),
-            Repr::Float => format!("{} REAL", quote(column)),
-            _ => format!("{} TEXT", quote(column)),
+        let mut names = DistinctNames::default();
+        let declare = |(column, repr): &(String, Repr)| {
+            let ty = match repr {
+                Repr::Number | Repr::Unsigned => "INTEGER",
+                Repr::Float => "REAL",
+                _ => "TEXT",
+            };
+            format!("{} {ty}", quote(&names.add(column)))
         };
         // A table needs a column, so a relation that has none gets one that is always NULL.
         let columns = if relation.columns.is_empty() {
@@ -87,7 +113,7 @@ pub(super) fn write(
             let fields = tuple.iter().zip(&relation.columns).map(|(&bits, column)| {
                 match Value::decode(values, column.1, bits) {
                     Value::Number(value) => Sql::Integer(value.into()),
-                    Value::Float(value) => Sql::Real(value.into()),
+                    Value::Float(value) => real(value),
                     Value::Symbol(text) | Value::Term(text) => Sql::Text(text),
                     _ => Sql::Integer(bits.into()),
                 }

@@ -4,10 +4,13 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use rustc_hash::FxHashSet;
+use anyhow::{Context, Result, bail};
+use rustc_hash::{FxHashMap, FxHashSet};
 use whither_jvm::{Cell, Facts, Relation};
 use whither_store::Staging;
+
+use crate::io::protect;
+use crate::message::printable;
 
 /// The relations in which several methods may state the same fact.
 const REPEATING: [Relation; 11] = [
@@ -34,12 +37,16 @@ pub(crate) struct FactFiles {
 
 impl FactFiles {
     pub(crate) fn create(directory: &Path) -> Result<Self> {
+        let relations = Relation::ALL.iter().filter(|it| !it.is_of_points());
+        let paths = Vec::from_iter(relations.map(|it| directory.join(format!("{}.facts", it.name()))));
         let mut staging = Staging::default();
-        let create = |relation: &Relation| {
-            let file = File::create(staging.path(&directory.join(format!("{}.facts", relation.name())))?);
+        staging.prepare(directory)?;
+        check_earlier(&paths)?;
+        let create = |path: &PathBuf| {
+            let file = File::create(staging.path(path)?);
             Ok(BufWriter::with_capacity(1 << 16, file.with_context(|| cannot_write(directory))?))
         };
-        let files = Relation::ALL.iter().filter(|it| !it.is_of_points()).map(create).collect::<Result<_>>()?;
+        let files = paths.iter().map(create).collect::<Result<_>>()?;
         Ok(Self { directory: directory.to_owned(), staging, files, seen: FxHashSet::default(), count: 0 })
     }
 
@@ -51,7 +58,7 @@ impl FactFiles {
                 line.clear();
                 for &cell in cells {
                     match cell {
-                        Cell::Symbol(symbol) => line.push_str(facts.text(symbol)),
+                        Cell::Symbol(symbol) => push_field(facts.text(symbol), &mut line),
                         Cell::Number(number) => line.push_str(&number.cast_signed().to_string()),
                     }
                     line.push('\t');
@@ -70,9 +77,33 @@ impl FactFiles {
     /// Puts the files in place, and returns the number of facts.
     pub(crate) fn commit(mut self) -> Result<u64> {
         self.files.iter_mut().try_for_each(Write::flush).with_context(|| cannot_write(&self.directory))?;
+        drop(self.files);
         self.staging.commit()?;
         Ok(self.count)
     }
+}
+
+/// Fails unless the files at `paths` are absent or an earlier output. A file of facts does not say who wrote it, but
+/// every release writes most of these, and a directory of other facts has only a few of their names.
+fn check_earlier(paths: &[PathBuf]) -> Result<()> {
+    let present = Vec::from_iter(paths.iter().filter(|path| path.is_file()));
+    if let Some(path) = present.first().filter(|_| 2 * present.len() < paths.len()) {
+        return Err(protect::foreign(path, "part of a set of facts"));
+    }
+    let mut files = FxHashMap::default();
+    for path in paths {
+        protect::named(path, None::<&Path>)?;
+        if let Some(other) = whither_store::destination(path).and_then(|file| files.insert(file, path)) {
+            bail!("{} and {} are the same file", other.display(), path.display());
+        }
+    }
+    Ok(())
+}
+
+/// Names from class files have escapes already, but those from other files may have a tab or a line end.
+fn push_field(text: &str, line: &mut String) {
+    let is_plain = text.bytes().fold(true, |all, byte| all & (byte >= b' '));
+    line.push_str(&if is_plain { text.into() } else { printable(text) });
 }
 
 fn cannot_write(directory: &Path) -> String {

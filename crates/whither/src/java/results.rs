@@ -10,7 +10,9 @@ use whither_bdd::Outcome;
 use whither_compiler::ir::DirectiveKind;
 use whither_engine::Engine;
 use whither_store::Staging;
-use whither_store::results::{self, FORMAT_VERSION, Named, Reader, Tuples};
+use whither_store::results::{self, FORMAT_VERSION, MAGIC, Named, Reader, Tuples};
+
+use crate::io::protect;
 
 pub(crate) const RELATIONS_FILE: &str = "relations.bin";
 pub(crate) const SUMMARY_FILE: &str = "summary.json";
@@ -31,6 +33,19 @@ const COUNTS: [(&str, &str); 10] = [
     ("unmodelled_natives", "UnmodelledNative"),
     ("missing_classes", "MissingClass"),
 ];
+
+/// Checks that results can be stored in `directory`, and that only earlier results would be replaced.
+pub(crate) fn prepare(directory: &Path) -> Result<Staging> {
+    let mut staging = Staging::default();
+    staging.prepare(directory)?;
+    // A file that has been cut short is still ours.
+    let is_relations = |start: &[u8]| start.starts_with(MAGIC) || MAGIC.starts_with(start);
+    protect::chosen(&directory.join(RELATIONS_FILE), "a file of results", is_relations)?;
+    let is_summary =
+        |start: &[u8]| ["\"analysis\":", "\"jdk\":", "\"inputs\":"].iter().all(|key| protect::mentions(start, key));
+    protect::chosen(&directory.join(SUMMARY_FILE), "a summary", is_summary)?;
+    Ok(staging)
+}
 
 /// Stores the outputs of `engine`. Returns the summary: `about`, with the counts and the times.
 pub(crate) fn store(
@@ -55,7 +70,7 @@ pub(crate) fn store(
     let outputs: Vec<Named<'_>> =
         outputs.map(|(id, it)| Named { name: &it.name, columns: &it.columns, tuples: tuples(id) }).collect();
 
-    let mut staging = Staging::default();
+    let mut staging = prepare(directory)?;
     staging.write(&directory.join(RELATIONS_FILE), |file| {
         results::write(file, &outputs, engine.sets(), engine.values(), about.clone())
     })?;

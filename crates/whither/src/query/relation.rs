@@ -1,11 +1,44 @@
-//! Lists a whole stored relation in order, without holding all of its tuples.
+//! Finds a stored relation by the name that a user gives, and lists it in order without holding all of its tuples.
 
-use anyhow::Result;
+use std::collections::BTreeSet;
+
+use anyhow::{Result, bail};
 use rustc_hash::FxHashMap;
+use whither_store::results::USER_PREFIX;
 
 use super::Store;
+use crate::message::indented;
 
-/// Calls `visit` with the texts of each tuple of the relation called `name`, sorted by text.
+/// What a user puts before the name of a built-in relation, if a relation of their own has that name.
+const BUILT_IN_PREFIX: &str = "builtin.";
+
+impl Store<'_> {
+    fn has(&self, stored: &str) -> bool {
+        self.0.names().any(|it| it == stored) || self.0.has_diagram(stored)
+    }
+
+    /// The stored name of the relation that a user calls `name`: the user's own if there is one, and else the built-in.
+    pub(crate) fn stored_name(&self, name: &str) -> Result<String> {
+        let own = format!("{USER_PREFIX}{name}");
+        let candidates = [&own, name, name.strip_prefix(BUILT_IN_PREFIX).unwrap_or(name)];
+        let Some(found) = candidates.into_iter().find(|it| self.has(it)) else {
+            let names: BTreeSet<String> = self.0.names().map(|it| self.shown_name(it)).collect();
+            bail!("no relation `{name}` is stored; there are:{}", indented(names.iter().map(String::as_str)));
+        };
+        Ok(found.to_owned())
+    }
+
+    /// What a user calls a stored relation.
+    pub(crate) fn shown_name(&self, stored: &str) -> String {
+        match stored.strip_prefix(USER_PREFIX) {
+            Some(name) => name.to_owned(),
+            None if self.has(&format!("{USER_PREFIX}{stored}")) => format!("{BUILT_IN_PREFIX}{stored}"),
+            None => stored.to_owned(),
+        }
+    }
+}
+
+/// Calls `visit` with the texts of each tuple of the relation that is stored as `name`, sorted by text.
 pub(crate) fn for_each_tuple(
     store: &Store<'_>,
     name: &str,
