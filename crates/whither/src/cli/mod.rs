@@ -10,6 +10,7 @@ mod export;
 mod facts;
 mod help;
 mod limits;
+mod positions;
 mod profile;
 mod progress;
 mod query;
@@ -84,7 +85,7 @@ enum Command {
 
 /// The definition of the command line.
 pub fn command() -> clap::Command {
-    help::with_examples(Arguments::command())
+    positions::share_options(help::with_examples(Arguments::command()))
 }
 
 /// What a command may use of the machine.
@@ -115,7 +116,8 @@ impl Resources {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit());
+    let arguments = Arguments::from_arg_matches(&positions::parse(std::env::args_os().collect()))
+        .unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
         Command::Analyze(arguments) => arguments.resources.run(|| analyze::run(&arguments)),
         Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
@@ -145,7 +147,8 @@ pub fn main() -> ExitCode {
 
 fn print_rules(analysis: &str, variant: &Variant) -> Result<()> {
     let mut input = crate::rules::analysis(analysis, variant)?;
-    let program = input.compile(&Default::default())?;
+    // Compiling recurses over the program, and the main thread's stack is small on some systems.
+    let program = crate::thread_pool(1)?.install(|| input.compile(&Default::default()))?;
     print(&program.to_souffle(&|span| input.sources.place(span)).map_err(|error| input.reject(&[error]))?)
 }
 
@@ -160,6 +163,12 @@ fn grouped(count: u64) -> String {
 
 /// `text` as one word of a shell command.
 fn shell_word(text: &str) -> String {
-    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    let harmless = if cfg!(windows) { r"_-./\:" } else { "_-./" };
+    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || harmless.contains(c)) {
+        text.to_owned()
+    } else if cfg!(windows) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
 }
