@@ -10,8 +10,8 @@ use whither_store::text::{read_file, with_newlines};
 use self::pattern::Pattern;
 use super::load::Fact;
 
-const DEFAULTS: &str = include_str!("../../../rules/checks/taint/defaults.spec");
-const LIBRARY: &str = include_str!("../../../rules/checks/taint/library.spec");
+const DEFAULTS: &str = include_str!(concat!(env!("WHITHER_RULES"), "/checks/taint/defaults.spec"));
+const LIBRARY: &str = include_str!(concat!(env!("WHITHER_RULES"), "/checks/taint/library.spec"));
 
 /// The facts of the built-in files and of the user's.
 pub(super) fn read(files: &[PathBuf], has_defaults: bool) -> Result<Vec<Fact>> {
