@@ -10,7 +10,6 @@ use serde_json::{Value, json};
 use whither_bdd::Outcome;
 use whither_engine::{Engine, Options};
 use whither_jvm::{ClassPath, Clock, Jdk, Start};
-use whither_store::Staging;
 
 use super::engines::{Choice, Runner};
 use super::profile::Reports;
@@ -57,9 +56,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         || opening.time(|| arguments.subject.open()),
     );
     let (program, (jdk, path, roots)) = (program?, subject?);
-    // The compiler cannot see that some built-in recursion is bounded, and the user can do nothing about it.
-    let warnings = program.warnings.iter().filter(|it| !rules::is_built_in(input.sources.name(it.span().file())));
-    warnings.for_each(|warning| crate::message::show(&warning.render(&input.sources)));
+    input.warn(&program);
     path.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
 
     let mut engine = Engine::new(program, arguments.reports.engine_options());
@@ -142,7 +139,7 @@ impl Job<'_> {
         let mut supplier = Supplier::start(self.path, self.start, engine, copy, &mut progress)?;
         if !is_copying {
             // Find out now, and not after the analysis, if the results cannot be written.
-            Staging::default().prepare(self.output)?;
+            results::prepare(self.output)?;
         }
         supplier
             .other_inputs(engine)

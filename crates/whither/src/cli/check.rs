@@ -86,7 +86,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         bail!("--sources: {} is not a directory", path.display());
     }
     let mut input = check::rules(&arguments.check)?;
-    let mut engine = Engine::new(input.compile(&Default::default())?, arguments.reports.engine_options());
+    let program = input.compile(&Default::default())?;
+    input.warn(&program);
+    let mut engine = Engine::new(program, arguments.reports.engine_options());
     let outcome =
         check::solve(&mut engine, &arguments.directory, &arguments.scope, &mut Progress::new(&input.sources, &[]));
     arguments.reports.print(&outcome, &engine, &Runner::default(), &input);

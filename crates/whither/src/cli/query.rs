@@ -89,7 +89,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             answers.into_iter().map(line).collect()
         }
         Question::Relation { name } => {
-            query::for_each_tuple(&store, name, |tuple| {
+            let mut must_warn = arguments.format == Format::Text;
+            query::for_each_tuple(&store, &store.stored_name(name)?, |tuple| {
+                if must_warn
+                    && let Some(text) = tuple
+                        .iter()
+                        .find(|text| text.bytes().fold(false, |any, it| any | matches!(it, b'\t' | b'\n' | b'\r')))
+                {
+                    tell!("warning: texts such as {text:?} hold a tab or a line end; --format json keeps them apart");
+                    must_warn = false;
+                }
                 printer.line(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into())
             })?;
             Vec::new()
