@@ -211,7 +211,11 @@ fn components_keep_both_sides_apart() {
     );
     assert_eq!(desk.answer(&words("check out own.dl --exit-zero")), ["Main.java:1: k: text", "    Main.java:7: 3"]);
 
-    desk.write("own.dl", "#include \"checks/reaches.dl\"\n.init flow = Flow<number> flow.Begins(5). Tally(\"own\", n) :- flow.Begins(n).");
+    desk.write(
+        "own.dl",
+        "#include \"checks/reaches.dl\"
+         .init flow = Flow<number> flow.Begins(5). Tally(\"own\", n) :- flow.Begins(n).",
+    );
     let [own, plain] =
         ["own.dl", "reaches"].map(|it| desk.run(&words(&format!("check out {it} --method Main.same --exit-zero"))));
     assert_eq!(own.0, plain.0);

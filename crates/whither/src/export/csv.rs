@@ -36,7 +36,8 @@ pub(crate) fn write_relation(out: &mut dyn Write, store: &Store<'_>, name: &str)
     })?;
     if let Some(text) = changed {
         tell!(
-            "warning: texts such as {text:?} have got a `'`, so that no spreadsheet runs them; SQLite keeps them as they are"
+            "warning: texts such as {text:?} have got a `'`, so that no spreadsheet runs them; \
+             an export to SQLite keeps them as they are"
         );
     }
     Ok(())

@@ -48,8 +48,8 @@ pub(crate) fn write(path: &Path, store: &Store<'_>, names: &[&str]) -> Result<()
     Ok(database.execute_batch("PRAGMA analysis_limit = 1000; ANALYZE; COMMIT")?)
 }
 
-/// Each of the stored `names`, and the name of its view. SQLite ignores case and keeps `sqlite_` for itself. Where names
-/// clash for it, the user's relations are served first.
+/// Each of the stored `names`, and the name of its view. SQLite ignores case and keeps `sqlite_` for itself. Where
+/// names clash for it, the user's relations are served first.
 fn view_names<'a>(store: &Store<'_>, names: &[&'a str]) -> Vec<(&'a str, String)> {
     let (users, built_in): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| name.starts_with(USER_PREFIX));
     let (mut taken, mut views) = (DistinctNames::default(), Vec::new());

@@ -140,7 +140,8 @@ fn warn_if_misread(
     let (column, excerpt) = (&relation.columns[column].0, String::from_iter(text.chars().take(60)));
     let remedy = if dialect.quoting || text.contains('\0') { "IO=jsonfile" } else { "rfc4180=true or IO=jsonfile" };
     tell!(
-        "warning: {place}: the value {excerpt:?} of column `{column}` will not be read back as it is; use an output with {remedy}"
+        "warning: {place}: the value {excerpt:?} of column `{column}` will not be read back as it is; \
+         use an output with {remedy}"
     );
 }
 
