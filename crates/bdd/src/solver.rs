@@ -234,6 +234,8 @@ impl Solver<'_> {
         }
         (rules.len()..).zip(&drivers).for_each(|(task, &driver)| readers.entry(driver).or_default().push(task));
 
+        // Where the ids of the values that rules make can show, clocks must not decide who makes them first.
+        let order_matters = self.engine.order_matters();
         let count = rules.len() + drivers.len();
         let mut queue: BinaryHeap<_> = (0..count).map(|task| Reverse((Duration::ZERO, task))).collect();
         let (mut ready_at, mut is_queued) = (vec![Duration::ZERO; count], vec![true; count]);
@@ -245,7 +247,8 @@ impl Solver<'_> {
                 }
                 None => self.ask(drivers[task - rules.len()], &supplied)?,
             };
-            (ready_at[task], is_queued[task]) = (now + start.elapsed(), false);
+            let taken = if order_matters { Duration::from_millis(1) } else { start.elapsed() };
+            (ready_at[task], is_queued[task]) = (now + taken, false);
             for &reader in grown.iter().filter_map(|relation| readers.get(relation)).flatten() {
                 if !std::mem::replace(&mut is_queued[reader], true) {
                     queue.push(Reverse((ready_at[reader].max(now), reader)));
@@ -266,6 +269,9 @@ impl Solver<'_> {
     /// Runs the rule that is `number` among all here, and `index` in the program. Returns whether its head has grown.
     fn rule(&mut self, number: usize, index: Option<usize>, rule: &Rule) -> Done<bool> {
         let (start, nodes) = (Instant::now(), self.space.nodes());
+        if let Some(index) = index {
+            self.engine.activity().lead(index);
+        }
         self.host.diagrams(rule, nodes)?;
         let derived = self.retry(|it| {
             let Self { evaluation, engine, space, calculator, relations, memories, .. } = it;
@@ -302,6 +308,7 @@ impl Solver<'_> {
     }
 
     fn hand_over(&mut self) -> Done<Outcome> {
+        self.engine.activity().end();
         let Evaluation { strata, domains, places, options, .. } = self.evaluation;
         let merged = self.given.numberings.values().map(|numbering| numbering.merged).sum();
         let nodes = self.peak.max(self.space.collect());

@@ -48,7 +48,8 @@ impl Libraries {
         let (library, address) = found.ok_or("no library has it; name one with `-l` and `-L`")?;
         let (&result, parameters) = external.signature.split_last().ok_or("it has no result")?;
         let mut jit = Jit::default();
-        let code = trampoline(&mut jit, address, parameters, result).map_err(|error| error.to_string())?;
+        let code = trampoline(&mut jit, address, parameters, result)
+            .map_err(|cause| crate::Error::Codegen(cause).to_string())?;
         // SAFETY: `trampoline` generates a function of this type.
         let code = unsafe { std::mem::transmute::<*const u8, Trampoline>(code) };
         // Such functors often return a static buffer, so only one call runs at a time.
@@ -80,7 +81,7 @@ impl Libraries {
     }
 }
 
-fn trampoline(jit: &mut Jit, address: *const u8, parameters: &[Repr], result: Repr) -> Result<*const u8, crate::Error> {
+fn trampoline(jit: &mut Jit, address: *const u8, parameters: &[Repr], result: Repr) -> Result<*const u8, String> {
     let machine_type = |repr: &Repr| match repr {
         Repr::Float => types::F32,
         Repr::Symbol(_) => jit::POINTER,

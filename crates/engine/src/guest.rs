@@ -6,8 +6,8 @@ use std::time::Duration;
 use whither_compiler::ir::{Aggregator, Constant, Function, Literal, Operator, RelationId, Rule};
 use whither_store::{Repr, Set, Table};
 
+use crate::aggregate::Accumulator;
 use crate::functions::{self, Frame};
-use crate::interpreter::Accumulator;
 use crate::worker::Worker;
 use crate::{Engine, Error, operators, stratum};
 
@@ -95,8 +95,8 @@ impl Calculator {
 
     /// The aggregate of the target's `values`, one for each solution. A count has no target.
     pub fn aggregate(aggregator: Aggregator, target: Option<Repr>, values: &[u32]) -> Option<u32> {
-        let mut accumulator = Accumulator::new(aggregator, target.map(|repr| (0, repr)));
-        values.iter().for_each(|&value| accumulator.add(&[value]));
+        let mut accumulator = Accumulator::new(aggregator, target);
+        values.iter().for_each(|&value| accumulator.add(value));
         accumulator.total()
     }
 }

@@ -4,6 +4,8 @@
 //! Results are the same for any number of threads. The engine runs on the current `rayon` pool,
 //! whose threads need [`STACK_BYTES`] of stack for recursive functions.
 
+mod activity;
+mod aggregate;
 mod chase;
 mod crew;
 mod foreign;
@@ -24,12 +26,14 @@ mod supply;
 mod version;
 mod worker;
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 
 use whither_compiler::ir::{DirectiveKind, Program, RelationId, Rule, Stratum};
 use whither_compiler::plan::Shortcuts;
 use whither_store::{Set, Sets, Table, Values};
 
+pub use self::activity::{Activity, RunningRule};
 use self::crew::Crew;
 pub use self::foreign::Libraries;
 pub use self::functions::{Functor, STACK_BYTES, Value};
@@ -46,7 +50,10 @@ pub enum Error {
     /// The program broke a promise or a limit.
     #[error("{0}")]
     Program(String),
-    /// Machine code could not be made.
+    /// Another thread [interrupted](Activity::interrupt) it, for this reason.
+    #[error("{0}")]
+    Interrupted(String),
+    /// Machine code could not be made to call a C functor. Rules are interpreted instead.
     #[error("cannot generate code for this processor: {0}")]
     Codegen(String),
     /// The [`Host`] failed, or asked to stop.
@@ -92,6 +99,8 @@ pub struct Options {
     pub parallel_work: u64,
     /// The work from which on a plan is compiled, and no longer interpreted.
     pub compile_work: u64,
+    /// The most memory for generated code, if there is a limit. Plans that do not fit are interpreted.
+    pub code_bytes: Option<usize>,
     /// Whether tasks that are due run together, and not one by one.
     pub rounds: bool,
     /// How much work a task may be ahead of the others and still join their round.
@@ -100,6 +109,8 @@ pub struct Options {
     pub shortcuts: Shortcuts,
     /// Whether a rule that costs far more than expected is planned again for its commonest values.
     pub skews: bool,
+    /// Whether every rule is planned so from the start. Then small programs get such plans too.
+    pub assumes_skew: bool,
     /// Whether subsumption that keeps a least or greatest number is done on insertion, the best first.
     pub ranks: bool,
     /// About how much work is done before its results are merged.
@@ -118,10 +129,12 @@ impl Default for Options {
             profile: false,
             parallel_work: 400,
             compile_work: 20_000,
+            code_bytes: None,
             rounds: true,
             slack: 6000,
             shortcuts: Shortcuts::ALL,
             skews: true,
+            assumes_skew: false,
             ranks: true,
             wave_work: 1 << 20,
             collect_bytes: 48 << 20,
@@ -148,6 +161,7 @@ struct Shared {
     /// The next value of `autoinc`.
     counter: AtomicU32,
     options: Options,
+    activity: Arc<Activity>,
 }
 
 /// A program and its relations.
@@ -161,8 +175,8 @@ pub struct Engine {
     clock: u32,
     jit: jit::Jit,
     profile: Profile,
-    /// Whether the order in which values get their ids can show in the results.
-    order_matters: bool,
+    /// The strata whose results can depend on the order of evaluation.
+    sensitive_strata: Vec<usize>,
     /// The size of the pool of sets at which to collect it.
     collect_at: usize,
     /// For each relation, the strata that compute or read it.
@@ -194,9 +208,9 @@ impl Engine {
             crew: Crew::default(),
             tags: 0,
             clock: 0,
-            jit: jit::Jit::default(),
+            jit: jit::Jit::new(options.code_bytes),
             profile: Profile::new(&program),
-            order_matters: order::order_matters(&program),
+            sensitive_strata: order::sensitive_strata(&program),
             collect_at: options.collect_bytes,
             shared: Shared {
                 values: Values::new(program.schema.clone()),
@@ -204,6 +218,7 @@ impl Engine {
                 holders: Default::default(),
                 functors: program.externals.iter().map(|_| None).collect(),
                 counter: AtomicU32::new(0),
+                activity: Activity::new(&program),
                 program,
                 options,
             },
@@ -238,6 +253,17 @@ impl Engine {
     /// Where the time has gone.
     pub fn profile(&self) -> &Profile {
         &self.profile
+    }
+
+    /// What other threads can see of a run, and their means to stop it.
+    pub fn activity(&self) -> &Arc<Activity> {
+        &self.shared.activity
+    }
+
+    /// Whether the order of evaluation can show in a stratum that is not complete yet. For as long as it can,
+    /// the schedule must not depend on threads or clocks, and less is done in parallel.
+    pub fn order_matters(&self) -> bool {
+        self.sensitive_strata.iter().any(|&stratum| !self.is_done[stratum])
     }
 
     /// Whether any output depends on the relation.
@@ -281,7 +307,13 @@ impl Engine {
     /// Computes the relations of these strata, in order. Those that they read must be complete.
     pub fn run_strata(&mut self, strata: &[usize], host: &mut dyn Host) -> Result<(), Error> {
         self.crew = Crew::new(self.shared.options.parallel_work);
-        strata.iter().try_for_each(|&stratum| stratum::evaluate(self, stratum, host).map(|()| self.finish(stratum)))
+        self.shared.activity.begin();
+        for &stratum in strata {
+            stratum::evaluate(self, stratum, host)?;
+            self.finish(stratum);
+        }
+        self.shared.activity.end();
+        Ok(())
     }
 
     /// Notes that a stratum is complete, and frees what no other will read.

@@ -19,6 +19,8 @@ pub struct Profile {
     pub collecting: Duration,
     /// The rule that ran last.
     pub current_rule: Option<usize>,
+    /// Why the first plan that could not be compiled was interpreted instead.
+    pub codegen_fault: Option<String>,
 }
 
 /// Measurements of one rule.
@@ -32,6 +34,10 @@ pub struct RuleProfile {
     pub work: u64,
     /// How many tuples it derived, new or not. Counted only on request.
     pub firings: u64,
+    /// How many of its plans were compiled.
+    pub compiled_plans: u64,
+    /// How many times it was planned for its commonest values.
+    pub skewed_plans: u64,
     /// The last plan of each version that ran, as text. Kept only on request.
     pub plans: Vec<(Option<usize>, String)>,
 }

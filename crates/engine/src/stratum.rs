@@ -65,7 +65,10 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         }
         if !written.is_fact() {
             stratum.add(Task::Start(rule), written.atoms().map(|(_, atom)| atom.relation));
-        } else if let Some(tuple) = crew.with(|worker| functions::evaluate(shared, worker, written, &[])) {
+            continue;
+        }
+        shared.activity.lead(rule);
+        if let Some(tuple) = crew.with(|worker| functions::evaluate(shared, worker, written, &[])) {
             relations[written.head.relation].insert(&tuple, &shared.sets);
         }
     }
@@ -90,7 +93,8 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
         relations.iter().copied().filter(|&it| engine.program().relations[it].size_limit.is_some()).collect();
     let ranked: Vec<RelationId> =
         relations.iter().copied().filter(|&it| engine.relations[it].ranking().is_some()).collect();
-    let slack = Some(engine.shared.options.slack).filter(|_| engine.shared.options.rounds && !engine.order_matters);
+    let has_rounds = engine.shared.options.rounds && !engine.order_matters();
+    let slack = if has_rounds { Some(engine.shared.options.slack) } else { None };
     while let Some(mut due) = stratum.due(slack) {
         if limited.iter().any(|&relation| is_full(engine, relation)) {
             due.retain(|&task| !matches!(stratum.tasks[task], Task::Changes(_)));

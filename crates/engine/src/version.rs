@@ -44,10 +44,14 @@ pub(crate) struct Version {
     planned_work: u64,
     /// Whether its loops have been far longer than averages promised, as when a few values have most rows.
     is_skewed: bool,
+    /// Whether its current plan allows for that.
+    pub(crate) allows_for_skew: bool,
     /// The work of one turn of the outermost loop, lately.
     work_per_turn: Option<u64>,
-    /// Whether it must run on one thread for results to be repeatable.
-    pub(crate) is_serial: bool,
+    /// Whether it must do the same for any number of threads. See [`order`].
+    is_ordered: bool,
+    /// Whether it gives out ids that can show in the results. Then no part of it may run twice.
+    pub(crate) makes_visible_ids: bool,
     /// The bits of the rule's constants.
     pub(crate) constants: Vec<(Var, Constant, u32)>,
 }
@@ -60,9 +64,20 @@ pub(crate) struct Prepared {
     pub(crate) indexes: Vec<(RelationId, Vec<usize>)>,
     /// The fields by which it looks for terms.
     pub(crate) fields: Vec<Field>,
-    pub(crate) code: Option<Compiled>,
+    /// Whether it skips work that its thread remembers having done.
+    remembers: bool,
+    pub(crate) code: Code,
     /// The work that has been done by it.
     work: u64,
+}
+
+/// How a plan is run.
+pub(crate) enum Code {
+    /// It has not done enough to be worth compiling, and is interpreted.
+    Cold,
+    Compiled(Compiled),
+    /// It could not be compiled, and is interpreted for good.
+    Unavailable,
 }
 
 impl Prepared {
@@ -72,6 +87,7 @@ impl Prepared {
         };
         let driver = plan.steps.iter().position(|step| step.is_loop(&rule.body)).filter(is_cut);
         let (mut indexes, mut fields) = (Vec::new(), Vec::new());
+        let mut remembers = false;
         plan::walk(&plan.steps, &rule.body, &mut |step, body| match *step {
             Step::Read { relation, access: Access::Index(ref columns), .. } => {
                 indexes.push((relation, columns.clone()))
@@ -82,9 +98,10 @@ impl Prepared {
             {
                 fields.push((ty, variant, field as u32))
             }
+            Step::Once(..) | Step::Gather { .. } => remembers = true,
             _ => {}
         });
-        Self { plan, driver, indexes, fields, code: None, work: 0 }
+        Self { plan, driver, indexes, fields, remembers, code: Code::Cold, work: 0 }
     }
 
     /// Whether it leaves nothing for itself to do in the changes that it makes.
@@ -118,11 +135,23 @@ impl Version {
             planned_changes: 0,
             work: 0,
             planned_work: 0,
-            is_skewed: false,
+            is_skewed: engine.shared.options.assumes_skew,
             work_per_turn: None,
-            is_serial: engine.order_matters && order::makes_ids(written),
+            allows_for_skew: false,
+            is_ordered: engine.order_matters(),
+            makes_visible_ids: engine.order_matters() && order::makes_ids(written),
             constants,
         }
+    }
+
+    /// Whether its current plan must run on one thread for results to be repeatable.
+    pub(crate) fn is_serial(&self) -> bool {
+        self.makes_visible_ids || self.remembers_in_order()
+    }
+
+    /// Whether results could depend on what the thread that runs its current plan remembers.
+    pub(crate) fn remembers_in_order(&self) -> bool {
+        self.is_ordered && self.prepared().remembers
     }
 
     /// The relation whose changes it follows.
@@ -178,7 +207,7 @@ impl Version {
             None if self.delta.is_none() => plan.work as u64,
             each => turns as u64 * each.unwrap_or(1),
         };
-        code.is_none() && work.saturating_add(coming) >= compile_work
+        matches!(code, Code::Cold) && work.saturating_add(coming) >= compile_work
     }
 
     pub(crate) fn needs_plan(&self, relations: &[Relation]) -> bool {
@@ -205,6 +234,7 @@ impl Version {
         let affordable = CHEAP_INDEX.max(self.work / GROWTH);
         let with_skew =
             shared.options.skews && self.is_skewed && self.planned_for.iter().all(|&(_, tuples)| tuples < affordable);
+        self.allows_for_skew = with_skew;
         let sizes = |relation: RelationId| plan::Statistics {
             // A whole run is planned only once, so it must go by the estimates.
             is_unpaid: delta.is_some() && relations[relation].tuples > self.work / GROWTH,

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use whither_store::{KeyMap, Set, SetOps, Table};
 
 use crate::Shared;
+use crate::aggregate::Accumulator;
 use crate::chase::Chase;
 use crate::relation::Ranking;
 use crate::repeats::{Filter, Memo};
@@ -33,6 +34,8 @@ pub(crate) struct Worker {
     filters: Vec<Filter>,
     pub(crate) memo: Memo,
     pub(crate) chase: Chase,
+    /// The aggregates in progress, the innermost last.
+    pub(crate) aggregates: Vec<Accumulator>,
     derived: Derived,
     /// Recent hits by hash, each with the number of its piece of work, to drop repeats cheaply.
     recent: Vec<(u32, Set, u64)>,
@@ -62,6 +65,16 @@ impl Worker {
         self.filters.clear();
         self.memo = Memo::default();
         self.expansions.iter_mut().for_each(|expansion| expansion.0 = Set::EMPTY);
+    }
+
+    /// Gives the innermost aggregate the value of a solution.
+    pub(crate) fn accumulate(&mut self, bits: u32) {
+        self.aggregates.last_mut().expect("an aggregate has begun").add(bits);
+    }
+
+    /// Ends the innermost aggregate, and returns its value if it has one.
+    pub(crate) fn end_aggregate(&mut self) -> Option<u32> {
+        self.aggregates.pop()?.total()
     }
 
     pub(crate) fn take_fault(&mut self) -> Option<String> {

@@ -1,7 +1,7 @@
 //! Comparisons, functions, terms and aggregates.
 
 use smallvec::SmallVec;
-use whither_compiler::ir::{Aggregator, Comparison, Literal, Var};
+use whither_compiler::ir::{Comparison, Literal, Var};
 use whither_compiler::plan::Slot;
 use whither_store::{Repr, Set};
 
@@ -48,7 +48,9 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn range_loop(&mut self, block: &Block<'a>, index: usize, literal: &Literal, slot: Slot) -> bool {
         let Literal::Apply { arguments, .. } = literal else { unreachable!("a range is a function") };
         let (repr, values) = (self.repr(arguments[0]), self.values(arguments));
-        self.each(block, index, operators::range(repr, &values), |this, value| this.put(slot, value))
+        let activity = &self.context.shared.activity;
+        let elements = operators::range(repr, &values).take_while(|_| !activity.is_interrupted());
+        self.each(block, index, elements, |this, value| this.put(slot, value))
     }
 
     pub(super) fn unpack(&mut self, literal: &Literal, slots: &[Slot]) -> bool {
@@ -62,52 +64,5 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn holders(&self, literal: &Literal, field: usize) -> Set {
         let Literal::Construct { term, variant, fields, .. } = literal else { unreachable!("only terms have fields") };
         self.context.shared.holders.get((self.term_type(*term).0, *variant, field as u32), self.bound[fields[field]])
-    }
-}
-
-/// An aggregate in progress. Floats are combined as doubles.
-pub(crate) struct Accumulator {
-    aggregator: Aggregator,
-    target: Option<(Var, Repr)>,
-    count: u32,
-    integer: u32,
-    float: f64,
-}
-
-impl Accumulator {
-    pub(crate) fn new(aggregator: Aggregator, target: Option<(Var, Repr)>) -> Self {
-        Self { aggregator, target, count: 0, integer: 0, float: 0.0 }
-    }
-
-    pub(crate) fn add(&mut self, bound: &[u32]) {
-        let is_first = self.count == 0;
-        self.count = self.count.wrapping_add(1);
-        let Some((target, repr)) = self.target else { return };
-        let (bits, old) = (bound[target], self.float);
-        let new = match repr {
-            Repr::Number => f64::from(bits.cast_signed()),
-            Repr::Unsigned => f64::from(bits),
-            _ => f64::from(f32::from_bits(bits)),
-        };
-        (self.integer, self.float) = match self.aggregator {
-            Aggregator::Min | Aggregator::Max if !is_first => {
-                let wanted = if self.aggregator == Aggregator::Min { new.total_cmp(&old) } else { old.total_cmp(&new) };
-                // What is not a number wins.
-                if new.is_nan() || !old.is_nan() && wanted.is_lt() { (bits, new) } else { return }
-            }
-            _ if is_first => (bits, new),
-            _ => (self.integer.wrapping_add(bits), old + new),
-        };
-    }
-
-    /// The minimum, maximum and mean of nothing have no value.
-    pub(crate) fn total(self) -> Option<u32> {
-        match self.aggregator {
-            Aggregator::Count => Some(self.count),
-            Aggregator::Min | Aggregator::Max | Aggregator::Mean if self.count == 0 => None,
-            Aggregator::Mean => Some(((self.float / f64::from(self.count)) as f32).to_bits()),
-            _ if matches!(self.target, Some((_, Repr::Float))) => Some((self.float as f32).to_bits()),
-            _ => Some(self.integer),
-        }
     }
 }

@@ -13,7 +13,7 @@ use whither_compiler::ir::{Literal, Rule, Var};
 use whither_compiler::plan::{Outcome, Slot, Step};
 use whither_store::{Set, Sets};
 
-pub(crate) use self::compute::Accumulator;
+use crate::aggregate::Accumulator;
 use crate::relation::Inputs;
 use crate::version::Version;
 use crate::worker::Context;
@@ -37,7 +37,8 @@ enum End {
     /// Whether the last column is a set.
     Emit(bool),
     Stop,
-    Accumulate,
+    /// The variable that is aggregated. A count has none.
+    Accumulate(Option<Var>),
     /// The variable, and whether it is a set.
     Gather(Var, bool),
     Chase(Var, bool),
@@ -54,7 +55,6 @@ struct Machine<'a, 'b> {
     trail: SmallVec<[(u32, u32); 32]>,
     /// The set that the changed row had before.
     old: Set,
-    accumulator: Option<Accumulator>,
     work: u64,
 }
 
@@ -73,7 +73,6 @@ pub(crate) fn run(version: &Version, inputs: Inputs<'_>, context: &mut Context<'
         bound: SmallVec::from_elem(0, rule.variables.len()),
         trail: SmallVec::new(),
         old: Set::EMPTY,
-        accumulator: None,
         work: 0,
     };
     machine.run(&Block { steps: &plan.steps, body: &rule.body, cut, driver: prepared.driver, end }, 0);
@@ -156,10 +155,10 @@ impl<'a> Machine<'a, '_> {
                 let Outcome::Aggregate(aggregator, target, slot) = outcome else {
                     return self.inner(steps, body, End::Stop) == (outcome == Outcome::Some);
                 };
-                let target = target.map(|it| (it, self.rule.variables[it].repr));
-                let outer = self.accumulator.replace(Accumulator::new(aggregator, target));
-                self.inner(steps, body, End::Accumulate);
-                let total = std::mem::replace(&mut self.accumulator, outer).and_then(Accumulator::total);
+                let repr = target.map(|it| self.rule.variables[it].repr);
+                self.context.worker.aggregates.push(Accumulator::new(aggregator, repr));
+                self.inner(steps, body, End::Accumulate(target));
+                let total = self.context.worker.end_aggregate();
                 total.is_some_and(|total| self.put(slot, total))
             }
             Step::Expand(_) | Step::Once(..) => unreachable!("`run` does these"),
@@ -195,7 +194,7 @@ impl<'a> Machine<'a, '_> {
                 let found = as_set(variable, is_set);
                 self.context.chase(found);
             }
-            End::Accumulate => self.accumulator.iter_mut().for_each(|it| it.add(&self.bound)),
+            End::Accumulate(target) => self.context.worker.accumulate(target.map_or(0, |it| self.bound[it])),
             End::Stop => {}
         }
     }
@@ -209,6 +208,9 @@ impl<'a> Machine<'a, '_> {
         items: impl IntoIterator<Item = T>,
         enter: impl Fn(&mut Self, T) -> bool,
     ) -> bool {
+        if self.context.shared.activity.is_interrupted() {
+            return false;
+        }
         let mark = self.trail.len();
         items.into_iter().any(|item| {
             self.work += 1;

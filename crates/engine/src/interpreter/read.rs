@@ -4,6 +4,7 @@ use whither_compiler::plan::{Access, Last, Slot, Step};
 use whither_store::{KeyMap, Set, SetOps, Table};
 
 use super::{Block, Machine, Tuple};
+use crate::version::Code;
 
 impl<'a> Machine<'a, '_> {
     pub(super) fn read_loop(&mut self, block: &Block<'a>, index: usize) -> bool {
@@ -12,6 +13,15 @@ impl<'a> Machine<'a, '_> {
         };
         let (relation, table) = (&self.inputs.relations[id], self.inputs.table(id, access));
         match access {
+            // The schedule goes by work, so in place of generated code this counts each change as that would.
+            Access::Changes if matches!(self.version.prepared().code, Code::Unavailable) => {
+                let changes = relation.log.since(self.inputs.news.cursor);
+                self.each(block, index, self.range.clone(), |this, turn| {
+                    let change = changes[turn];
+                    this.old = change.old;
+                    change.distance as usize > turn && this.row(table, change.row, key, last, Some(change.old))
+                })
+            }
             Access::Changes => {
                 let (changes, sieve) = (relation.log.since(self.inputs.news.cursor), self.sieve(block, index));
                 let turns = self.range.clone().filter(|&turn| {
@@ -21,7 +31,8 @@ impl<'a> Machine<'a, '_> {
                     };
                     change.distance as usize > turn && sieve.is_none_or(passes)
                 });
-                self.work += self.range.len() as u64 / 8;
+                // Eight changes count as one iteration, and the total is the same however the range is cut.
+                self.work += (self.range.end / 8 - self.range.start / 8) as u64;
                 self.each(block, index, turns, |this, turn| {
                     this.old = changes[turn].old;
                     this.row(table, changes[turn].row, key, last, Some(this.old))

@@ -1,10 +1,9 @@
-//! Code for comparisons, functions, terms and aggregates.
+//! Code for comparisons, functions and terms.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{F32, F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::Variable;
-use whither_compiler::ir::{Aggregator, Comparison, Function, Literal, Operator, Var};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{InstBuilder, Value};
+use whither_compiler::ir::{Comparison, Function, Literal, Operator, Var};
 use whither_compiler::plan::{Last, Slot};
 use whither_store::Repr;
 
@@ -12,17 +11,8 @@ use super::emit::Emitter;
 use super::runtime::{self, Call, NONE};
 use crate::functions;
 
-/// An aggregate in progress. Floats are combined as doubles.
-pub(super) struct Accumulator {
-    aggregator: Aggregator,
-    target: Option<(Var, Repr)>,
-    is_float: bool,
-    count: Variable,
-    value: Variable,
-}
-
 impl Emitter<'_, '_> {
-    fn repr(&self, variable: Var) -> Repr {
+    pub(super) fn repr(&self, variable: Var) -> Repr {
         self.rule.variables[variable].repr
     }
 
@@ -125,7 +115,7 @@ impl Emitter<'_, '_> {
     }
 
     /// What the runtime needs for a call: its address, its arguments and their number.
-    fn call_inputs(&mut self, call: Call, arguments: &[Var]) -> [Value; 3] {
+    pub(super) fn call_inputs(&mut self, call: Call, arguments: &[Var]) -> [Value; 3] {
         let address = std::ptr::from_ref::<Call>(self.parts.2.push_mut(Box::new(call))).expose_provenance();
         [self.size(address), self.spill(&self.get_all(arguments)), self.size(arguments.len())]
     }
@@ -145,73 +135,11 @@ impl Emitter<'_, '_> {
 
     fn range(&mut self, call: Call, arguments: &[Var]) -> Value {
         let [call, values, count] = self.call_inputs(call, arguments);
-        let next = |this: &mut Self, previous| {
-            super::call(this.builder, runtime::range_next as _, &[call, values, count, previous], &[I64])[0]
-        };
+        let next =
+            |this: &mut Self, previous| this.helper(runtime::range_next as _, &[call, values, count, previous], I64);
         let none = self.builder.ins().iconst(I64, NONE.cast_signed());
         let first = next(self, none);
         let element = self.begin_loop(first, next, Self::is_some);
         self.builder.ins().ireduce(I32, element)
-    }
-
-    pub(super) fn accumulator(&mut self, aggregator: Aggregator, target: Option<Var>) -> Accumulator {
-        let target = target.map(|target| (target, self.repr(target)));
-        let is_float = aggregator == Aggregator::Mean || matches!(target, Some((_, Repr::Float)));
-        let (count, value) =
-            (self.builder.declare_var(I32), self.builder.declare_var(if is_float { F64 } else { I32 }));
-        let zero = self.constant(0);
-        let start = if is_float { self.builder.ins().f64const(0.0) } else { zero };
-        self.builder.def_var(count, zero);
-        self.builder.def_var(value, start);
-        Accumulator { aggregator, target, is_float, count, value }
-    }
-
-    pub(super) fn accumulate(&mut self, accumulator: &Accumulator) {
-        let seen = self.builder.use_var(accumulator.count);
-        let more = self.builder.ins().iadd_imm_s(seen, 1);
-        self.builder.def_var(accumulator.count, more);
-        let Some((target, repr)) = accumulator.target else { return };
-        let (bits, old) = (self.get(target), self.builder.use_var(accumulator.value));
-        let new = match repr {
-            _ if !accumulator.is_float => bits,
-            Repr::Number => self.builder.ins().fcvt_from_sint(F64, bits),
-            Repr::Unsigned => self.builder.ins().fcvt_from_uint(F64, bits),
-            _ => {
-                let single = self.builder.ins().bitcast(F32, MemFlagsData::new(), bits);
-                self.builder.ins().fpromote(F64, single)
-            }
-        };
-        let instruction = self.builder.ins();
-        let combined = match (accumulator.aggregator, repr) {
-            (Aggregator::Min, Repr::Number) => instruction.smin(old, new),
-            (Aggregator::Min, Repr::Unsigned) => instruction.umin(old, new),
-            (Aggregator::Min, _) => instruction.fmin(old, new),
-            (Aggregator::Max, Repr::Number) => instruction.smax(old, new),
-            (Aggregator::Max, Repr::Unsigned) => instruction.umax(old, new),
-            (Aggregator::Max, _) => instruction.fmax(old, new),
-            _ if accumulator.is_float => instruction.fadd(old, new),
-            _ => instruction.iadd(old, new),
-        };
-        let value = self.builder.ins().select(seen, combined, new);
-        self.builder.def_var(accumulator.value, value);
-    }
-
-    /// The aggregate's value. The minimum, maximum and mean of nothing fail.
-    pub(super) fn total(&mut self, accumulator: &Accumulator) -> Value {
-        let (count, mut value) = (self.builder.use_var(accumulator.count), self.builder.use_var(accumulator.value));
-        match accumulator.aggregator {
-            Aggregator::Count => return count,
-            Aggregator::Sum => {}
-            _ => self.require(count),
-        }
-        if accumulator.aggregator == Aggregator::Mean {
-            let count = self.builder.ins().fcvt_from_uint(F64, count);
-            value = self.builder.ins().fdiv(value, count);
-        }
-        if !accumulator.is_float {
-            return value;
-        }
-        let single = self.builder.ins().fdemote(F32, value);
-        self.builder.ins().bitcast(I32, MemFlagsData::new(), single)
     }
 }

@@ -227,7 +227,12 @@ impl<'a, 'b> Emitter<'a, 'b> {
         state
     }
 
+    /// Loops from `start` to `end`, or not at all if the run has been interrupted.
     pub(super) fn count_loop(&mut self, start: Value, end: Value) -> Value {
+        // The engine owns both this code and the mask.
+        let address = self.size(self.shared.activity.mask().as_ptr().expose_provenance());
+        let mask = self.builder.ins().atomic_load(I64, trusted(), address);
+        let end = self.builder.ins().band(end, mask);
         let advance = |this: &mut Self, index| this.builder.ins().iadd_imm_s(index, 1);
         self.begin_loop(start, advance, |this, index| this.builder.ins().icmp(IntCC::UnsignedLessThan, index, end))
     }

@@ -5,10 +5,11 @@
 
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
-use whither_compiler::ir::{Comparison, Function, RelationId};
+use whither_compiler::ir::{Aggregator, Comparison, Function, RelationId};
 use whither_compiler::plan::Access;
 use whither_store::{KeyMap, Repr, Set, SetOps};
 
+use crate::aggregate::Accumulator;
 use crate::relation::{Change, Index, Inputs};
 use crate::worker::Context;
 use crate::{functions, operators};
@@ -49,11 +50,12 @@ impl View {
     }
 }
 
-/// A use of a function or comparison that generated code does not do itself.
+/// A use of a function, comparison or aggregate that generated code does not do itself.
 pub(super) enum Call {
     /// With the representations of the arguments and then of the result.
     Apply(Function, Vec<Repr>),
     Compare(Comparison, [Repr; 2]),
+    Aggregate(Aggregator, Repr),
 }
 
 /// The `width` values at `values`. A `WIDTH` other than 0 says the same, but lets the compiler
@@ -187,6 +189,21 @@ pub(super) extern "C" fn end_chase(context: &mut Context<'_>) -> Set {
     context.worker.chase.end(&context.shared.sets, &mut context.worker.ops)
 }
 
+pub(super) extern "C" fn begin_aggregate(context: &mut Context<'_>, call: &Call) {
+    if let Call::Aggregate(aggregator, repr) = *call {
+        context.worker.aggregates.push(Accumulator::new(aggregator, Some(repr)));
+    }
+}
+
+pub(super) extern "C" fn accumulate(context: &mut Context<'_>, bits: u32) {
+    context.worker.accumulate(bits);
+}
+
+/// The value of the innermost aggregate, or [`NONE`].
+pub(super) extern "C" fn end_aggregate(context: &mut Context<'_>) -> u64 {
+    context.worker.end_aggregate().map_or(NONE, u64::from)
+}
+
 pub(super) extern "C" fn holders(context: &mut Context<'_>, ty: u32, variant: u32, field: u32, value: u32) -> Set {
     context.shared.holders.get((ty, variant, field), value)
 }
@@ -212,13 +229,23 @@ pub(super) unsafe extern "C" fn apply(context: &mut Context<'_>, call: &Call, va
         Call::Compare(test, reprs) => {
             operators::compare(context.shared, context.worker, test, reprs, arguments[0], arguments[1]).then_some(0)
         }
+        Call::Aggregate(..) => None,
     };
     result.map_or(NONE, u64::from)
 }
 
 /// The element of a range after `previous`, which is [`NONE`] at the start.
-pub(super) unsafe extern "C" fn range_next(call: &Call, values: *const u32, count: usize, previous: u64) -> u64 {
+pub(super) unsafe extern "C" fn range_next(
+    context: &mut Context<'_>,
+    call: &Call,
+    values: *const u32,
+    count: usize,
+    previous: u64,
+) -> u64 {
     let Call::Apply(_, reprs) = call else { return NONE };
+    if context.shared.activity.is_interrupted() {
+        return NONE;
+    }
     // SAFETY: see the module comment.
     operators::range_next(reprs[0], unsafe { from_raw_parts(values, count) }, previous.try_into().ok())
         .map_or(NONE, u64::from)

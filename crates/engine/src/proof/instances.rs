@@ -12,8 +12,8 @@ use whither_store::Repr;
 
 use super::Fact;
 use super::lookup::{Lookup, Rows, Time};
+use crate::aggregate::Accumulator;
 use crate::functions::{self, Frame};
-use crate::interpreter::Accumulator;
 use crate::worker::Worker;
 use crate::{Engine, operators};
 
@@ -213,10 +213,9 @@ impl<'a> Solver<'a> {
         };
         let key = (std::ptr::from_ref(nested), frame.get_all(&nested.inputs).unwrap_or_default());
         let total = self.totals.get(&key).copied().unwrap_or_else(|| {
-            let mut total =
-                Accumulator::new(aggregate.aggregator, aggregate.target.map(|it| (0, rule.variables[it].repr)));
+            let mut total = Accumulator::new(aggregate.aggregator, aggregate.target.map(|it| rule.variables[it].repr));
             let _ = self.solve(body, &all, frame.clone(), &mut |_, frame| {
-                total.add(&[aggregate.target.and_then(|it| frame.0[it]).unwrap_or(0)]);
+                total.add(aggregate.target.and_then(|it| frame.0[it]).unwrap_or(0));
                 Continue(())
             });
             *self.totals.entry(key).or_insert(total.total())

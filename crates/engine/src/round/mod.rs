@@ -21,6 +21,9 @@ use crate::{Engine, Error, Host};
 /// The work that a tuple of a request is taken to be worth, for sharing it between threads.
 const REQUEST_WORK: u64 = 1000;
 
+/// How many waves a thread's memory of a plan lasts for, where it can show in the results.
+const REMEMBERED_WAVES: usize = 16;
+
 /// One run of a version of a rule.
 pub(crate) struct Job<'a> {
     version: &'a mut Version,
@@ -54,12 +57,16 @@ pub(crate) fn run(
     mut requests: &[Request],
     host: &mut dyn Host,
 ) -> Result<Vec<RelationId>, Error> {
+    if let Some(job) = jobs.first() {
+        engine.shared.activity.lead(job.version.rule);
+    }
     prepare::plan(engine, jobs);
     prepare::inputs(engine, jobs);
     let removes = jobs.iter().any(|job| engine.program().rules[job.version.rule].removes);
-    let mut grown = Vec::new();
+    let remembers_in_order = jobs.iter().any(|job| job.version.remembers_in_order());
+    let (mut grown, mut waves) = (Vec::new(), 0);
     while !requests.is_empty() || jobs.iter().any(|job| job.done < job.turns) {
-        let mut pieces = wave::cut(engine, jobs)?;
+        let mut pieces = wave::cut(engine, jobs);
         let (reading, asked) = (&*engine, std::mem::take(&mut requests));
         let mut join = || wave::join(reading, jobs, &mut pieces);
         let mut ask = || supply::ask(host, asked, &reading.shared);
@@ -71,6 +78,11 @@ pub(crate) fn run(
             _ => (ask(), join()).0,
         }?;
         engine.profile.supplying += time;
+        if engine.shared.activity.is_interrupted() {
+            wave::abandon(engine, jobs, pieces);
+            host.progress(engine)?;
+            return Err(engine.shared.activity.interruption());
+        }
         let shares = wave::finish(engine, jobs, pieces, &mut outputs)?;
         let merged = merge(engine, outputs, removes);
         engine.date(merged.iter().map(|it| it.relation));
@@ -85,7 +97,16 @@ pub(crate) fn run(
         }
         grown.extend(merged.iter().filter(|it| it.has_changed && !removes).map(|it| it.relation));
         engine.shared.values.settle();
-        engine.collect_sets(jobs.iter().flat_map(|job| job.news.batches.sets()).copied());
+        waves += 1;
+        // A collection makes threads forget, and when it is due depends on how many there are.
+        let is_last = jobs.iter().all(|job| job.done == job.turns);
+        let may_forget = !remembers_in_order || is_last || waves % REMEMBERED_WAVES == 0;
+        if may_forget {
+            if remembers_in_order {
+                engine.crew.workers().for_each(|worker| worker.forget());
+            }
+            engine.collect_sets(jobs.iter().flat_map(|job| job.news.batches.sets()).copied());
+        }
         host.progress(engine)?;
     }
     engine.crew.workers().for_each(|worker| worker.forget());

@@ -30,7 +30,12 @@ pub(super) fn plan(engine: &mut Engine, jobs: &mut [Job<'_>]) {
     let rows = read.iter().map(|relation| relation.table.sets().len() as u64).sum();
     crew.each(&mut read, rows, |relation| relation.measure(&shared.sets));
     let work = PLANNING_WORK * stale.len() as u64;
-    crew.each(&mut stale, work, |version| version.plan(shared, relations));
+    crew.each(&mut stale, work, |version| {
+        shared.activity.during(version.rule, || version.plan(shared, relations));
+    });
+    for version in &stale {
+        profile.rules[version.rule].skewed_plans += u64::from(version.allows_for_skew);
+    }
     for version in stale.iter().filter(|_| shared.options.profile) {
         let (plans, number) = (&mut profile.rules[version.rule].plans, version.delta.map(|delta| delta.1));
         plans.retain(|known| known.0 != number);
@@ -56,8 +61,8 @@ pub(super) fn inputs(engine: &mut Engine, jobs: &mut [Job<'_>]) {
         let prepared = version.prepared();
         for (id, columns) in &prepared.indexes {
             let relation = &relations[*id];
-            if relation.tuples >= shared.options.lazy_tuples && relation.index(columns).is_none() && !version.is_serial
-            {
+            let is_deferred = relation.tuples >= shared.options.lazy_tuples && relation.index(columns).is_none();
+            if is_deferred && !version.makes_visible_ids {
                 stand_ins.push((*id, Index::empty(columns, KeyMap::new(columns.len()))));
             } else if let Some(backlog) = relation.backlog(columns) {
                 updates.push(Update { relation: *id, columns, job, cost: Default::default() });

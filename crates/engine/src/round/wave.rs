@@ -7,6 +7,7 @@ use whither_compiler::ir::RelationId;
 
 use super::Job;
 use crate::relation::Inputs;
+use crate::version::Code;
 use crate::worker::{Context, Output};
 use crate::{Engine, Error, interpreter};
 
@@ -23,17 +24,27 @@ pub(super) struct Piece {
     time: Duration,
     output: Output,
     fault: Option<String>,
+    /// Whether an interruption came while it ran.
+    was_interrupted: bool,
 }
 
 /// The pieces of the next wave, the dearest jobs first. Plans that have earned it are compiled.
-pub(super) fn cut(engine: &mut Engine, jobs: &mut [Job<'_>]) -> Result<Vec<Piece>, Error> {
+pub(super) fn cut(engine: &mut Engine, jobs: &mut [Job<'_>]) -> Vec<Piece> {
     let Engine { shared, relations, crew, jit, profile, .. } = engine;
     let mut wholes = Vec::new();
     for (number, job) in jobs.iter_mut().enumerate().filter(|(_, job)| job.done < job.turns) {
         if job.version.is_hot(job.turns - job.done, shared.options.compile_work) {
             let (start, rule) = (Instant::now(), &shared.program.rules[job.version.rule]);
-            let prepared = job.version.prepared_mut();
-            prepared.code = Some(jit.compile(shared, relations, rule, &prepared.plan)?);
+            job.version.prepared_mut().code = match jit.compile(shared, relations, rule, &job.version.prepared().plan) {
+                Ok(code) => {
+                    profile.rules[job.version.rule].compiled_plans += 1;
+                    Code::Compiled(code)
+                }
+                Err(cause) => {
+                    profile.codegen_fault.get_or_insert(cause);
+                    Code::Unavailable
+                }
+            };
             profile.compiling += start.elapsed();
         }
         let each = job.version.work_per_turn();
@@ -41,26 +52,33 @@ pub(super) fn cut(engine: &mut Engine, jobs: &mut [Job<'_>]) -> Result<Vec<Piece
         wholes.push(Piece { job: number, work: turns.len() as u64 * each, turns, ..Piece::default() });
     }
     wholes.sort_by_key(|piece| std::cmp::Reverse(piece.work));
-    profile.current_rule = wholes.first().map(|piece| jobs[piece.job].version.rule).or(profile.current_rule);
+    if let Some(dearest) = wholes.first() {
+        let rule = jobs[dearest.job].version.rule;
+        profile.current_rule = Some(rule);
+        shared.activity.lead(rule);
+    }
     let total: u64 = wholes.iter().map(|piece| piece.work).sum();
     if !crew.shares(total) {
-        return Ok(wholes);
+        return wholes;
     }
     let share = (total / (PIECES * crew.len() as u64)).max(shared.options.parallel_work / 4);
     let pieces = wholes.into_iter().flat_map(|Piece { job, turns, .. }| {
         let (version, end) = (&jobs[job].version, turns.end);
         let each = version.work_per_turn();
-        let size = if version.is_serial { turns.len() } else { (share / each).max(1) as usize };
+        let size = if version.is_serial() { turns.len() } else { (share / each).max(1) as usize };
         let ranges = turns.step_by(size).map(move |start| start..end.min(start + size));
         ranges.map(move |turns| Piece { job, work: turns.len() as u64 * each, turns, ..Piece::default() })
     });
-    Ok(pieces.collect())
+    pieces.collect()
 }
 
 pub(super) fn join(engine: &Engine, jobs: &[Job<'_>], pieces: &mut [Piece]) {
     let Engine { shared, relations, crew, jit, .. } = engine;
     let work = pieces.iter().map(|piece| piece.work).sum();
     crew.each(pieces, work, |piece| {
+        if shared.activity.is_interrupted() {
+            return;
+        }
         let (start, Job { version, tag, news, stand_ins, .. }) = (Instant::now(), &jobs[piece.job]);
         let (rule, inputs) = (&shared.program.rules[version.rule], Inputs { relations, news, stand_ins });
         crew.with(|worker| {
@@ -68,15 +86,32 @@ pub(super) fn join(engine: &Engine, jobs: &[Job<'_>], pieces: &mut [Piece]) {
             let (head, output) = (&relations[rule.head.relation], &mut piece.output);
             let mut context =
                 Context { shared, worker, head: &head.table, removes: rule.removes, ranking: head.ranking(), output };
-            piece.work = match &version.prepared().code {
-                Some(code) => code.run(jit, inputs, &mut context, piece.turns.clone()),
-                None => interpreter::run(version, inputs, &mut context, piece.turns.clone()),
-            };
+            piece.work = shared.activity.during(version.rule, || match &version.prepared().code {
+                Code::Compiled(code) => code.run(jit, inputs, &mut context, piece.turns.clone()),
+                Code::Cold | Code::Unavailable => interpreter::run(version, inputs, &mut context, piece.turns.clone()),
+            });
             context.flush();
             piece.fault = worker.take_fault();
         });
         piece.time = start.elapsed();
+        piece.was_interrupted = shared.activity.is_interrupted();
     });
+}
+
+/// Drops a wave that was interrupted. The piece that had been running for longest names the rule to blame.
+pub(super) fn abandon(engine: &mut Engine, jobs: &mut [Job<'_>], pieces: Vec<Piece>) {
+    for piece in &pieces {
+        jobs[piece.job].time += piece.time;
+        jobs[piece.job].work += if piece.time.is_zero() { 0 } else { piece.work };
+    }
+    for job in &*jobs {
+        engine.record(job.version.rule, job.time, job.work);
+    }
+    if let Some(piece) = pieces.iter().filter(|piece| piece.was_interrupted).max_by_key(|piece| piece.time) {
+        let rule = jobs[piece.job].version.rule;
+        engine.profile.current_rule = Some(rule);
+        engine.shared.activity.lead(rule);
+    }
 }
 
 /// Adds the pieces' outputs to `outputs`, and returns the job, the head and the size of each. A job
