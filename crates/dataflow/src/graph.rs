@@ -20,6 +20,7 @@ use crate::distinct::{Distinct, front, joined};
 use crate::exchange::{Index, index};
 use crate::ids::Ids;
 use crate::joins::Chain;
+use crate::steps::Derivation;
 use crate::{Row, Rows, Time};
 
 /// What a group of rows, each with its count, comes to.
@@ -68,13 +69,13 @@ pub(crate) fn reduce(rows: Rows<'_>, width: usize, total: Total) -> Rows<'_> {
 /// What the relations of a stratum are made of.
 struct Parts<'a, 'scope> {
     program: &'a Program,
-    rules: &'a [Rc<Rule>],
+    rules: &'a [Derivation],
     given: &'a [Option<Rows<'scope>>],
 }
 
 impl Parts<'_, '_> {
-    fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = &Rc<Rule>> {
-        self.rules.iter().filter(move |it| it.head.relation == relation)
+    fn rules_of(&self, relation: RelationId) -> impl Iterator<Item = &Derivation> {
+        self.rules.iter().filter(move |it| it.rule.head.relation == relation)
     }
 
     /// The type of the last column, if it is packed. Of an only column, all tuples would meet in one process.
@@ -101,9 +102,13 @@ impl<'scope> Graph<'scope> {
 
     /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
     pub(crate) fn build(&mut self, program: &Program, given: &[Option<Rows<'scope>>]) {
+        let activity = self.ids.borrow().engine.activity().clone();
         let strata = program.strata.iter().map(|stratum| {
-            let rules: Vec<Rc<Rule>> = program.derivations(stratum).into_iter().map(|it| Rc::new(it.1)).collect();
-            let outline = |rule: &Rc<Rule>| (rule.head.relation, rule.reads().iter().map(|it| it.relation).collect());
+            let derivation = |(index, rule)| Derivation { rule: Rc::new(rule), index, activity: activity.clone() };
+            let rules: Vec<Derivation> = program.derivations(stratum).into_iter().map(derivation).collect();
+            let outline = |Derivation { rule, .. }: &Derivation| {
+                (rule.head.relation, rule.reads().iter().map(|it| it.relation).collect())
+            };
             (cut(&Vec::from_iter(rules.iter().map(outline))), stratum, rules)
         });
         let strata: Vec<_> = strata.collect();
@@ -126,8 +131,9 @@ impl<'scope> Graph<'scope> {
     /// What a relation is given or its rules derive, with repeats.
     fn derivations(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) -> Rows<'scope> {
         let (mut all, may_pack) = (Vec::from_iter(parts.given[relation].clone()), parts.packed(relation).is_some());
-        for rule in parts.rules_of(relation) {
-            all.push(Chain::new(self, rule.clone()).solve(&rule.body, &rule.head.arguments, may_pack));
+        for derivation in parts.rules_of(relation) {
+            let rule = &derivation.rule;
+            all.push(Chain::new(self, derivation.clone()).solve(&rule.body, &rule.head.arguments, may_pack));
         }
         if all.len() == 1 { all.remove(0) } else { concatenate(self.unit.scope(), all) }
     }
@@ -135,7 +141,7 @@ impl<'scope> Graph<'scope> {
     fn straight(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) {
         let (all, packed) = (self.derivations(parts, relation), parts.packed(relation));
         let has_no_repeats = parts.given[relation].is_none()
-            && matches!(Vec::from_iter(parts.rules_of(relation))[..], [only] if keeps_all_values(only));
+            && matches!(Vec::from_iter(parts.rules_of(relation))[..], [only] if keeps_all_values(&only.rule));
         let rows = if has_no_repeats { all } else { self.distinct(packed, None).of(all) };
         self.complete(relation, rows, packed.is_some());
     }

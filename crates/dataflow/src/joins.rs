@@ -1,20 +1,18 @@
 //! The dataflow of a rule: a chain of joins, with its other literals between them.
 
-use std::rc::Rc;
-
-use whither_compiler::ir::{Atom, Comparison, Literal, Nested, Rule, Var};
+use whither_compiler::ir::{Atom, Comparison, Literal, Nested, Var};
 use whither_engine::Calculator;
 
 use crate::exchange::{Index, index};
 use crate::graph::{Graph, Source, reduce};
 use crate::order::Known;
-use crate::steps::{Step, Steps};
+use crate::steps::{Derivation, Step, Steps};
 use crate::{Row, Rows};
 
 /// The solutions of some of a body's literals.
 pub(crate) struct Chain<'a, 'scope> {
     graph: &'a mut Graph<'scope>,
-    rule: Rc<Rule>,
+    rule: Derivation,
     /// `None` until something has been read.
     rows: Option<Rows<'scope>>,
     /// Where the rows come from, if they are all of it.
@@ -43,7 +41,7 @@ fn cannot_fail(literal: &&Literal) -> bool {
 }
 
 impl<'a, 'scope> Chain<'a, 'scope> {
-    pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Rc<Rule>) -> Self {
+    pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Derivation) -> Self {
         let count = rule.variables.len();
         let (bound, constants) = (vec![false; count], vec![None; count]);
         let (columns, steps, packed) = Default::default();
@@ -178,7 +176,9 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             (Some(rows), Some(places)) if is_ready => (rows, places),
             _ => (self.take(carried), (0..key.len()).collect()),
         };
-        self.columns = key.iter().chain(self.columns.iter().filter(|it| !key.contains(it))).copied().collect();
+        // An index splits a row by position. A variable can be in several columns, of which only one is in the key.
+        let others = (0..self.columns.len()).filter(|column| !places.contains(column));
+        self.columns = key.iter().copied().chain(others.map(|column| self.columns[column])).collect();
         let own = match self.source.take() {
             Some(source) => self.graph.index(source, places),
             None => index(rows, places, !self.packed.is_empty(), &self.graph.ids),
@@ -191,9 +191,12 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let met = met.and_then(|it| Some((positions(&self.columns, &[it])?[0], self.rule.variables[it].repr)));
         // Most of what a join makes is dropped or is a repeat, so it carries no more than is needed.
         let is_needed = |it: &Var| !self.steps.is_empty() || later.contains(it) || self.packed.contains(it);
-        let kept: Vec<usize> = (0..width).filter(|&it| is_needed(&self.columns[it])).collect();
+        let is_first = |column: usize| !self.columns[..column].contains(&self.columns[column]);
+        let kept: Vec<usize> = (0..width).filter(|&it| is_first(it) && is_needed(&self.columns[it])).collect();
         self.columns = kept.iter().map(|&it| self.columns[it]).collect();
+        let rule = self.rule.clone();
         self.rows = Some(own.join_core(other, move |key: &Row, own: &Row, other: &Row| {
+            rule.announce();
             let at = |it: usize| match it.checked_sub(key.len()) {
                 None => key[it],
                 Some(it) => own.get(it).copied().unwrap_or_else(|| other[it - own.len()]),

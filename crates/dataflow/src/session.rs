@@ -182,7 +182,10 @@ impl Session {
         let Some(mut inlet) = self.kept.take().or_else(|| self.start()) else { return Ok(()) };
         let (next, probe) = (inlet.advance(), inlet.probe.clone());
         self.kept = Some(inlet).filter(|_| self.options.is_incremental);
+        let activity = self.engine().activity().clone();
+        activity.begin();
         self.wait(&probe, next, check)?;
+        activity.end();
         let ids = &mut *self.ids.borrow_mut();
         for (relation, tuples) in self.derived.tuples.iter().enumerate() {
             tuples.borrow_mut().settle(&ids.engine.program().relations[relation].reprs(), ids);

@@ -2,15 +2,44 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use differential_dataflow::AsCollection;
 use timely::dataflow::operators::vec::Map;
 use whither_compiler::ir::{Literal, Rule, Var};
+use whither_engine::Activity;
 use whither_store::Repr;
 
 use crate::exchange::with_values;
 use crate::ids::Ids;
 use crate::{Row, Rows};
+
+/// A rule that is being made a dataflow. It can be used as the rule.
+#[derive(Clone)]
+pub(crate) struct Derivation {
+    pub(crate) rule: Rc<Rule>,
+    /// Its index in the program. The rules that close an equivalence have none.
+    pub(crate) index: Option<usize>,
+    pub(crate) activity: Arc<Activity>,
+}
+
+impl Derivation {
+    /// Tells whoever watches the run that this rule is at work.
+    #[inline]
+    pub(crate) fn announce(&self) {
+        if let Some(index) = self.index {
+            self.activity.lead(index);
+        }
+    }
+}
+
+impl std::ops::Deref for Derivation {
+    type Target = Rule;
+
+    fn deref(&self) -> &Rule {
+        &self.rule
+    }
+}
 
 #[derive(Clone)]
 pub(crate) enum Step {
@@ -40,7 +69,7 @@ pub(crate) enum Step {
 
 /// Takes rows of `columns` to rows of `wanted`.
 pub(crate) struct Steps {
-    pub(crate) rule: Rc<Rule>,
+    pub(crate) rule: Derivation,
     pub(crate) ids: Rc<RefCell<Ids>>,
     pub(crate) columns: Vec<Var>,
     pub(crate) steps: Vec<Step>,
@@ -67,6 +96,7 @@ impl Steps {
             .then(|| self.wanted.iter().map(|&it| self.rule.variables[it].repr).collect());
         let ids = self.ids.clone();
         let updates = rows.inner.flat_map(move |(row, time, count)| {
+            self.rule.announce();
             let mut out = smallvec::SmallVec::<[_; 1]>::new();
             self.columns.iter().zip(row).for_each(|(&column, value)| frame[column] = value);
             self.run(&self.steps, &mut frame, &mut |row, weight| out.push((row, time, count * weight)));
