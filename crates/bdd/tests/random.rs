@@ -18,19 +18,26 @@ fn shuffled(order: &str, seed: u64) -> String {
 fn any_order_agrees_with_the_reference() {
     let (mut derived, mut empty) = (0, 0);
     for seed in seeds(40) {
-        let text = generate::program(seed).text;
+        let text = generate::any(seed);
         let text: String = text.lines().filter(|line| !line.contains(") <= r")).flat_map(|line| [line, "\n"]).collect();
         let expected = reference::evaluate(&text);
         let (usual, outcome) = run(&text, small());
-        let order = Some(shuffled(&outcome.order, seed));
-        let (other, _) = run(&text, Options { order, clusters: false, threads: 2, ..small() });
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let options = Options {
+            order: if rng.u8(..4) == 0 { None } else { Some(shuffled(&outcome.order, seed)) },
+            clusters: rng.bool(),
+            threads: rng.usize(1..=3),
+            collect_nodes: if rng.bool() { 0 } else { 1 << 16 },
+            ..small()
+        };
+        let (other, _) = run(&text, options.clone());
         for (name, tuples) in &usual {
             if *tuples != expected[name] {
                 let both = |text: &str| [run(text, small()).0.remove(name), reference::evaluate(text).remove(name)];
                 let small = generate::shrink(&text, |text| matches!(both(text), [found, wanted] if found != wanted));
                 panic!("{small}\n`{name}` with seed {seed}, found and wanted: {:?}", both(&small));
             }
-            assert_eq!(other[name], *tuples, "`{name}` under another order, with seed {seed}:\n{text}");
+            assert_eq!(other[name], *tuples, "`{name}` with seed {seed} and {options:?}:\n{text}");
             *if tuples.is_empty() { &mut empty } else { &mut derived } += 1;
         }
     }

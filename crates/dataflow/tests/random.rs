@@ -1,4 +1,4 @@
-//! Generated programs agree with the reference evaluator after each of a series of random changes, and when three
+//! Generated programs agree with the reference evaluator after each of a series of random changes, and when several
 //! processes share them.
 
 use std::collections::BTreeSet;
@@ -15,6 +15,8 @@ use whither_testkit::{generate, programs, seeds};
 struct Case {
     rules: String,
     facts: Vec<String>,
+    /// For each fact, the name of its relation and the tuples that it stands for.
+    tuples: Vec<(String, BTreeSet<Vec<String>>)>,
 }
 
 /// Sets that flow round cycles, and are intersected, subtracted, counted, opened and put in terms.
@@ -59,7 +61,11 @@ fn flowing_sets(seed: u64) -> String {
 
 impl Case {
     fn new(seed: u64) -> Self {
-        let text = if seed % 3 == 1 { flowing_sets(seed) } else { generate::program(seed).text };
+        let text = if seed % 8 == 1 { flowing_sets(seed) } else { generate::any(seed) };
+        Self::of(&text)
+    }
+
+    fn of(text: &str) -> Self {
         let lines = || text.lines().filter(|line| !line.contains(") <= r"));
         let outputs: BTreeSet<&str> = lines().filter_map(|it| it.strip_prefix(".output ")).collect();
         let is_fact =
@@ -67,7 +73,13 @@ impl Case {
         let (facts, rules): (Vec<&str>, Vec<&str>) = lines().partition(is_fact);
         let inputs: BTreeSet<String> =
             facts.iter().filter_map(|it| Some(format!(".input {}\n", it.split_once('(')?.0))).collect();
+        let declarations: String = rules.iter().filter(|it| !it.contains(":-")).flat_map(|it| [it, "\n"]).collect();
+        let tuples = |fact: &&str| {
+            let name = fact.split('(').next().unwrap();
+            (name.to_owned(), reference::evaluate(&format!("{declarations}{fact}")).remove(name).unwrap())
+        };
         Self {
+            tuples: facts.iter().map(tuples).collect(),
             rules: rules.join("\n") + "\n" + &String::from_iter(inputs),
             facts: facts.into_iter().map(str::to_owned).collect(),
         }
@@ -80,13 +92,7 @@ impl Case {
     ) -> impl FnMut(&[bool]) -> (Relations, Vec<u64>) + use<> {
         let program = programs::compile(&self.rules, None);
         assert_eq!(refusals(&program), []);
-        let declarations: String =
-            self.rules.lines().filter(|it| !it.contains(":-")).flat_map(|it| [it, "\n"]).collect();
-        let tuples = |fact: &String| {
-            let name = fact.split('(').next().unwrap();
-            (program.find(name).unwrap(), reference::evaluate(&format!("{declarations}{fact}")).remove(name).unwrap())
-        };
-        let facts: Vec<_> = self.facts.iter().map(tuples).collect();
+        let facts: Vec<_> = self.tuples.iter().map(|(name, it)| (program.find(name).unwrap(), it.clone())).collect();
         let is_shared = cluster.is_some();
         let mut session =
             Session::new(Engine::new(program, Default::default()), Options { is_incremental, cluster, is_open: false })
@@ -127,12 +133,23 @@ impl Case {
 }
 
 #[test]
+fn a_first_run_agrees_with_the_reference() {
+    for seed in seeds(48) {
+        let (case, is_incremental) = (Case::new(seed), fastrand::Rng::with_seed(seed).bool());
+        let is_given = vec![true; case.facts.len()];
+        let (found, _) = case.start(None, is_incremental)(&is_given);
+        case.check(&found, &is_given, &format!("seed {seed}"));
+    }
+}
+
+#[test]
 fn each_change_agrees_with_the_reference() {
     let (mut grown, mut shrunk) = (0, 0);
-    for seed in seeds(15) {
+    for seed in seeds(12) {
         let (case, mut rng) = (Case::new(seed), fastrand::Rng::with_seed(seed));
         let (mut update, mut is_given, mut before) = (case.start(None, true), vec![true; case.facts.len()], 0);
-        for step in 0..6 {
+        // The reference evaluator is slow on many facts.
+        for step in 0..if case.facts.len() > 200 { 2 } else { 4 } {
             let (found, held) = update(&is_given);
             case.check(&found, &is_given, &format!("seed {seed}, step {step}"));
             assert_eq!(case.start(None, false)(&is_given), (found, held.clone()), "seed {seed}, afresh at step {step}");
@@ -146,20 +163,42 @@ fn each_change_agrees_with_the_reference() {
 
 /// Each thread has an engine of its own, as a process has.
 #[test]
-fn three_processes_agree_with_the_reference() {
+fn several_processes_agree_with_the_reference() {
     for seed in seeds(5) {
-        let (case, listeners) = (&Case::new(seed), [(); 3].map(|()| TcpListener::bind("127.0.0.1:0").unwrap()));
-        let addresses = Vec::from(listeners.map(|it| it.local_addr().unwrap().to_string()));
+        let (case, mut rng) = (&Case::new(seed), fastrand::Rng::with_seed(seed));
+        let (count, is_incremental) = (rng.usize(2..=3), rng.bool());
+        let listeners: Vec<_> = (0..count).map(|_| TcpListener::bind("127.0.0.1:0").unwrap()).collect();
+        let addresses: Vec<String> = listeners.into_iter().map(|it| it.local_addr().unwrap().to_string()).collect();
         let is_given = &vec![true; case.facts.len()];
-        let [(found, held), ..] = std::thread::scope(|scope| {
-            let cluster =
-                |process| Cluster { addresses: addresses.clone(), process, patience: Duration::from_secs(60) };
-            [0, 1, 2]
-                .map(cluster)
-                .map(|it| scope.spawn(move || case.start(Some(it), false)(is_given)))
-                .map(|it| it.join().unwrap())
+        let (found, held) = std::thread::scope(|scope| {
+            let start = |process| {
+                let cluster = Cluster { addresses: addresses.clone(), process, patience: Duration::from_secs(60) };
+                scope.spawn(move || case.start(Some(cluster), is_incremental)(is_given))
+            };
+            let mut processes: Vec<_> = (0..count).map(start).collect();
+            processes.remove(0).join().unwrap()
         });
         case.check(&found, is_given, &format!("seed {seed}"));
-        assert!(held.iter().filter(|&&it| it > 0).count() > 1, "seed {seed}: {held:?}");
+        let is_spread = held.iter().filter(|&&it| it > 0).count() > 1;
+        assert!(is_spread || held.iter().sum::<u64>() < 40, "seed {seed}: {held:?}");
+    }
+}
+
+/// The expected tuples are worked out by hand.
+#[test]
+fn an_atom_may_repeat_a_bound_variable() {
+    let declarations = ".decl node(a: number)\n.decl loop, edge(a: number, b: number)\n.decl name(s: symbol, a: number)
+        .decl wide(a: number, b: number, c: number)\n.decl out(a: number, s: symbol)\n.output out
+        node(1). node(2). loop(1, 1). loop(2, 3). edge(1, 2). edge(2, 7). name(\"a\", 1). name(\"b\", 2).
+        wide(1, 1, 5). wide(2, 1, 6).\n";
+    for (rule, expected) in [
+        ("out(y, \"\") :- node(x), loop(x, x), edge(x, y).", ["2", ""]),
+        ("out(x, s) :- node(x), loop(x, x), name(s, x).", ["1", "a"]),
+        ("out(z, s) :- node(x), wide(x, x, z), name(s, x).", ["5", "a"]),
+        ("out(y, s) :- node(x), !loop(x, x), edge(x, y), name(s, x).", ["7", "b"]),
+        ("out(n, s) :- name(s, x), node(y), x = y, n = sum z : { loop(x, y), edge(y, z) }, n > 0.", ["2", "a"]),
+    ] {
+        let (found, _) = Case::of(&format!("{declarations}{rule}")).start(None, false)(&[]);
+        assert_eq!(Vec::from_iter(&found["out"]), [&expected], "{rule}");
     }
 }

@@ -68,7 +68,7 @@ fn prove_all(text: &str, options: Options, count: usize, mut visit: impl FnMut(&
 #[test]
 fn every_step_of_a_generated_program_is_an_instance_of_its_rule() {
     let (mut seen, mut caught, mut spoiled) = (BTreeMap::<&str, usize>::new(), 0, 0);
-    for seed in seeds(60) {
+    for seed in seeds(130) {
         let eager = Options { wave_work: 20, collect_bytes: 0, compile_work: 300, ranks: false, ..Options::default() };
         let options = [Options::default(), Options::breadth_first(), eager][seed as usize % 3].clone();
         prove_all(&generate::program(seed).text, options, 15, |judge, steps, mut claims| {

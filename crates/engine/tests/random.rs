@@ -1,70 +1,60 @@
 //! Generated programs give the same relations on the engine and on the reference evaluator.
 
-use whither_compiler::ir::{DirectiveKind, Program};
-use whither_compiler::plan::Shortcuts;
+mod support;
+
+use support::{Way, compile, outputs, run};
 use whither_engine::{Engine, Options};
-use whither_testkit::reference::{self, Relations};
-use whither_testkit::{generate, programs, seeds};
+use whither_testkit::{generate, programs, reference, seeds};
 
-fn compile(text: &str) -> Program {
-    programs::compile(text, None)
-}
-
-/// Each number of threads stands for a way to run. One thread interprets, a task at a time and
-/// without shortcuts. With
-/// more, even the least work is shared, merged and collected: two change from interpreting to
-/// machine code on the way, and three compile everything.
-fn run(program: Program, threads: usize) -> Relations {
-    let eager = Options { parallel_work: 1, wave_work: 200, collect_bytes: 0, lazy_tuples: 0, ..Options::default() };
-    let options = match threads {
-        1 => Options {
-            compile_work: u64::MAX,
-            rounds: false,
-            shortcuts: Shortcuts::NONE,
-            skews: false,
-            ranks: false,
-            ..Options::default()
-        },
-        2 => Options { compile_work: 30, ..eager },
-        _ => Options { compile_work: 0, ..eager },
-    };
-    let mut engine = Engine::new(program, options);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    pool.install(|| engine.run(&mut ())).unwrap();
-    let outputs = engine.program().relations.iter().enumerate().filter(|it| it.1.has(DirectiveKind::Output));
-    outputs
-        .map(|(id, it)| (it.name.clone(), programs::tuples(it, engine.table(id), engine.sets(), engine.values())))
-        .collect()
+/// How often the runs of a test have met what only large programs or unusual options reach.
+#[derive(Debug, Default)]
+struct Coverage {
+    compiled_by_default: u64,
+    skewed: u64,
+    without_code: u64,
 }
 
 #[test]
-fn any_number_of_threads_agrees_with_the_reference() {
+fn any_threads_and_options_agree_with_the_reference() {
     let (mut texts, mut derived, mut empty) = (String::new(), 0, 0);
-    for seed in seeds(300) {
-        let text = generate::program(seed).text;
+    let mut coverage = Coverage::default();
+    for seed in seeds(200) {
+        let text = generate::any(seed);
         let (expected, program) = (reference::evaluate(&text), compile(&text));
-        for threads in 1..=3 {
-            for (name, tuples) in run(program.clone(), threads) {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let usual = Way { threads: rng.usize(1..=4), options: Options::default() };
+        for way in [Way::plain(), usual, Way::random(&mut rng), Way::random(&mut rng)] {
+            let engine = way.evaluate(program.clone());
+            for rule in &engine.profile().rules {
+                coverage.skewed += rule.skewed_plans;
+                if way.options.compile_work == Options::default().compile_work {
+                    coverage.compiled_by_default += rule.compiled_plans;
+                }
+            }
+            let fault = &engine.profile().codegen_fault;
+            assert!(fault.is_none() || way.options.code_bytes.is_some(), "seed {seed}: {fault:?}");
+            coverage.without_code += u64::from(fault.is_some());
+            for (name, tuples) in outputs(&engine) {
                 if tuples != expected[&name] {
-                    let both = |text: &str| {
-                        [run(compile(text), threads).remove(&name), reference::evaluate(text).remove(&name)]
-                    };
+                    let both =
+                        |text: &str| [run(compile(text), &way).remove(&name), reference::evaluate(text).remove(&name)];
                     let small =
                         generate::shrink(&text, |text| matches!(both(text), [found, wanted] if found != wanted));
-                    panic!(
-                        "{small}\n`{name}` with seed {seed} and {threads} threads, found and wanted: {:?}",
-                        both(&small)
-                    );
+                    panic!("{small}\n`{name}` with seed {seed} and {way:?}, found and wanted: {:?}", both(&small));
                 }
                 *if tuples.is_empty() { &mut empty } else { &mut derived } += 1;
             }
         }
         texts += text.split_once(".decl r0").unwrap().1;
     }
+    println!("{derived} relations with tuples, {empty} without, and {coverage:?}");
     assert!(derived > 2 * empty, "{empty} relations are empty and only {derived} are not");
-    let constructs = "forall,count :,sum v,min v,max v,mean v,range(,eqrel,inline,) <= r, ; ,!r,.plan,.index,.split,.pack,overlap(,\
-                      @length,@first,@widen,$[,$Label,nil,match(,contains(,substr(,as(,bshru,unsigned,float";
-    for construct in constructs.split(',') {
+    let Coverage { compiled_by_default, skewed, without_code } = coverage;
+    assert!(compiled_by_default >= 3 && skewed >= 3 && without_code >= 3, "{coverage:?}");
+    let constructs = "forall|count :|sum v|min v|max v|mean v|range(|eqrel|inline|) <= r| ; |!r|.plan|.index|.split|.pack|\
+                      overlap(|@length|@first|@widen|$[|$Label|nil|match(|contains(|substr(|as(|bshru|unsigned|float|\
+                      (v1, v1)|(0, v|c9: number";
+    for construct in constructs.split('|') {
         assert!(texts.matches(construct).count() >= 3, "few programs use `{construct}`");
     }
 }
@@ -73,7 +63,8 @@ fn any_number_of_threads_agrees_with_the_reference() {
 fn components_mean_what_their_contents_mean() {
     for seed in seeds(60) {
         let program = generate::program(seed);
-        let (expected, mut found) = (reference::evaluate(&program.text), run(compile(&program.in_components), 1));
+        let (expected, mut found) =
+            (reference::evaluate(&program.text), run(compile(&program.in_components), &Way::plain()));
         assert_eq!(found.remove("it.chosen"), Some(Default::default()), "the overridden rule ran, with seed {seed}");
         assert!(!found.is_empty());
         for (name, tuples) in found {
@@ -84,7 +75,7 @@ fn components_mean_what_their_contents_mean() {
 
 /// Which tuples a choice keeps is free, but no two clash, and each that is left out clashes with one.
 #[test]
-fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
+fn choice_keeps_a_maximal_part() {
     for seed in seeds(60) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let edges: String = (0..40).map(|_| format!("edge({}, {}).\n", rng.u8(..12), rng.u8(..12))).collect();
@@ -94,8 +85,7 @@ fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
              .decl offered(x: number, y: number)\n{edges}tree(-1, 0).\n\
              tree(x, y), offered(x, y) :- tree(_, x), edge(x, y).\n.output tree, offered"
         );
-        let found = run(compile(&text), 1);
-        assert_eq!(found, run(compile(&text), 2 + seed as usize % 2));
+        let found = run(compile(&text), &Way::random(&mut rng));
         let clashes =
             |a: &Vec<String>| found["tree"].iter().filter(|b| columns.iter().any(|&it| a[it] == b[it])).count();
         assert!(found["tree"].iter().all(|it| clashes(it) == 1 && (it[0] == "-1" || found["offered"].contains(it))));
@@ -106,8 +96,9 @@ fn choice_keeps_a_maximal_part_and_the_same_for_any_threads() {
 #[test]
 fn a_goal_gets_the_tuples_that_match_it() {
     let (mut answered, mut demands) = (0, 0);
-    for seed in seeds(150) {
+    for seed in seeds(100) {
         let program = generate::program(seed);
+        let way = if seed % 2 == 0 { Way::plain() } else { Way::random(&mut fastrand::Rng::with_seed(seed)) };
         for (name, arguments) in program.goals.iter().rev().take(4) {
             // The reference evaluator answers by one more rule.
             let named =
@@ -118,7 +109,7 @@ fn a_goal_gets_the_tuples_that_match_it() {
             let goal = format!("{name}({})", arguments.join(", "));
             let compiled = programs::compile(&program.text, Some(&goal));
             demands += compiled.relations.iter().filter(|relation| relation.name.contains("?b")).count();
-            let found = run(compiled, 1 + seed as usize % 2);
+            let found = run(compiled, &way);
             assert_eq!(
                 found[whither_compiler::ANSWER],
                 expected["answer"],
@@ -152,7 +143,7 @@ fn large_sets_agree_with_the_reference() {
             facts("hop", 150, 40, 40),
         );
         let expected = reference::evaluate(&text);
-        for (name, tuples) in [1, 3].into_iter().flat_map(|threads| run(compile(&text), threads)) {
+        for (name, tuples) in Way::some(seed).iter().flat_map(|way| run(compile(&text), way)) {
             assert!(tuples.len() > 20 && tuples == expected[&name], "`{name}` with seed {seed}");
         }
     }
@@ -177,7 +168,7 @@ fn chases_agree_with_the_reference() {
             facts("cut", 200),
         );
         let (expected, program) = (reference::evaluate(&text), compile(&text));
-        for (name, tuples) in (1..=3).flat_map(|threads| run(program.clone(), threads)) {
+        for (name, tuples) in Way::some(seed).iter().flat_map(|way| run(program.clone(), way)) {
             assert!(tuples.len() > 65 && tuples == expected[&name], "`{name}` with seed {seed}");
         }
         let mut engine = Engine::new(program, Options { profile: true, ..Options::default() });
@@ -206,7 +197,9 @@ fn subsumption_keeps_the_best_number() {
              far(x, a) <= far(x, b) :- {test}.\n.output far"
         ));
         let expected = best.iter().enumerate().map(|(node, it)| vec![node.to_string(), it.to_string()]).collect();
-        (1..=3).for_each(|threads| assert!(run(program.clone(), threads)["far"] == expected, "seed {seed}"));
+        for way in Way::some(seed) {
+            assert!(run(program.clone(), &way)["far"] == expected, "seed {seed} and {way:?}");
+        }
     }
 }
 
@@ -226,6 +219,24 @@ fn nested_bodies_look_up_parts_of_keys() {
     assert!(work < 30 * COUNT, "{work} loop iterations");
 }
 
+/// All nodes share one tag, so a join through the tags is far longer than averages promise.
+#[test]
+fn a_skewed_rule_is_planned_again_and_derives_the_same() {
+    const NODES: u64 = 1000;
+    const STEPS: u64 = 12;
+    let program = compile(&format!(
+        ".decl tag(node: number, tag: number)\n.decl at(step: number, node: number)\n\
+         tag(x, 0), tag(x, x) :- x = range(0, {NODES}).\nat(0, x) :- x = range(0, {NODES}).\n\
+         at(n + 1, y) :- at(n, x), n < {STEPS}, tag(x, t), tag(y, t), (x + y) % {NODES} = 1.\n.output at"
+    ));
+    let expected = (0..=STEPS).flat_map(|step| (0..NODES).map(move |node| vec![step.to_string(), node.to_string()]));
+    for skews in [true, false] {
+        let engine = Way { threads: 1, options: Options { skews, ..Options::default() } }.evaluate(program.clone());
+        assert!(outputs(&engine)["at"] == expected.clone().collect());
+        assert_eq!(engine.profile().rules.iter().any(|rule| rule.skewed_plans > 0), skews);
+    }
+}
+
 #[test]
 fn a_test_without_a_value_is_neither_true_nor_false() {
     let text = ".decl n, big, small, absent, either(x: number) .decl chosen(x: number, y: number)
@@ -240,7 +251,9 @@ fn a_test_without_a_value_is_neither_true_nor_false() {
         either(x) :- n(x), !(6 / x > 3, x = 1).
         chosen(x, @f(x)) :- n(x).";
     let wanted = [("big", "1"), ("small", "2"), ("absent", "1"), ("either", "0, 2"), ("chosen", "0 3, 1 1, 2 2")];
-    for relations in [reference::evaluate(text), run(compile(text), 1), run(compile(text), 3)] {
+    for relations in
+        [reference::evaluate(text), run(compile(text), &Way::plain()), run(compile(text), &Way::compiled())]
+    {
         for (name, tuples) in wanted {
             assert_eq!(Vec::from_iter(relations[name].iter().map(|it| it.join(" "))).join(", "), tuples, "{name}");
         }

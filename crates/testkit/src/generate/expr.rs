@@ -46,10 +46,23 @@ impl Generator {
         self.variable(ty).or(narrower).unwrap_or_else(|| self.constant(ty))
     }
 
+    /// An argument for each column, which `write` makes. Now and then one repeats an earlier one of its type.
+    pub(super) fn arguments(&mut self, columns: &[Type], write: fn(&mut Self, Type) -> String) -> Vec<String> {
+        let mut arguments: Vec<String> = Vec::new();
+        for (column, &ty) in columns.iter().enumerate() {
+            let argument = match columns[..column].iter().rposition(|&earlier| earlier == ty) {
+                Some(earlier) if self.rng.u8(..6) == 0 => arguments[earlier].clone(),
+                _ => write(self, ty),
+            };
+            arguments.push(argument);
+        }
+        arguments
+    }
+
     /// An argument of an atom in a body.
     pub(super) fn pattern(&mut self, ty: Type) -> String {
         match self.rng.u8(..20) {
-            0 => self.constant(ty),
+            0 | 19 => self.constant(ty),
             1 | 2 => "_".to_owned(),
             3..=6 if ty == Type::List => format!("$[{} | {}]", self.pattern(Type::Number), self.fresh(Type::List)),
             3..=6 if matches!(ty, Type::Pair | Type::Shape | Type::Maybe) => self.term(ty, Self::pattern),

@@ -2,13 +2,21 @@
 //!
 //! Relations have levels. A rule reads its own level or lower ones, and negates, aggregates and
 //! quantifies only over lower ones. Whatever it computes falls back into a small set of values.
+//!
+//! [`program`] uses all of the language on a few facts. [`joins`] makes harder joins on more facts, and
+//! [`race`] makes programs in which the order of evaluation shows.
 
 mod expr;
+mod joins;
+mod races;
 mod rule;
 
 use std::fmt::Write;
 
 use fastrand::Rng;
+
+pub use self::joins::{Size, joins};
+pub use self::races::race;
 
 /// The types that all programs share.
 const TYPES: &str = r"
@@ -86,6 +94,15 @@ struct Generator {
     variables: usize,
 }
 
+/// The text of a [`program`] or of [`joins`], for engines to be compared with the reference evaluator on.
+pub fn any(seed: u64) -> String {
+    match seed % 16 {
+        7 => joins(seed, Size::Large),
+        _ if seed % 4 == 2 => joins(seed, Size::Small),
+        _ => program(seed).text,
+    }
+}
+
 /// The program of a seed.
 pub fn program(seed: u64) -> Program {
     let mut it = Generator { rng: Rng::with_seed(seed), relations: Vec::new(), bound: Vec::new(), variables: 0 };
@@ -101,7 +118,7 @@ pub fn program(seed: u64) -> Program {
         for relation in declared {
             it.bound.clear();
             for _ in 0..if level == 0 { it.rng.usize(3..12) } else { it.rng.usize(0..2) } {
-                let values: Vec<String> = relation.columns.iter().map(|&ty| it.constant(ty)).collect();
+                let values = it.arguments(&relation.columns, Generator::constant);
                 let _ = writeln!(rules, "{}({}).", relation.name, values.join(", "));
             }
             for _ in 0..if level == 0 { 0 } else { it.rng.usize(1..4) } {
@@ -151,7 +168,7 @@ impl Generator {
 
     fn declare(&mut self, level: usize, types: &[Type]) -> String {
         let name = format!("r{}", self.relations.len());
-        let arity = self.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3]);
+        let arity = self.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 4]);
         let mut columns: Vec<Type> = (0..arity).map(|_| self.pick(types)).collect();
         let qualifier = self.pick(&["", "", "", "", "", "", "brie", "eqrel", "inline"]);
         // Each level has a plain relation first, and an inline one reads only lower levels.

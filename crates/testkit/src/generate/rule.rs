@@ -6,19 +6,24 @@ impl Generator {
     pub(super) fn rule(&mut self, head: &Relation) -> String {
         self.bound.clear();
         let level = head.level;
-        let count = self.pick(&[1, 1, 2, 2, 2, 3]);
+        let count = self.pick(&[1, 1, 1, 2, 2, 2, 2, 3, 3, 4]);
         let mut body: Vec<String> =
             (0..count).map(|_| self.atom(if head.is_inline { level - 1 } else { level })).collect();
         let (mut last, mut witnesses) = (Vec::new(), Vec::new());
         let extras = self.pick(&[0, 0, 1, 1, 2, 3]);
         for _ in 0..extras {
-            match self.rng.u8(..12) {
+            match self.rng.u8(..14) {
                 0..=2 => body.push(self.test(level)),
                 3 => body.push(format!("({} ; {})", self.test(level), self.test(level))),
                 4 => body.push(self.negation(level)),
                 5 | 6 => body.push(self.assignment()),
                 7 | 8 if !head.is_inline => last.push(self.aggregate(level, last.is_empty(), Some(&mut witnesses))),
                 9 | 10 if !head.is_inline => last.push(self.forall(level)),
+                12 => body.push(self.computed_atom(level - 1)),
+                13 => {
+                    let either = [(); 2].map(|()| self.relation(level - 1, false));
+                    body.push(format!("({} ; {})", self.closed_atom(&either[0]), self.closed_atom(&either[1])));
+                }
                 _ => body.push(self.atom(level - 1)),
             }
         }
@@ -42,6 +47,7 @@ impl Generator {
     fn head(&mut self, relation: &Relation) -> String {
         let argument = |&ty: &Type| match self.variable(ty) {
             Some(variable) if self.rng.u8(..5) > 0 => variable,
+            _ if self.rng.u8(..4) == 0 => self.constant(ty),
             _ => self.expr(ty),
         };
         format!("{}({})", relation.name, relation.columns.iter().map(argument).collect::<Vec<_>>().join(", "))
@@ -53,8 +59,7 @@ impl Generator {
     }
 
     fn atom_of(&mut self, relation: &Relation) -> String {
-        let arguments: Vec<String> = relation.columns.iter().map(|&ty| self.pattern(ty)).collect();
-        format!("{}({})", relation.name, arguments.join(", "))
+        format!("{}({})", relation.name, self.arguments(&relation.columns, Self::pattern).join(", "))
     }
 
     fn atom(&mut self, level: usize) -> String {
@@ -64,8 +69,16 @@ impl Generator {
 
     /// An atom that binds nothing.
     fn closed_atom(&mut self, relation: &Relation) -> String {
-        let argument = |&ty: &Type| if self.rng.u8(..4) == 0 { "_".to_owned() } else { self.simple(ty) };
-        format!("{}({})", relation.name, relation.columns.iter().map(argument).collect::<Vec<_>>().join(", "))
+        let argument = |this: &mut Self, ty| if this.rng.u8(..4) == 0 { "_".to_owned() } else { this.simple(ty) };
+        format!("{}({})", relation.name, self.arguments(&relation.columns, argument).join(", "))
+    }
+
+    /// An atom that binds nothing, and has expressions as arguments. It may be negated.
+    fn computed_atom(&mut self, level: usize) -> String {
+        let relation = self.relation(level, false);
+        let argument = |this: &mut Self, ty| if this.rng.bool() { "_".to_owned() } else { this.expr(ty) };
+        let sign = self.pick(&["", "", "!"]);
+        format!("{sign}{}({})", relation.name, self.arguments(&relation.columns, argument).join(", "))
     }
 
     fn negation(&mut self, level: usize) -> String {
@@ -115,14 +128,13 @@ impl Generator {
             _ => {}
         }
         let mut own = self.bound.split_off(outer);
-        let target = own.iter().rposition(|it| matches!(it.1, Type::Number | Type::Float));
+        let target = own.iter().rposition(|it| matches!(it.1, Type::Number | Type::Unsigned | Type::Float));
         let (operation, ty) = match target.map(|target| own[target].clone()).filter(|_| self.rng.u8(..4) > 0) {
             None => ("count".to_owned(), Type::Number),
-            Some((_, Type::Float)) if witnesses.is_none() => ("count".to_owned(), Type::Number),
-            Some((target, Type::Float)) if self.rng.bool() => (format!("mean {target}"), Type::Float),
-            Some((target, Type::Number)) if witnesses.is_none() || self.rng.bool() => {
-                (format!("sum {target}"), Type::Number)
+            Some((target, Type::Number | Type::Float)) if self.rng.u8(..4) == 0 => {
+                (format!("mean {target}"), Type::Float)
             }
+            Some((target, ty)) if witnesses.is_none() || self.rng.u8(..3) == 0 => (format!("sum {target}"), ty),
             Some((target, ty)) => {
                 own.truncate(of_atoms - outer);
                 witnesses.into_iter().for_each(|all| all.extend(own.iter().filter(|it| it.0 != target).cloned()));
@@ -135,6 +147,7 @@ impl Generator {
         self.bound.pop();
         match ty {
             Type::Float => format!("{aggregate}, {} = to_number({result} + {result})", self.fresh(Type::Number)),
+            Type::Unsigned => format!("{aggregate}, {} = to_number({result}) % 5", self.fresh(Type::Number)),
             _ => format!("{aggregate}, {} = {result} % 5", self.fresh(ty)),
         }
     }

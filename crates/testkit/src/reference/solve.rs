@@ -93,7 +93,11 @@ impl<'a> World<'a> {
                 self.values(&atom.arguments, bindings).is_some_and(|it| self.tuples[&*atom.relation.text].contains(&it))
             }
             Formula::Atom(atom) => {
-                let tuples = self.tuples[&*atom.relation.text].iter();
+                // Bindings are dear to copy, so the columns whose values are known are compared first.
+                let closed = atom.arguments.iter().enumerate().filter(|(_, it)| is_closed(it, bindings, false));
+                let known: Vec<_> = closed.map(|(column, it)| (column, self.value(it, bindings))).collect();
+                let fits = |tuple: &&Vec<Value>| known.iter().all(|(column, it)| it.as_ref() == Some(&tuple[*column]));
+                let tuples = self.tuples[&*atom.relation.text].iter().filter(fits);
                 return tuples.filter_map(|tuple| matching(&atom.arguments, tuple, bindings.clone())).collect();
             }
             Formula::Compare(Comparison::Equal, left, right) => {
@@ -155,16 +159,15 @@ impl<'a> World<'a> {
                 };
                 let terms: Vec<_> = self.solve(&[body], bindings.clone()).into_iter().filter_map(term).collect();
                 let values = terms.iter().map(|term| term.0.clone());
-                let sum = |zero| values.clone().try_fold(zero, |sum, value| value::apply(Operator::Add, &[sum, value]));
+                let add = |sum, value| value::apply(Operator::Add, &[sum, value]).expect("numbers can be added");
                 let best = match aggregator {
                     Aggregator::Count | Aggregator::Sum => {
-                        return sum(Value::Number(0)).into_iter().map(only).collect();
+                        return vec![only(values.reduce(add).unwrap_or(Value::Number(0)))];
                     }
+                    Aggregator::Mean if terms.is_empty() => None,
                     Aggregator::Mean => {
-                        let Some(Value::Float(sum)) = sum(Value::Float(0)).filter(|_| !terms.is_empty()) else {
-                            return Vec::new();
-                        };
-                        return vec![only(Value::Float((f32::from_bits(sum) / terms.len() as f32).to_bits()))];
+                        let mean = values.map(|it| it.to_double()).sum::<f64>() / terms.len() as f64;
+                        return vec![only(Value::Float((mean as f32).to_bits()))];
                     }
                     Aggregator::Min => values.min(),
                     Aggregator::Max => values.max(),

@@ -6,7 +6,7 @@ use whither_syntax::ast::{Comparison, EMPTY_LIST, NONEMPTY_LIST, Operator};
 pub(super) enum Value {
     Number(i32),
     Unsigned(u32),
-    /// The bits of a float that is not negative, which sort as it does.
+    /// The bits of a float. They sort as it does only if it is not negative.
     Float(u32),
     Symbol(String),
     Nil,
@@ -33,6 +33,16 @@ impl Value {
         }
     }
 
+    /// A number of any type, exactly.
+    pub(super) fn to_double(&self) -> f64 {
+        match *self {
+            Number(value) => value.into(),
+            Unsigned(value) => value.into(),
+            Float(bits) => f32::from_bits(bits).into(),
+            _ => panic!("{self:?} is not a number"),
+        }
+    }
+
     fn elements(&self) -> Vec<Value> {
         match self {
             Branch(_, fields) if let [first, rest] = &fields[..] => [vec![first.clone()], rest.elements()].concat(),
@@ -51,6 +61,7 @@ pub(super) fn apply(operator: Operator, arguments: &[Value]) -> Option<Value> {
         (Operator::Substring, [Symbol(text), Number(start), Number(length)]) => {
             Symbol(text.chars().skip(*start as usize).take(*length as usize).collect())
         }
+        (Operator::ToNumber, [Number(value)]) => Number(*value),
         (Operator::ToNumber, [Unsigned(value)]) => Number(*value as i32),
         (Operator::ToNumber, [Float(bits)]) => Number(f32::from_bits(*bits) as i32),
         (Operator::ToUnsigned, [Number(value)]) => Unsigned(*value as u32),
