@@ -9,6 +9,7 @@ use whither_testkit::java;
 use crate::support::{Desk, repository, small};
 
 const CLASSES: usize = 3;
+const ANALYSES: [&str; 3] = ["ci", "1-call+H", "1-obj"];
 
 /// A program, and for each place that its run came to, what the probes saw of each pair of paths.
 struct Run {
@@ -76,11 +77,13 @@ impl Run {
 #[test]
 fn no_run_contradicts_a_claim() {
     let (mut musts, mut noes) = (0, 0);
-    for seed in whither_testkit::seeds(2) {
+    // Each seed takes the next analysis, and there are enough seeds for all.
+    for seed in whither_testkit::seeds(ANALYSES.len() as u64) {
         let run = Run::new(seed);
-        let analysis = ["ci", "1-call+H", "1-obj"][seed as usize % 3];
+        let analysis = ANALYSES[seed as usize % ANALYSES.len()];
         let verdict = run.judge(&["--must", "-a", analysis]);
         assert!(verdict.wrong.is_empty(), "seed {seed}:\n{}\n{}", run.program.plain, verdict.wrong.join("\n"));
+        assert!(verdict.musts > 0 && verdict.noes > 0, "{analysis} was not put to the test, with seed {seed}");
         (musts, noes) = (musts + verdict.musts, noes + verdict.noes);
     }
     println!("{musts} claims of must and {noes} of no held");
