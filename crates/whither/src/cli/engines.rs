@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 use whither_bdd::{Evaluation, Outcome, Refusal};
-use whither_engine::{Engine, Host};
+use whither_engine::{Engine, Host, STACK_BYTES};
 use whither_store::Staging;
 
 use super::profile::Reports;
@@ -79,6 +79,7 @@ impl Choice {
         resources: &Resources,
         is_analysis: bool,
     ) -> Result<Runner> {
+        limits::locate_rules(engine, &input.sources);
         let has_paths = whither_bdd::is_needed(engine.program());
         if self.engine == Kind::Native && !has_paths {
             if self.has_order() {
@@ -100,10 +101,7 @@ impl Choice {
             order: self.bdd_order.clone().or(written.map(without_comments)),
             search: self.bdd_search,
             keeps_diagrams: is_analysis,
-            threads: rayon::current_num_threads(),
-            nodes: (limits::memory(resources.max_memory).unwrap_or(8 << 30) / NODE_BYTES).clamp(1 << 16, 1 << 31)
-                as usize,
-            ..Default::default()
+            ..fitted_to(resources)
         };
         let evaluation = Evaluation::new(engine, options).map_err(|refusal| match (refusal, file) {
             (Refusal::Program(faults), _) => input.reject(&faults),
@@ -117,6 +115,21 @@ impl Choice {
     }
 }
 
+/// Options for as many nodes and threads as there is room for. OxiDD reserves all of that at its start.
+fn fitted_to(resources: &Resources) -> whither_bdd::Options {
+    let usual = whither_bdd::Options::default();
+    let mut threads = rayon::current_num_threads();
+    let mut bytes = limits::memory(resources.max_memory).unwrap_or(8 << 30);
+    if let Some(left) = limits::address_space_left() {
+        threads = threads.min((left / 4) as usize / STACK_BYTES).max(1);
+        // The other half is for the native engine's tables.
+        bytes = bytes.min(left.saturating_sub((threads * STACK_BYTES) as u64) / 2);
+    }
+    let nodes = (bytes / NODE_BYTES).clamp(1 << 16, 1 << 31) as usize;
+    // Unlike the nodes, the whole cache is in memory from the start.
+    whither_bdd::Options { threads, nodes, cache: usual.cache.min(1 << (nodes / 4).ilog2()), ..usual }
+}
+
 impl Runner {
     /// The plans of the rules that run on BDDs, if any do.
     pub(super) fn explain(&self, engine: &Engine, input: &Input) -> Option<String> {
@@ -124,8 +137,13 @@ impl Runner {
     }
 
     pub(super) fn run(&self, engine: &mut Engine, host: &mut dyn Host) -> Result<Outcome> {
-        let Some(evaluation) = &self.evaluation else { return Ok(engine.run(host).map(|()| Outcome::default())?) };
-        let outcome = evaluation.run(engine, host)?;
+        let outcome = match &self.evaluation {
+            Some(evaluation) => evaluation.run(engine, host)?,
+            None => engine.run(host).map(|()| Outcome::default())?,
+        };
+        if let Some(cause) = &engine.profile().codegen_fault {
+            tell!("warning: some rules were interpreted, which is slower, as no code could be generated: {cause}");
+        }
         for (order, time) in &outcome.trials {
             tell!("{:>9}  {order}", time.map_or("slower".to_owned(), |time| format!("{:.3} s", time.as_secs_f64())));
         }

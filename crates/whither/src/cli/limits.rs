@@ -1,29 +1,83 @@
 //! Stops a run that takes too long, or before the system runs out of memory.
 //!
-//! A watchdog thread asks the run to stop, so that it can say what grew. If it does not stop soon,
-//! the watchdog ends the process. Outputs are replaced only at the end, so neither loses anything.
+//! Outputs are replaced only at the end, so a run that is stopped loses nothing.
 
-use std::sync::OnceLock;
+mod cgroup;
+mod system;
+mod watchdog;
+
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-const INTERVAL: Duration = Duration::from_millis(20);
-/// How long a run has to stop by itself and say what grew, for each started 2 GiB that it must look through.
-const GRACE: Duration = Duration::from_secs(10);
+use whither_compiler::ir::Rule;
+use whither_engine::{Activity, Engine};
+use whither_syntax::Sources;
+
+use self::system::Gauge;
+pub(super) use self::system::address_space_left;
+use self::watchdog::Watchdog;
 
 static EXCEEDED: OnceLock<Exceeded> = OnceLock::new();
+static CLOSENESS: AtomicU32 = AtomicU32::new(0);
+static IS_EXPLAINING: AtomicBool = AtomicBool::new(false);
+static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
 
-/// A limit that has been passed.
+/// A limit that has been passed. It prints with the rule that is running, if there is one.
 #[derive(Clone, Debug)]
-pub(super) struct Exceeded(String);
+pub(super) enum Exceeded {
+    Memory(u64),
+    Time(Duration),
+}
+
+impl Exceeded {
+    /// The message without the rule.
+    pub(super) fn cause(&self) -> String {
+        match *self {
+            Self::Memory(bytes) => {
+                format!("stopped at the memory limit of {} (--max-memory)", indicatif::HumanBytes(bytes))
+            }
+            Self::Time(time) => format!("stopped at the time limit of {time:?} (--timeout)"),
+        }
+    }
+}
 
 impl std::fmt::Display for Exceeded {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "stopped at the {}", self.0)
+        out.write_str(&self.cause())?;
+        match Activity::latest().as_deref().and_then(Activity::rule) {
+            Some(rule) => write!(out, ", in {rule}"),
+            None => Ok(()),
+        }
     }
 }
 
 pub(super) fn exceeded() -> Option<&'static Exceeded> {
     EXCEEDED.get()
+}
+
+/// How many percent of its nearest limit the run has used.
+pub(super) fn closeness() -> u32 {
+    CLOSENESS.load(Relaxed)
+}
+
+/// Lets messages about a limit give the file and line of the running rule.
+pub(super) fn locate_rules(engine: &Engine, sources: &Sources) {
+    // A program may state a million facts, and none of them takes long.
+    let place = |rule: &Rule| if rule.is_fact() { None } else { Some(sources.place(rule.span)) };
+    engine.activity().locate(|| engine.program().rules.iter().map(place).collect());
+}
+
+/// Leaves lines to print after the message, in case the watchdog has to end the process.
+pub(super) fn leave_last_words(lines: &str) {
+    if let Ok(mut words) = LAST_WORDS.lock() {
+        *words = format!("\n{}", lines.trim_end());
+    }
+}
+
+/// Asks for a little more time, as evaluation has stopped and only the explanation is left to do.
+pub(super) fn begin_explaining() {
+    IS_EXPLAINING.store(true, Relaxed);
 }
 
 pub(super) fn parse_duration(text: &str) -> Result<Duration, String> {
@@ -44,43 +98,22 @@ pub(super) fn parse_size(text: &str) -> Result<u64, String> {
     bytes.map(|bytes| bytes as u64).ok_or_else(|| "expected a size such as 8G or 500M".to_owned())
 }
 
-/// A field of a file of `/proc` that counts kibibytes, in bytes.
-fn kibibytes(file: &str, field: &str) -> Option<u64> {
-    let text = std::fs::read_to_string(file).ok()?;
-    Some(text.lines().find_map(|line| line.strip_prefix(field))?.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
-}
-
-/// The memory of the machine, or of the container if that has less.
-fn available() -> Option<u64> {
-    let container =
-        std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|limit| limit.trim().parse().ok());
-    kibibytes("/proc/meminfo", "MemTotal:").into_iter().chain(container).min()
-}
-
 /// The limit on memory, if `asked` is what the command line says.
 pub(super) fn memory(asked: Option<u64>) -> Option<u64> {
-    asked.or_else(|| Some(available()? / 100 * 85))
+    asked.or_else(|| Some(system::available()? / 100 * 85))
 }
 
-/// Starts the watchdog. It sees resident memory only on systems that have `/proc`.
-pub(super) fn watch(memory: Option<u64>, time: Option<Duration>) {
-    let memory = self::memory(memory).unwrap_or(u64::MAX);
-    let (start, mut asked) = (Instant::now(), None);
-    let watch = move || loop {
-        let used = kibibytes("/proc/self/status", "VmRSS:").unwrap_or(0);
-        let limit = match time {
-            _ if used > memory => Some(format!("memory limit of {} (--max-memory)", indicatif::HumanBytes(memory))),
-            Some(time) if start.elapsed() > time => Some(format!("time limit of {time:?} (--timeout)")),
-            _ => None,
-        };
-        if let Some(limit) = limit.map(|limit| EXCEEDED.get_or_init(|| Exceeded(limit))).or(exceeded()) {
-            let has_had_time = asked.get_or_insert_with(Instant::now).elapsed() > GRACE * (1 + (used >> 31) as u32);
-            if has_had_time || used.saturating_sub(memory) > (memory / 8).max(256 << 20) {
-                tell!("error: {limit}");
-                std::process::exit(1);
-            }
-        }
-        std::thread::sleep(INTERVAL);
-    };
-    let _ = std::thread::Builder::new().spawn(watch);
+/// Starts the watchdog.
+pub(super) fn watch(asked_memory: Option<u64>, time: Option<Duration>) {
+    let start = Instant::now();
+    let mut gauge = Gauge::new();
+    if gauge.as_mut().and_then(Gauge::resident).is_none() && asked_memory.is_some() {
+        tell!("warning: --max-memory has no effect, as this system does not say how much memory is in use");
+    }
+    let watchdog = Watchdog { start, time, memory: memory(asked_memory).zip(gauge) };
+    if let Err(cause) = std::thread::Builder::new().spawn(move || watchdog.run()) {
+        // To go on would be to ignore the limits.
+        tell!("error: cannot start threads: {cause}");
+        std::process::exit(1);
+    }
 }
