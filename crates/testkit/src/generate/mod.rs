@@ -11,6 +11,7 @@ mod joins;
 mod races;
 mod rule;
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use fastrand::Rng;
@@ -86,12 +87,16 @@ pub struct Program {
     pub goals: Vec<(String, Vec<String>)>,
 }
 
+#[derive(Default)]
 struct Generator {
     rng: Rng,
     relations: Vec<Relation>,
     /// The variables that have values so far in the rule being written.
     bound: Vec<(String, Type)>,
     variables: usize,
+    /// How many rules inlining will make of that rule, and how many clauses each inline relation comes to.
+    copies: usize,
+    inlined: BTreeMap<String, usize>,
 }
 
 /// The text of a [`program`] or of [`joins`], for engines to be compared with the reference evaluator on.
@@ -105,7 +110,7 @@ pub fn any(seed: u64) -> String {
 
 /// The program of a seed.
 pub fn program(seed: u64) -> Program {
-    let mut it = Generator { rng: Rng::with_seed(seed), relations: Vec::new(), bound: Vec::new(), variables: 0 };
+    let mut it = Generator { rng: Rng::with_seed(seed), ..Generator::default() };
     let rare = &[Type::Unsigned, Type::Float, Type::Left, Type::Name, Type::Pair, Type::Shape, Type::List, Type::Maybe];
     let types = [Type::Number, Type::Number, Type::Number, Type::Symbol, it.pick(rare), it.pick(rare)];
     let (mut declarations, mut rules) = (String::new(), String::new());
@@ -114,15 +119,23 @@ pub fn program(seed: u64) -> Program {
         for _ in 0..it.rng.usize(2..4) {
             declarations += &it.declare(level, &types);
         }
-        let declared = it.relations[first..].to_vec();
+        // Inline relations go first, so that the rules which read them know what that costs.
+        let mut declared = it.relations[first..].to_vec();
+        declared.sort_by_key(|relation| !relation.is_inline);
         for relation in declared {
             it.bound.clear();
+            let mut clauses = 0;
             for _ in 0..if level == 0 { it.rng.usize(3..12) } else { it.rng.usize(0..2) } {
                 let values = it.arguments(&relation.columns, Generator::constant);
                 let _ = writeln!(rules, "{}({}).", relation.name, values.join(", "));
+                clauses += 1;
             }
             for _ in 0..if level == 0 { 0 } else { it.rng.usize(1..4) } {
                 let _ = writeln!(rules, "{}", it.rule(&relation));
+                clauses += it.copies;
+            }
+            if relation.is_inline {
+                it.inlined.insert(relation.name, clauses);
             }
         }
         if it.rng.usize(..4) == 0 {

@@ -2,9 +2,13 @@
 
 use super::{Generator, Relation, Type};
 
+/// The most rules that inlining may make of one by its atoms. Without a limit, a few seeds give millions.
+const MAX_COPIES: usize = 64;
+
 impl Generator {
     pub(super) fn rule(&mut self, head: &Relation) -> String {
         self.bound.clear();
+        self.copies = 1;
         let level = head.level;
         let count = self.pick(&[1, 1, 1, 2, 2, 2, 2, 3, 3, 4]);
         let mut body: Vec<String> =
@@ -14,15 +18,19 @@ impl Generator {
         for _ in 0..extras {
             match self.rng.u8(..14) {
                 0..=2 => body.push(self.test(level)),
-                3 => body.push(format!("({} ; {})", self.test(level), self.test(level))),
+                3 => {
+                    let either = [self.test(level), self.test(level)];
+                    body.push(self.disjunction(either));
+                }
                 4 => body.push(self.negation(level)),
                 5 | 6 => body.push(self.assignment()),
                 7 | 8 if !head.is_inline => last.push(self.aggregate(level, last.is_empty(), Some(&mut witnesses))),
                 9 | 10 if !head.is_inline => last.push(self.forall(level)),
                 12 => body.push(self.computed_atom(level - 1)),
                 13 => {
-                    let either = [(); 2].map(|()| self.relation(level - 1, false));
-                    body.push(format!("({} ; {})", self.closed_atom(&either[0]), self.closed_atom(&either[1])));
+                    let relations = [(); 2].map(|()| self.relation(level - 1, false));
+                    let either = relations.map(|relation| self.closed_atom(&relation));
+                    body.push(self.disjunction(either));
                 }
                 _ => body.push(self.atom(level - 1)),
             }
@@ -44,6 +52,11 @@ impl Generator {
         format!("{} :- {}.{plan}", heads.join(", "), body.join(", "))
     }
 
+    fn disjunction(&mut self, [left, right]: [String; 2]) -> String {
+        self.copies *= 2;
+        format!("({left} ; {right})")
+    }
+
     fn head(&mut self, relation: &Relation) -> String {
         let argument = |&ty: &Type| match self.variable(ty) {
             Some(variable) if self.rng.u8(..5) > 0 => variable,
@@ -54,7 +67,8 @@ impl Generator {
     }
 
     fn relation(&mut self, level: usize, allows_inline: bool) -> Relation {
-        let fits = |it: &&Relation| it.level <= level && (allows_inline || !it.is_inline);
+        let is_affordable = |it: &Relation| allows_inline && self.copies * self.inlined[&it.name] <= MAX_COPIES;
+        let fits = |it: &&Relation| it.level <= level && (!it.is_inline || is_affordable(it));
         self.pick(&self.relations.iter().filter(fits).cloned().collect::<Vec<_>>())
     }
 
@@ -64,6 +78,7 @@ impl Generator {
 
     fn atom(&mut self, level: usize) -> String {
         let relation = self.relation(level, true);
+        self.copies *= self.inlined.get(&relation.name).unwrap_or(&1);
         self.atom_of(&relation)
     }
 
