@@ -147,7 +147,7 @@ fn a_run_that_outgrows_its_address_space_says_so() {
         let message = in_address_space(&desk, 600, &format!("run p.dl --engine {engine}")).unwrap_err();
         assert_contains(&message, &["out of memory", "`o`", "`ulimit -v` or `-d` allows 600 MiB"]);
     }
-    let message = in_address_space(&desk, 750, "run p.dl --engine bdd").unwrap_err();
+    let message = in_address_space(&desk, 690, "run p.dl --engine bdd").unwrap_err();
     assert!(message.contains("out of memory") || message.contains("the diagrams need more"), "{message}");
 }
 

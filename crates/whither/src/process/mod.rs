@@ -111,5 +111,12 @@ fn give_up(cause: Arguments<'_>) -> ! {
         let _ = write!(out, "; `ulimit -v` or `-d` allows {} MiB", limit >> 20);
     }
     let _ = writeln!(out);
-    std::process::exit(1);
+    cfg_select! {
+        all(target_os = "linux", target_env = "gnu") => {
+            // The allocator's own exit handler needs memory.
+            // SAFETY: nothing is left to be flushed or cleaned up.
+            unsafe { libc::_exit(1) }
+        }
+        _ => std::process::exit(1),
+    }
 }

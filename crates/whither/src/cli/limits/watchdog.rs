@@ -19,7 +19,7 @@ const GRACE_TO_EXPLAIN: Duration = Duration::from_millis(1200);
 /// The process is ended once it is over its memory by one part in this many. It grows a little more as it ends.
 const MEMORY_GRACE: u64 = 32;
 
-const LONGEST_PAUSE: Duration = Duration::from_millis(20);
+const LONGEST_PAUSE: Duration = Duration::from_millis(100);
 const SHORTEST_PAUSE: Duration = Duration::from_micros(300);
 /// More bytes than a process can fill in a second. It says how long memory may go unwatched.
 const FASTEST_GROWTH: f64 = 32e9;
@@ -59,7 +59,8 @@ impl Watchdog {
                 }
             }
             let safe_pause = Duration::from_secs_f64((ceiling - used) as f64 / FASTEST_GROWTH);
-            std::thread::sleep(safe_pause.clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
+            let until_timeout = time.checked_sub(elapsed).unwrap_or(LONGEST_PAUSE);
+            std::thread::sleep(safe_pause.min(until_timeout).clamp(SHORTEST_PAUSE, LONGEST_PAUSE));
         }
     }
 }
