@@ -6,18 +6,10 @@ use support::{Way, compile, outputs, run};
 use whither_engine::{Engine, Options};
 use whither_testkit::{generate, programs, reference, seeds};
 
-/// How often the runs of a test have met what only large programs or unusual options reach.
-#[derive(Debug, Default)]
-struct Coverage {
-    compiled_by_default: u64,
-    skewed: u64,
-    without_code: u64,
-}
-
 #[test]
 fn any_threads_and_options_agree_with_the_reference() {
     let (mut texts, mut derived, mut empty) = (String::new(), 0, 0);
-    let mut coverage = Coverage::default();
+    let (mut skewed, mut without_code) = (0, 0);
     for seed in seeds(200) {
         let text = generate::any(seed);
         let (expected, program) = (reference::evaluate(&text), compile(&text));
@@ -25,15 +17,10 @@ fn any_threads_and_options_agree_with_the_reference() {
         let usual = Way { threads: rng.usize(1..=4), options: Options::default() };
         for way in [Way::plain(), usual, Way::random(&mut rng), Way::random(&mut rng)] {
             let engine = way.evaluate(program.clone());
-            for rule in &engine.profile().rules {
-                coverage.skewed += rule.skewed_plans;
-                if way.options.compile_work == Options::default().compile_work {
-                    coverage.compiled_by_default += rule.compiled_plans;
-                }
-            }
+            skewed += engine.profile().rules.iter().map(|rule| rule.skewed_plans).sum::<u64>();
             let fault = &engine.profile().codegen_fault;
             assert!(fault.is_none() || way.options.code_bytes.is_some(), "seed {seed}: {fault:?}");
-            coverage.without_code += u64::from(fault.is_some());
+            without_code += u64::from(fault.is_some());
             for (name, tuples) in outputs(&engine) {
                 if tuples != expected[&name] {
                     let both =
@@ -47,16 +34,29 @@ fn any_threads_and_options_agree_with_the_reference() {
         }
         texts += text.split_once(".decl r0").unwrap().1;
     }
-    println!("{derived} relations with tuples, {empty} without, and {coverage:?}");
     assert!(derived > 2 * empty, "{empty} relations are empty and only {derived} are not");
-    let Coverage { compiled_by_default, skewed, without_code } = coverage;
-    assert!(compiled_by_default >= 3 && skewed >= 3 && without_code >= 3, "{coverage:?}");
+    assert!(skewed >= 3 && without_code >= 3, "{skewed} plans allowed for skew, and {without_code} runs lacked code");
     let constructs = "forall|count :|sum v|min v|max v|mean v|range(|eqrel|inline|) <= r| ; |!r|.plan|.index|.split|.pack|\
                       overlap(|@length|@first|@widen|$[|$Label|nil|match(|contains(|substr(|as(|bshru|unsigned|float|\
                       (v1, v1)|(0, v|c9: number";
     for construct in constructs.split('|') {
         assert!(texts.matches(construct).count() >= 3, "few programs use `{construct}`");
     }
+}
+
+/// The reference evaluator is slow on these, so only one seed in 50 is used.
+#[test]
+fn heavy_joins_are_compiled_and_agree_with_the_reference() {
+    let (mut programs, mut compiled) = (0, 0);
+    for seed in seeds(200).step_by(50) {
+        let text = generate::joins(seed, generate::Size::Heavy);
+        let engine = Way { threads: 1 + seed as usize % 4, options: Options::default() }.evaluate(compile(&text));
+        assert!(outputs(&engine) == reference::evaluate(&text), "seed {seed}:\n{text}");
+        programs += 1;
+        compiled += usize::from(engine.profile().rules.iter().any(|rule| rule.compiled_plans > 0));
+    }
+    println!("{compiled} of {programs} programs were compiled");
+    assert!(compiled > 0 && 4 * compiled >= programs, "only {compiled} of {programs} programs were compiled");
 }
 
 #[test]

@@ -2,11 +2,12 @@
 //! repeat variables or hold constants.
 //!
 //! With [`Size::Large`] the facts run to a thousand, and one value of some columns has half of the rows. So
-//! plans are compiled, made again as relations grow, and far dearer than averages promise. The reference
+//! plans are made again as relations grow, and are far dearer than averages promise. The reference
 //! evaluator tries every combination of tuples, so a rule takes only atoms that keep their estimated number in bounds.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::ops::Range;
 
 use fastrand::Rng;
 
@@ -14,14 +15,18 @@ use fastrand::Rng;
 const MAX_SOLUTIONS: f64 = 30_000.0;
 /// The most tuples that the reference evaluator may be expected to look at for one atom.
 const MAX_SCANNED: f64 = 1_000_000.0;
+/// How many solutions a heavy rule is meant to have.
+const HEAVY_SOLUTIONS: Range<usize> = 15_000..40_000;
 
 /// How many facts a program has.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Size {
     /// A few dozen, of a few values.
     Small,
     /// About a thousand.
     Large,
+    /// As many, and a rule with enough work to be compiled under the default options.
+    Heavy,
 }
 
 #[derive(Clone)]
@@ -46,14 +51,14 @@ struct Generator {
 /// The text of the program of a seed.
 pub fn joins(seed: u64, size: Size) -> String {
     let mut rng = Rng::with_seed(seed);
-    let count = if size == Size::Large { rng.i32(20..50) } else { rng.i32(3..6) };
+    let count = if size > Size::Small { rng.i32(20..50) } else { rng.i32(3..6) };
     // Values may be dense, sparse, negative, or too large for a set's handle.
     let spread = [1, 1, 37, -977, 3_000_017][rng.usize(..5)];
     let values = (0..count).map(|value| value * spread).collect();
     let mut it = Generator { rng, values, relations: Vec::new(), variables: 0, solutions: 1.0 };
     let mut clauses = String::new();
     for arity in [1, 2, 2, 3, it.pick(&[3, 4, 5, 6, 10])] {
-        let rows = if size == Size::Large { it.rng.usize(100..350) } else { it.rng.usize(4..16) };
+        let rows = if size > Size::Small { it.rng.usize(100..350) } else { it.rng.usize(4..16) };
         clauses += &it.input(arity, rows);
     }
     // Nothing reads the last level, so its relations can be wide.
@@ -69,6 +74,10 @@ pub fn joins(seed: u64, size: Size) -> String {
                 let _ = writeln!(clauses, "{}", it.rule(head, highest));
             }
         }
+    }
+    if size == Size::Heavy {
+        let head = it.declare(2, 3, None);
+        let _ = writeln!(clauses, "{}", it.heavy_rule(&head));
     }
     let mut text = String::new();
     for Relation { name, arity, .. } in &it.relations {
@@ -126,6 +135,41 @@ impl Generator {
         }
         let arguments: Vec<String> = (0..head.arity).map(|_| self.known()).collect();
         format!("{}({}) :- {}.", head.name, arguments.join(", "), body.join(", "))
+    }
+
+    /// A rule with very many solutions, and a test that must look at each. Estimates are too loose to
+    /// promise that, so the solutions are listed as atoms are added.
+    fn heavy_rule(&mut self, head: &Relation) -> String {
+        // The first atom is the input with one column.
+        let mut body = vec!["r0(v0)".to_owned()];
+        let mut solutions = self.relations[0].tuples.clone().unwrap_or_default();
+        self.variables = 1;
+        for _ in 0..50 {
+            let Relation { name, arity, tuples: Some(tuples), .. } = self.relation(0) else { continue };
+            let (joined, variable) = (self.rng.usize(..arity), self.rng.usize(..self.variables));
+            let mut longer = Vec::new();
+            for solution in &solutions {
+                for tuple in tuples.iter().filter(|tuple| tuple[joined] == solution[variable]) {
+                    longer.push([solution, &tuple[..joined], &tuple[joined + 1..]].concat());
+                }
+                if longer.len() > HEAVY_SOLUTIONS.end {
+                    break;
+                }
+            }
+            if !(solutions.len() + 1..HEAVY_SOLUTIONS.end).contains(&longer.len()) {
+                continue;
+            }
+            let mut arguments: Vec<String> = (self.variables..).take(arity - 1).map(|it| format!("v{it}")).collect();
+            arguments.insert(joined, format!("v{variable}"));
+            body.push(format!("{name}({})", arguments.join(", ")));
+            (solutions, self.variables) = (longer, self.variables + arity - 1);
+            if HEAVY_SOLUTIONS.contains(&solutions.len()) {
+                break;
+            }
+        }
+        let variables: Vec<String> = (0..self.variables).map(|variable| format!("v{variable}")).collect();
+        let (sum, first) = (variables.join(" + "), self.known());
+        format!("{}({first}, n % 97) :- {}, n = {sum}, n % 3 != 0.", head.name, body.join(", "))
     }
 
     fn relation(&mut self, highest: usize) -> Relation {

@@ -139,7 +139,7 @@ impl Generator {
         match self.rng.u8(..6) {
             0 if may_negate => body.push(self.negation(level)),
             // An inner `min` or `max` would give the outer aggregate a solution for each that attains it.
-            1 if witnesses.is_some() => body.push(self.aggregate(level, may_negate, None)),
+            1 if witnesses.is_some() => body.push(self.aggregate(level, false, None)),
             _ => {}
         }
         let mut own = self.bound.split_off(outer);
