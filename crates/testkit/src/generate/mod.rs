@@ -2,13 +2,22 @@
 //!
 //! Relations have levels. A rule reads its own level or lower ones, and negates, aggregates and
 //! quantifies only over lower ones. Whatever it computes falls back into a small set of values.
+//!
+//! [`program`] uses all of the language on a few facts. [`joins`] makes harder joins on more facts, and
+//! [`race`] makes programs in which the order of evaluation shows.
 
 mod expr;
+mod joins;
+mod races;
 mod rule;
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use fastrand::Rng;
+
+pub use self::joins::{Size, joins};
+pub use self::races::race;
 
 /// The types that all programs share.
 const TYPES: &str = r"
@@ -78,17 +87,30 @@ pub struct Program {
     pub goals: Vec<(String, Vec<String>)>,
 }
 
+#[derive(Default)]
 struct Generator {
     rng: Rng,
     relations: Vec<Relation>,
     /// The variables that have values so far in the rule being written.
     bound: Vec<(String, Type)>,
     variables: usize,
+    /// How many rules inlining will make of that rule, and how many clauses each inline relation comes to.
+    copies: usize,
+    inlined: BTreeMap<String, usize>,
+}
+
+/// The text of a [`program`] or of [`joins`], for engines to be compared with the reference evaluator on.
+pub fn any(seed: u64) -> String {
+    match seed % 16 {
+        7 => joins(seed, Size::Large),
+        _ if seed % 4 == 2 => joins(seed, Size::Small),
+        _ => program(seed).text,
+    }
 }
 
 /// The program of a seed.
 pub fn program(seed: u64) -> Program {
-    let mut it = Generator { rng: Rng::with_seed(seed), relations: Vec::new(), bound: Vec::new(), variables: 0 };
+    let mut it = Generator { rng: Rng::with_seed(seed), ..Generator::default() };
     let rare = &[Type::Unsigned, Type::Float, Type::Left, Type::Name, Type::Pair, Type::Shape, Type::List, Type::Maybe];
     let types = [Type::Number, Type::Number, Type::Number, Type::Symbol, it.pick(rare), it.pick(rare)];
     let (mut declarations, mut rules) = (String::new(), String::new());
@@ -97,15 +119,23 @@ pub fn program(seed: u64) -> Program {
         for _ in 0..it.rng.usize(2..4) {
             declarations += &it.declare(level, &types);
         }
-        let declared = it.relations[first..].to_vec();
+        // Inline relations go first, so that the rules which read them know what that costs.
+        let mut declared = it.relations[first..].to_vec();
+        declared.sort_by_key(|relation| !relation.is_inline);
         for relation in declared {
             it.bound.clear();
+            let mut clauses = 0;
             for _ in 0..if level == 0 { it.rng.usize(3..12) } else { it.rng.usize(0..2) } {
-                let values: Vec<String> = relation.columns.iter().map(|&ty| it.constant(ty)).collect();
+                let values = it.arguments(&relation.columns, Generator::constant);
                 let _ = writeln!(rules, "{}({}).", relation.name, values.join(", "));
+                clauses += 1;
             }
             for _ in 0..if level == 0 { 0 } else { it.rng.usize(1..4) } {
                 let _ = writeln!(rules, "{}", it.rule(&relation));
+                clauses += it.copies;
+            }
+            if relation.is_inline {
+                it.inlined.insert(relation.name, clauses);
             }
         }
         if it.rng.usize(..4) == 0 {
@@ -151,7 +181,7 @@ impl Generator {
 
     fn declare(&mut self, level: usize, types: &[Type]) -> String {
         let name = format!("r{}", self.relations.len());
-        let arity = self.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3]);
+        let arity = self.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 4]);
         let mut columns: Vec<Type> = (0..arity).map(|_| self.pick(types)).collect();
         let qualifier = self.pick(&["", "", "", "", "", "", "brie", "eqrel", "inline"]);
         // Each level has a plain relation first, and an inline one reads only lower levels.
