@@ -48,6 +48,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
+    super::blame::advise(&arguments.analysis, &arguments.variant);
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
     arguments.must.add_rules(&mut input);
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;

@@ -151,6 +151,7 @@ impl Runner {
             tell!("the fastest order is: {}", outcome.order);
         }
         if let Some(path) = &self.saved {
+            crate::io::protect::named(path, None::<&std::path::Path>)?;
             let mut staging = Staging::default();
             staging.write(path, |file| writeln!(file, "{}", outcome.order))?;
             staging.commit()?;

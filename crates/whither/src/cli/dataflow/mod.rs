@@ -53,6 +53,7 @@ impl Flags {
 
     pub(super) fn run(&self, engine: Engine, input: &Input, task: &mut dyn Task) -> Result<()> {
         let mut start = Instant::now();
+        limits::locate_rules(&engine, &input.sources);
         input.reject_any(&whither_dataflow::refusals(engine.program()))?;
         let cluster =
             self.hosts.as_deref().zip(self.process).map(|(file, process)| hosts::read(file, process)).transpose()?;
