@@ -238,7 +238,7 @@ impl<'a> Writer<'a> {
         handlers: &'a [Handler<'a>],
     ) -> Result<(), Malformed> {
         let method = self.method;
-        if matches!(statement.operation, Operation::Other) {
+        if matches!(statement.operation, Operation::Other | Operation::InstanceOf(_)) {
             return Ok(());
         }
         let result = statement.result.and_then(|value| self.variable(value));

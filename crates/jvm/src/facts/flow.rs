@@ -1,10 +1,12 @@
 //! The statements of a method, and the edges between them.
 
 use super::body::Writer;
+use super::outcomes::{Branches, Outcome};
 use super::{Cell, Relation};
+use crate::classfile::OBJECT;
 use crate::ssa::Operation;
 
-const RELATIONS: [Relation; 7] = [
+const RELATIONS: [Relation; 9] = [
     Relation::MethodStatement,
     Relation::FirstStatement,
     Relation::Next,
@@ -12,9 +14,26 @@ const RELATIONS: [Relation; 7] = [
     Relation::Defines,
     Relation::Uses,
     Relation::PhiOperand,
+    Relation::BranchShows,
+    Relation::NeverNext,
 ];
 
 impl Writer<'_> {
+    fn shows(&mut self, branch: Cell, next: Cell, outcome: Outcome<'_>) {
+        let (value, outcome, class) = match &outcome {
+            Outcome::Never => return self.facts.add(Relation::NeverNext, [branch, next]),
+            Outcome::Null(value) => (value, "no instance", OBJECT),
+            Outcome::Object(value) => (value, "instance", OBJECT),
+            Outcome::Instance(value, class) => (value, "instance", &**class),
+            Outcome::NoInstance(value, class) => (value, "no instance", &**class),
+            Outcome::Number { .. } => return,
+        };
+        if let Some(variable) = self.variable(*value) {
+            let cells = [branch, next, variable, self.facts.symbol(outcome), self.facts.type_name(class)];
+            self.facts.add(Relation::BranchShows, cells);
+        }
+    }
+
     pub(super) fn control_flow(&mut self) {
         if !RELATIONS.into_iter().any(|relation| self.facts.wants(relation)) {
             return;
@@ -24,12 +43,18 @@ impl Writer<'_> {
         let names: Vec<Vec<Cell>> =
             body.blocks.iter().map(|block| block.statements.iter().map(&mut name).collect()).collect();
         let (first, last) = (|block: usize| names[block][0], |block: usize| names[block][names[block].len() - 1]);
+        let branches = Branches::of(self.origin.class, body);
         for (id, block) in body.blocks.iter().enumerate() {
             if id == 0 {
                 self.facts.add(Relation::FirstStatement, [self.method, first(0)]);
             }
             names[id].windows(2).for_each(|pair| self.facts.add(Relation::Next, [pair[0], pair[1]]));
-            block.successors.iter().for_each(|&next| self.facts.add(Relation::Next, [last(id), first(next)]));
+            for &next in &block.successors {
+                self.facts.add(Relation::Next, [last(id), first(next)]);
+                if let Some(outcome) = branches.outcome(block, next) {
+                    self.shows(last(id), first(next), outcome);
+                }
+            }
             block
                 .handlers
                 .iter()

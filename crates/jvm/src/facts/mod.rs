@@ -12,6 +12,7 @@ mod lambda;
 mod members;
 mod missing;
 mod objects;
+mod outcomes;
 mod points;
 mod schema;
 mod source;

@@ -45,6 +45,7 @@ relations! {
     FieldOf 4, FieldAccess 3, MutableField 1, RelatedClass 3, TypeArgument 2,
     FirstLine 2, Declared 4, FieldRead 4, FieldWrite 4, StaticRead 3, StaticWrite 3, StoredValue 4, Locks 3, Parent 2,
     MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
+    BranchShows 5, NeverNext 2,
     Synchronizes 1, InstanceField 2, SteadyField 2, StoresNumber 3,
     PointIn 3, FirstPoint 2, ExitPoint 3, LastOfLine 3, Follows 2, Incoming 3, Dominator 2, JoinPhi 4, Aborts 2,
     Computed 1, NullConstant 1, Copied 2, SlotName 2,

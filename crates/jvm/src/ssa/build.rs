@@ -56,20 +56,10 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         for instruction in &instructions[node.instructions.clone()] {
             interpreter.execute(instruction).map_err(|cause| format!("at offset {}: {cause}", instruction.offset))?;
         }
-        if let (Some(last), &[one, other]) = (instructions[node.instructions.clone()].last(), &node.successors[..])
-            && let Some(test) = interpreter.statements.last()
-        {
+        if let (Some(last), &[one, other]) = (instructions[node.instructions.clone()].last(), &node.successors[..]) {
             let jumps_to_one = nodes[one].instructions.start != node.instructions.end;
-            let (jump, next) = if jumps_to_one { (one, other) } else { (other, one) };
-            match last.opcode {
-                op::IFNULL => interpreter.mark(Event::Tested(jump), test.operands[0]),
-                op::IFNONNULL => interpreter.mark(Event::Tested(next), test.operands[0]),
-                op::IFEQ..=op::IF_ICMPLE => {
-                    let comparison = Comparison::ALL[usize::from(last.opcode - op::IFEQ) % Comparison::ALL.len()];
-                    blocks[id].branch = Some(Branch { comparison, if_true: jump });
-                }
-                _ => {}
-            }
+            let if_true = if jumps_to_one { one } else { other };
+            blocks[id].branch = comparison(last.opcode).map(|comparison| Branch { comparison, if_true });
         }
         // Phis may all be pruned, and a block needs a statement.
         if interpreter.statements.last().is_none_or(|last| matches!(last.operation, Operation::Phi)) {
@@ -100,6 +90,16 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         prune::run(&mut body);
     }
     Ok(Some(body))
+}
+
+/// What an instruction that branches on a condition compares by.
+fn comparison(opcode: u8) -> Option<Comparison> {
+    match opcode {
+        op::IFNULL => Some(Comparison::Equal),
+        op::IFNONNULL => Some(Comparison::NotEqual),
+        op::IFEQ..=op::IF_ACMPNE => Some(Comparison::ALL[usize::from(opcode - op::IFEQ) % Comparison::ALL.len()]),
+        _ => None,
+    }
 }
 
 /// Empty blocks with the edges of `nodes`.

@@ -29,7 +29,7 @@ pub(super) mod op {
     pub const LREM: u8 = 113;
     pub const IINC: u8 = 132;
     pub const IFEQ: u8 = 153;
-    pub const IF_ICMPLE: u8 = 164;
+    pub const IF_ACMPNE: u8 = 166;
     pub const GOTO: u8 = 167;
     pub const JSR: u8 = 168;
     pub const RET: u8 = 169;

@@ -49,7 +49,7 @@ fn effect(opcode: u8) -> &'static str {
         153..=158 | op::TABLESWITCH | op::LOOKUPSWITCH => "(I)V",
         159..=164 => "(II)V",
         165 | 166 => "(L;L;)V",
-        op::ARRAYLENGTH | op::INSTANCEOF => "(L;)I",
+        op::ARRAYLENGTH => "(L;)I",
         op::MONITOREXIT | op::IFNULL | op::IFNONNULL => "(L;)V",
         _ => "()V",
     }
@@ -268,6 +268,7 @@ impl<'a, 'c> Interpreter<'a, 'c> {
                 &vec![Int; instruction.dimensions.into()],
                 Some(Reference),
             )?,
+            op::INSTANCEOF => self.run(Operation::InstanceOf(pool.class(operand)?), &[Reference], Some(Int))?,
             op::CHECKCAST => self.run(Operation::Cast(pool.class(operand)?), &[Reference], Some(Reference))?,
             _ => {
                 let (operands, result) = self.arguments(effect(opcode), false)?;

@@ -116,7 +116,7 @@ pub struct Block<'a> {
     pub(crate) branch: Option<Branch>,
 }
 
-/// A block's last statement compares its first operand, a number, with its second or else with zero.
+/// A block's last statement compares its first operand with its second, or else with zero or null.
 #[derive(Debug)]
 pub(crate) struct Branch {
     pub(crate) comparison: Comparison,
@@ -168,8 +168,6 @@ pub(crate) enum Event {
         named: Value,
         by_phi: bool,
     },
-    /// The block ends by testing it, and goes to this block if it is null.
-    Tested(usize),
     Unlocked,
     /// Its length is read.
     Measured,
@@ -213,6 +211,8 @@ pub enum Operation<'a> {
     NewArray(String),
     /// Checks that a reference has this type.
     Cast(Cow<'a, str>),
+    /// Tests whether a reference is an object of this type.
+    InstanceOf(Cow<'a, str>),
     /// Reads a field of the operand.
     Load(Member<'a>),
     /// Writes the second operand to a field of the first.
@@ -235,7 +235,7 @@ pub enum Operation<'a> {
     Throw,
     /// Enters the monitor of the operand.
     Lock,
-    /// Arithmetic, a test, a branch or anything else that moves no reference.
+    /// Arithmetic, a branch or anything else that moves no reference.
     Other,
 }
 

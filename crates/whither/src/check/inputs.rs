@@ -20,7 +20,7 @@ pub(super) fn are_wanted(engine: &Engine) -> bool {
 
 /// Runs a check that has its stored relations.
 pub(super) fn run(engine: &mut Engine, store: &Store<'_>, directory: &Path, progress: &mut dyn Host) -> Result<()> {
-    let path = open(store, directory).context("this check reads the analysed classes again")?;
+    let path = open(store, directory).context("the analysed classes are read again for this")?;
     // With this start, no main class is looked for.
     let start = Start { is_library: true, ..Start::default() };
     let mut supplier = Supplier::start(&path, &start, engine, None, progress)?;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::query::{self, Store};
+use crate::query::{self, Method, Store};
+use crate::why::{self, Stored};
 
 #[derive(clap::Args)]
 #[command(
@@ -46,6 +47,9 @@ enum Question {
         /// After cloning: only on call paths that end so. Give the callers, the outermost first, each as METHOD or METHOD:LINE
         #[arg(long, value_name = "CALLER", num_args = 1.., conflicts_with = "contexts")]
         path: Vec<String>,
+        /// Ask about the moment after this line, and not about the whole method
+        #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+        line: Option<u16>,
     },
     /// Whether two access paths hold the same object: must, may or no. Only `analyze --must` can give must
     Alias {
@@ -66,18 +70,33 @@ enum Question {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let reader = crate::java::results::open(&arguments.directory)?;
-    let store = Store(&reader);
+    let stored = Stored { directory: &arguments.directory, store: Store(&reader) };
+    let store = &stored.store;
     let mut printer = Printer::new(arguments.format);
     let lines = match &arguments.question {
         Question::Reachable => store.reachable()?,
         Question::Unresolved => store.unresolved()?,
         Question::Callees { method } => store.callees(method)?,
         Question::Callers { method } => store.callers(method)?,
-        Question::PointsTo { method, var, path, .. } if !path.is_empty() => store.points_to_on(path, method, var)?,
-        Question::PointsTo { method, var, contexts: true, .. } => store.points_to_with_contexts(method, var)?,
-        Question::PointsTo { method, var, .. } => store.points_to(method, var)?,
+        Question::PointsTo { method, var, contexts, path, line } => {
+            let mut method = store.method(method)?;
+            move_to(*line, &mut method, &stored)?;
+            if !path.is_empty() {
+                store.points_to_on(path, &method, var)?
+            } else if *contexts {
+                store.points_to_with_contexts(&method, var)?
+            } else {
+                store.points_to(&method, var)?
+            }
+        }
         Question::Alias { method, paths, line } => {
-            let answers = store.aliases(method, paths, *line)?;
+            let mut method = store.method(method)?;
+            if store.has_must(&method)? {
+                method.line = *line;
+            } else if let Err(cause) = move_to(*line, &mut method, &stored) {
+                tell!("note: the answer is for the whole method: {cause:#}");
+            }
+            let answers = store.aliases(&method, paths)?;
             if let [(_, answer)] = answers[..] {
                 let quote = if arguments.format == Format::Json { "\"" } else { "" };
                 return super::print(&format!("{quote}{answer}{quote}\n"));
@@ -90,7 +109,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         }
         Question::Relation { name } => {
             let mut must_warn = arguments.format == Format::Text;
-            query::for_each_tuple(&store, &store.stored_name(name)?, |tuple| {
+            query::for_each_tuple(store, &store.stored_name(name)?, |tuple| {
                 if must_warn
                     && let Some(text) = tuple
                         .iter()
@@ -113,6 +132,17 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     }
     lines.into_iter().try_for_each(|(text, json)| printer.line(&text, || json))?;
     Ok(printer.finish()?)
+}
+
+/// Makes questions about `method` mean the moment after the line, if one is given.
+fn move_to(line: Option<u16>, method: &mut Method, stored: &Stored<'_>) -> Result<()> {
+    if let Some(line) = line
+        && method.is_reachable
+    {
+        method.versions = Some(why::versions_at(stored, &method.name, line)?);
+        method.line = Some(line);
+    }
+    Ok(())
 }
 
 /// Writes answers to standard output, one a line or as a JSON array.

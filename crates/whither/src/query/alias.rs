@@ -24,18 +24,12 @@ struct Known {
 
 impl Store<'_> {
     /// The answer for each pair of paths, as their positions.
-    pub(crate) fn aliases(
-        &self,
-        method: &str,
-        paths: &[String],
-        line: Option<u16>,
-    ) -> Result<Vec<([usize; 2], &'static str)>> {
-        let method = self.method(method)?;
-        let paths = paths.iter().map(|text| self.path(&method, text)).collect::<Result<Vec<_>>>()?;
+    pub(crate) fn aliases(&self, method: &Method, paths: &[String]) -> Result<Vec<([usize; 2], &'static str)>> {
+        let paths = paths.iter().map(|text| self.path(method, text)).collect::<Result<Vec<_>>>()?;
         let pairs = (0..paths.len()).flat_map(|one| (one + 1..paths.len()).map(move |other| ([one, other], "")));
         let mut answers: Vec<_> = pairs.collect();
-        for point in self.points(&method, line)? {
-            let known = paths.iter().map(|path| self.follow(&method, path, point)).collect::<Result<Vec<_>>>()?;
+        for point in self.points(method)? {
+            let known = paths.iter().map(|path| self.follow(method, path, point)).collect::<Result<Vec<_>>>()?;
             for (pair, so_far) in &mut answers {
                 let answer = self.compare(pair.map(|it| &paths[it]), pair.map(|it| &known[it][..]), point)?;
                 *so_far = if so_far.is_empty() || *so_far == answer { answer } else { "may" };
@@ -48,15 +42,20 @@ impl Store<'_> {
         Ok(answers)
     }
 
+    /// Whether the must-analyses have stored what holds at the lines of the method.
+    pub(crate) fn has_must(&self, method: &Method) -> Result<bool> {
+        Ok(!self.must("MustLine", &[method.id])?.is_empty())
+    }
+
     /// The last values of the tuples that start so, of a relation that only `--must` stores.
-    fn must(&self, name: &str, key: &[u32]) -> Result<Vec<u32>> {
+    pub(super) fn must(&self, name: &str, key: &[u32]) -> Result<Vec<u32>> {
         let relation = self.0.relation(name)?;
         Ok(relation.iter().flat_map(|it| it.lasts(key)).collect())
     }
 
-    /// The points that the question is about. `None` stands for the whole method.
-    fn points(&self, method: &Method, line: Option<u16>) -> Result<Vec<Option<u32>>> {
-        let all = self.0.relation("MustLine")?;
+    /// The points that the question is about. `None` stands for any.
+    fn points(&self, method: &Method) -> Result<Vec<Option<u32>>> {
+        let (all, line) = (self.0.relation("MustLine")?, method.line);
         let lines: Vec<u32> = all.iter().flat_map(|it| it.select(&[method.id])).map(|it| it[1]).collect();
         let points = self.must("MustLine", &[method.id, line.map_or(EXIT_LINE, u32::from)])?;
         let nearest = |line: u16| {
@@ -64,10 +63,8 @@ impl Store<'_> {
         };
         match line {
             _ if !points.is_empty() => return Ok(points.into_iter().map(Some).collect()),
-            Some(_) if all.is_none() => {
-                tell!("note: the answer is for the whole method; for a line, analyse with --must")
-            }
             _ if all.is_none() || !method.is_reachable => {}
+            _ if lines.is_empty() && method.versions.is_some() => {}
             _ if lines.is_empty() => {
                 tell!("note: the answer is for the whole method, which --must did not take as a root")
             }

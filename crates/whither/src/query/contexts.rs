@@ -3,12 +3,11 @@
 use anyhow::{Result, bail};
 use serde_json::json;
 
-use super::{Line, Store};
+use super::{Line, Method, Store};
 
 impl Store<'_> {
     /// One line for each of a variable's facts.
-    pub(crate) fn points_to_with_contexts(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
-        let method = self.method(method)?;
+    pub(crate) fn points_to_with_contexts(&self, method: &Method, variable: &str) -> Result<Vec<Line>> {
         if self.0.about()["analysis"] == "ci" {
             bail!("these results have no contexts; make some with, for instance, `whither analyze -a 1-call`");
         }
@@ -25,7 +24,7 @@ impl Store<'_> {
         let list = |text: String| text.trim_start_matches('$').to_owned();
         let mut lines = Vec::new();
         for fact in self
-            .versions(&method, variable)?
+            .versions(method, variable)?
             .into_iter()
             .flat_map(|version| facts.select(&[version]).collect::<Vec<_>>())
         {

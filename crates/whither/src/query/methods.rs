@@ -9,7 +9,11 @@ use crate::java::naming;
 pub(crate) struct Method {
     pub(super) id: u32,
     pub(crate) name: String,
-    pub(super) is_reachable: bool,
+    pub(crate) is_reachable: bool,
+    /// If the question is about the moment after a line, that line.
+    pub(crate) line: Option<u16>,
+    /// If they are known, the name and an SSA version of each variable that has a value then.
+    pub(crate) versions: Option<Vec<(String, String)>>,
 }
 
 impl Store<'_> {
@@ -30,6 +34,6 @@ impl Store<'_> {
         if !is_reachable {
             tell!("note: {name} is not reachable");
         }
-        Ok(Method { id, name, is_reachable })
+        Ok(Method { id, name, is_reachable, line: None, versions: None })
     }
 }

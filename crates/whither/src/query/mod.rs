@@ -15,6 +15,7 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
 use whither_store::results::{Reader, StoredRelation, Texts};
 
+pub(crate) use self::methods::Method;
 pub(crate) use self::relation::for_each_tuple;
 use crate::message::indented;
 
@@ -70,8 +71,8 @@ impl<'a> Store<'a> {
         self.named(graph.rows(&[]).filter(|&row| graph.last(row).contains(&callee)).flat_map(|row| graph.key(row)))
     }
 
-    /// The SSA versions of a variable.
-    fn versions(&self, method: &methods::Method, variable: &str) -> Result<Vec<u32>> {
+    /// The SSA versions of a variable, or those that it has at the method's line.
+    fn versions(&self, method: &Method, variable: &str) -> Result<Vec<u32>> {
         let names = self.relation("VariableName")?;
         let texts = self.texts(&names, 1)?;
         let known: Vec<(String, u32)> =
@@ -84,12 +85,27 @@ impl<'a> Store<'a> {
             let list = if names.is_empty() { " none".to_owned() } else { format!(":{}", indented(names)) };
             bail!("{} has no reference variable `{variable}`; it has{list}{advice}", method.name);
         }
-        Ok(known.into_iter().filter(|(name, _)| name == variable).map(|(_, version)| version).collect())
+        let (Some(line), Some(at_line)) = (method.line, &method.versions) else {
+            return Ok(known.into_iter().filter(|(name, _)| name == variable).map(|(_, version)| version).collect());
+        };
+        let texts = self.texts(&names, 2)?;
+        let is_at_line = |&version: &u32| at_line.contains(&(variable.to_owned(), texts.get(version)));
+        let versions: Vec<u32> = known.into_iter().map(|(_, version)| version).filter(is_at_line).collect();
+        if versions.is_empty() {
+            bail!("in {}, `{variable}` has no value after line {line}", method.name);
+        }
+        Ok(versions)
     }
 
-    fn objects(&self, method: &methods::Method, variable: &str) -> Result<BTreeSet<u32>> {
+    /// What the must-analyses are certain of, where they are stored, and else all that the variable may hold.
+    fn objects(&self, method: &Method, variable: &str) -> Result<BTreeSet<u32>> {
         let (versions, points_to) = (self.versions(method, variable)?, self.relation("VarPointsTo")?);
-        Ok(versions.into_iter().flat_map(|version| points_to.lasts(&[version])).collect())
+        let mut objects = BTreeSet::new();
+        for version in versions {
+            let certain = self.must("MustPointsTo", &[version])?;
+            objects.extend(if certain.is_empty() { points_to.lasts(&[version]).collect() } else { certain });
+        }
+        Ok(objects)
     }
 
     /// A function that says where an object is allocated.
@@ -108,8 +124,8 @@ impl<'a> Store<'a> {
         })
     }
 
-    pub(crate) fn points_to(&self, method: &str, variable: &str) -> Result<Vec<Line>> {
-        self.described(self.objects(&self.method(method)?, variable)?)
+    pub(crate) fn points_to(&self, method: &Method, variable: &str) -> Result<Vec<Line>> {
+        self.described(self.objects(method, variable)?)
     }
 
     fn described(&self, objects: BTreeSet<u32>) -> Result<Vec<Line>> {

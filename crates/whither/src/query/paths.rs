@@ -22,12 +22,12 @@ type Code = Vec<u8>;
 
 impl Store<'_> {
     /// `path` has the callers, the outermost first.
-    pub(crate) fn points_to_on(&self, path: &[String], method: &str, variable: &str) -> Result<Vec<Line>> {
+    pub(crate) fn points_to_on(&self, path: &[String], method: &Method, variable: &str) -> Result<Vec<Line>> {
         let found = CLONED_FACTS.iter().find_map(|name| self.0.diagram(name).transpose().map(|it| (*name, it)));
         let Some((name, diagram)) = found else {
             bail!("these results have no call paths; make some with `whither analyze -a cloning`");
         };
-        let (diagram, method) = (diagram?, self.method(method)?);
+        let diagram = diagram?;
         let (mut steps, mut target) = (Vec::new(), method.clone());
         for written in path.iter().rev() {
             let numbered = written.rsplit_once(':').and_then(|(name, line)| Some((name, Some(line.parse().ok()?))));
@@ -37,7 +37,7 @@ impl Store<'_> {
             target = caller;
         }
         let mut values = BTreeSet::new();
-        for version in self.versions(&method, variable)? {
+        for version in self.versions(method, variable)? {
             let Some(code) = diagram.values[0].iter().position(|&it| it == version) else { continue };
             // A state is the call whose code is being read, once one has been chosen.
             let next = |&state: &Option<(usize, usize)>, Level { column, bit }, is_set: bool| match column {
@@ -49,7 +49,7 @@ impl Store<'_> {
         if name == CLONED_FACTS[0] {
             return self.described(values);
         }
-        let (mut objects, types) = (self.objects(&method, variable)?, self.relation("HeapType")?);
+        let (mut objects, types) = (self.objects(method, variable)?, self.relation("HeapType")?);
         objects.retain(|&object| types.select(&[object]).any(|tuple| values.contains(&tuple[1])));
         self.described(objects)
     }

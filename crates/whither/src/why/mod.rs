@@ -11,6 +11,7 @@ mod objects;
 mod places;
 mod proof;
 mod rerun;
+mod versions;
 
 use std::path::Path;
 
@@ -18,6 +19,7 @@ pub(crate) use self::chain::Chain;
 pub(crate) use self::goal::Goal;
 pub(crate) use self::methods::{calls, reachable};
 pub(crate) use self::objects::{Selection, points_to};
+pub(crate) use self::versions::versions_at;
 use crate::query::Store;
 
 /// The results that a question is about.

@@ -56,8 +56,8 @@ pub(super) struct Question {
 
 pub(crate) fn points_to(stored: &Stored<'_>, method: &str, name: &str, selection: &Selection) -> Result<Vec<Chain>> {
     let store = &stored.store;
-    let method = store.method(method)?.name;
-    let held = store.points_to(&method, name)?;
+    let method = store.method(method)?;
+    let (held, method) = (store.points_to(&method, name)?, method.name);
     if held.is_empty() {
         bail!("`{name}` in {method} holds no object, so there is nothing to explain");
     }

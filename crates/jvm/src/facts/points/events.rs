@@ -5,6 +5,7 @@ use petgraph::graph::NodeIndex;
 use super::{EXIT_LINE, Points};
 use crate::classfile::{Constant, Flags, Member};
 use crate::facts::body::Origin;
+use crate::facts::outcomes::Outcome;
 use crate::facts::{Cell, Relation, types};
 use crate::ssa::{Event, Invocation, Mark, Operation, Statement, Value};
 
@@ -23,7 +24,37 @@ impl Points<'_> {
             }
             Event::Unlocked => self.synchronize(),
             Event::Measured => self.dereference(Some(variable), "reads the length of"),
-            Event::Tested(_) => {}
+        }
+    }
+
+    /// The point on a way out of a branch.
+    pub(super) fn found(&mut self, outcome: Outcome<'_>) {
+        match outcome {
+            Outcome::Never => {
+                let point = self.step();
+                self.add(Relation::PointNever, [point]);
+            }
+            Outcome::Null(value) => self.tested(value, "null"),
+            Outcome::Object(value) | Outcome::Instance(value, _) => self.tested(value, "object"),
+            Outcome::NoInstance(..) => {}
+            Outcome::Number { field, base, is_zero } => {
+                let path = self.writer.origin.path;
+                let found = path.resolve_field(&field.class, &field.name, &field.descriptor);
+                let Some(field) = found.filter(|it| path.is_application(&it.class.name)) else { return };
+                let (point, base) = (self.step(), base.and_then(|value| self.writer.variable(value)));
+                let facts = &mut *self.writer.facts;
+                let base = base.unwrap_or_else(|| facts.symbol("static"));
+                let outcome = facts.symbol(if is_zero { "zero" } else { "nonzero" });
+                let field = facts.symbol(field.signature());
+                self.add(Relation::PointNumber, [point, base, field, outcome]);
+            }
+        }
+    }
+
+    fn tested(&mut self, value: Value, outcome: &str) {
+        if let Some(variable) = self.writer.variable(value) {
+            let cells = [self.step(), variable, self.writer.facts.symbol(outcome)];
+            self.add(Relation::PointTest, cells);
         }
     }
 

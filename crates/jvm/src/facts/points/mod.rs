@@ -3,17 +3,17 @@
 //!
 //! `x = a.next;` is a point for the load and one for the assignment.
 
-mod branches;
 mod events;
 
 use petgraph::algo::dominators::simple_fast;
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::body::{Origin, Writer};
+use super::outcomes::Branches;
 use super::{Cell, Facts, Relation};
 use crate::ClassPath;
 use crate::classfile::{Class, Declaration, Flags, Malformed};
-use crate::ssa::{self, Block, Event, Mark, Operation, Value};
+use crate::ssa::{self, Block, Operation, Value};
 
 /// The line that stands for the returns.
 const EXIT_LINE: u32 = u32::MAX;
@@ -29,12 +29,14 @@ pub(super) fn extract(
     writer.spend(3 * body.statements().count() + body.values.len())?;
     let (graph, at) = (DiGraph::default(), NodeIndex::new(0));
     let is_synchronized = method.flags.has(Flags::SYNCHRONIZED);
-    Points { writer, graph, at, line: 0, is_synchronized, returns: Vec::new() }.method();
+    let branches = Branches::of(class, &body);
+    Points { writer, branches, graph, at, line: 0, is_synchronized, returns: Vec::new() }.method();
     Ok(())
 }
 
 struct Points<'a> {
     writer: Writer<'a>,
+    branches: Branches<'a>,
     graph: DiGraph<Cell, ()>,
     /// The latest point, and its line.
     at: NodeIndex,
@@ -116,15 +118,8 @@ impl Points<'_> {
         let (last, mut targets) = (self.at, Vec::from_iter(block.handlers.iter().map(|it| (it.1, thrown))));
         for &target in &block.successors {
             self.at = last;
-            if let Some(&Mark { event: Event::Tested(if_null), value, .. }) = block.marks.last()
-                && let Some(tested) = self.writer.variable(value)
-            {
-                let cells =
-                    [self.step(), tested, self.writer.facts.symbol(if target == if_null { "null" } else { "object" })];
-                self.add(Relation::PointTest, cells);
-            }
-            if let (Some(branch), Some(test)) = (&block.branch, block.statements.last()) {
-                self.branch(branch, test, target);
+            if let Some(outcome) = self.branches.outcome(block, target) {
+                self.found(outcome);
             }
             targets.push((target, self.at));
         }

@@ -1,0 +1,87 @@
+//! A cast is no finding for the classes that a test keeps from it. The JVM says which casts really fail.
+
+use whither_testkit::java;
+
+use crate::support::expect::{assert_exactly, findings};
+use crate::support::{Desk, words};
+
+const SOURCE: &str = r#"public class Main {
+    interface Fruit {}
+    static class Apple implements Fruit {
+        public boolean equals(Object o) { return o != null && getClass() == o.getClass() && (Apple) o == this; }
+    }
+    static class Pear implements Fruit {}
+    static class Stone {}
+    static Object kept;
+
+    static void pattern(Object o) { if (o instanceof Apple apple) kept = apple; }
+    static void early(Object o) { if (!(o instanceof Apple)) return; kept = (Apple) o; }
+    static void either(Object o) { if (o instanceof Apple || o instanceof Pear) kept = (Fruit) o; }
+    static void rest(Object o) { if (!(o instanceof Stone)) kept = (Fruit) o; }
+    static void copy(Object o) { Object same = o; boolean is = same instanceof Pear; if (is) kept = (Pear) o; }
+    static void literal(Object o) { if (o.getClass() == Pear.class || Apple.class.isInstance(o)) kept = (Fruit) o; }
+    static void isNull(Object o) { if (o == null) kept = (Apple) o; }
+    static void equal(Object o) { new Apple().equals(o); }
+    static void wider(Object o) { if (o instanceof Fruit) kept = (Apple) o; } //: cast Main$Pear !Main$Stone
+    static void otherwise(Object o) { if (o instanceof Apple) kept = o; else kept = (Pear) o; } //: cast Main$Stone !Main$Apple
+    static void after(Object o) { if (o instanceof Apple) kept = o; kept = (Apple) o; } //: cast Main$Pear Main$Stone
+    static void another(Object o) { Object other = new Apple(); if (other instanceof Apple) kept = (Apple) o; } //: cast Main$Pear
+    static void loop(Object o) {
+        Object next = new Apple();
+        if (!(next instanceof Apple)) return;
+        for (int round = 0; round < 2; round++, next = o) kept = (Apple) next; //: cast Main$Pear
+    }
+
+    public static void main(String[] args) {
+        for (int index = 0; index < 3; index++) {
+            Object o = index == 0 ? new Apple() : index == 1 ? new Pear() : new Stone();
+            pattern(o); early(o); either(o); rest(o); copy(o); literal(o); isNull(o); equal(o);
+            try { wider(o); } catch (ClassCastException e) { failed(e); }
+            try { otherwise(o); } catch (ClassCastException e) { failed(e); }
+            try { after(o); } catch (ClassCastException e) { failed(e); }
+            try { another(o); } catch (ClassCastException e) { failed(e); }
+            try { loop(o); } catch (ClassCastException e) { failed(e); }
+        }
+    }
+
+    static void failed(Exception e) { System.out.println(e.getStackTrace()[0].getLineNumber()); }
+}"#;
+
+#[test]
+fn the_findings_are_the_casts_that_fail_on_the_jvm() {
+    let desk = crate::support::small::desk_with(SOURCE);
+    let log = java::output(java::tool(&java::home(), "java").arg("-cp").arg(desk.path("classes")).arg("Main"));
+    let failing = std::collections::BTreeSet::from_iter(log.lines().map(|line| line.parse::<u64>().unwrap()));
+    for analysis in ["ci", "1-call", "cloning"] {
+        desk.run(&["analyze", "classes", "--jdk", "jdk", "-a", analysis]);
+        let found = findings(&desk, &["casts"]);
+        assert_exactly(&found, SOURCE);
+        assert!(found.iter().map(|it| it["line"].as_u64().unwrap()).eq(failing.iter().copied()), "{analysis}");
+    }
+}
+
+#[test]
+fn the_cases_of_a_switch_on_patterns_are_no_findings() {
+    let source = "public class Main {
+        record Apple() {}
+        record Pear() {}
+        public static void main(String[] args) {
+            Object o = args.length > 0 ? new Apple() : new Pear();
+            Object result = switch (o) {
+                case Apple apple when args.length > 1 -> apple;
+                case Pear pear -> (Apple) o; //: cast Main$Pear
+                default -> null;
+            };
+        }
+    }";
+    let Some(home) = java::homes().into_iter().find(|home| java::version(home) >= Some(21)) else {
+        return eprintln!("there is no JDK of version 21 or later, so switches on patterns are not tried");
+    };
+    let desk = Desk::new();
+    java::compile(&home, &[desk.write("Main.java", source)], &desk.path("classes"));
+    crate::support::small::make_jdk(&desk, "java/lang/(Object|String|Record)");
+    desk.run(&words("analyze classes --jdk jdk"));
+    let found = findings(&desk, &["casts"]);
+    assert_exactly(&found, source);
+    assert_eq!(found.len(), 1);
+}
