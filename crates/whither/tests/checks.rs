@@ -100,7 +100,11 @@ fn formats_and_statuses(desk: &Desk, source: &str) {
     let text = format!(
         "Depot.java:{exit}: exit: this ends the JVM\n    Depot.java:{main}: in {start}\n    Depot.java:{exit}: in {stop}\n"
     );
-    assert_eq!(check(desk, &["exit.dl"]), (3, text.clone(), "findings: 1\n".to_owned()));
+    let (status, out, error) = check(desk, &["exit.dl"]);
+    assert_eq!((status, &out), (3, &text));
+    let [gaps, count] = error.lines().collect::<Vec<_>>()[..] else { panic!("{error}") };
+    assert_contains(gaps, &["warning:", "missing class depot.Absent at Depot.java:12"]);
+    assert_eq!(count, "findings: 1");
     assert_eq!(desk.run(&["check", "out", "exit.dl", "--exit-zero"]).0, text);
     assert_eq!(check(desk, &["exit.dl", "--format", "xml"]).0, 2);
 

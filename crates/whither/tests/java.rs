@@ -150,27 +150,10 @@ fn failures(desk: &Desk, home: &Path) -> Vec<String> {
 
 /// The programs' methods that a JVM runs, as `C.m`.
 fn executed(desk: &Desk, home: &Path) -> BTreeSet<String> {
-    let mut command = java::tool(home, "java");
-    let lists_methods = java::version(home) == Some(17);
-    if lists_methods {
-        command
-            .args(words("-Xint -XX:+UnlockDiagnosticVMOptions -XX:+LogTouchedMethods -XX:+PrintTouchedMethodsAtExit"));
-    } else {
-        // Later JVMs can only be told to compile each method before its first call, and to say so.
-        command.args(words("-Xcomp -XX:-Inline -XX:+PrintCompilation -XX:CompileCommand=quiet"));
-        let sources = programs(home);
-        let classes = sources.iter().map(|it| it.file_stem().unwrap().to_str().unwrap()).chain(["other/", "Linked"]);
-        command.args(classes.map(|start| format!("-XX:CompileCommand=compileonly,{start}*.*")));
-    }
-    let log = java::output(command.arg("-cp").arg(desk.path("classes")).arg("All"));
-    let methods = log.split_whitespace().filter_map(|word| match lists_methods {
-        true => word.split_once(':')?.0.split_once('.'),
-        // The body of a lambda is compiled when the lambda is made, whether or not it runs.
-        false => word.split_once("::").filter(|(_, name)| !name.starts_with("lambda$")),
-    });
-    let own = methods.filter(|(class, _)| desk.path(&format!("classes/{}.class", class.replace('.', "/"))).exists());
-    let executed: BTreeSet<String> =
-        own.map(|(class, name)| format!("{}.{name}", class.rsplit(['/', '.', '$']).next().unwrap())).collect();
+    let tracer = repository("crates/whither/tests/tracer/Tracer.java");
+    let log = java::output(java::tool(home, "java").arg(tracer).args(["classes", "All"]).current_dir(desk.path("")));
+    let short = |(class, name): (&str, &str)| format!("{}.{name}", class.rsplit(['.', '$']).next().unwrap());
+    let executed: BTreeSet<String> = log.lines().filter_map(|line| line.rsplit_once('.')).map(short).collect();
     assert!(executed.len() > 60, "the JVM ran only {executed:?}");
     executed
 }

@@ -58,20 +58,6 @@ impl Run {
         }
         verdict
     }
-
-    /// The same, with a copy of the rules from which a line is gone.
-    fn judge_without(&self, rule: &str) -> Verdict {
-        let mut removed = 0;
-        for path in crate::support::files(&repository("rules/must"), "dl") {
-            let text = std::fs::read_to_string(&path).unwrap();
-            removed += text.matches(rule).count();
-            self.desk.write(&format!("must/{}", path.file_name().unwrap().display()), text.replace(rule, ""));
-        }
-        assert_eq!(removed, 1);
-        let top = std::fs::read_to_string(repository("rules/must.dl")).unwrap();
-        self.desk.write("damaged.dl", format!("#define MAX_LENGTH 3\n#define MAX_DEPTH 2\n{top}"));
-        self.judge(&["--rules", "damaged.dl"])
-    }
 }
 
 #[test]
@@ -92,7 +78,12 @@ fn no_run_contradicts_a_claim() {
 
 #[test]
 fn runs_contradict_rules_that_let_facts_survive_stores() {
-    let verdict = Run::new(0).judge_without("Does(p, [base, f, 1]) :- PointStore(p, base, f, _).");
+    let run = Run::new(0);
+    run.desk.write(
+        "damaged.dl",
+        "must.Holds(p, b, f, o) :- PointStore(p, _, _, _), Follows(p, q), must.Holds(q, b, f, o).",
+    );
+    let verdict = run.judge(&["--must", "--rules", "damaged.dl"]);
     assert!(verdict.wrong.iter().any(|it| it.ends_with("must")), "{verdict:?}");
 }
 

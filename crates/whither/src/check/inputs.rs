@@ -15,7 +15,10 @@ use crate::query::Store;
 
 pub(super) fn are_wanted(engine: &Engine) -> bool {
     let program = engine.program();
-    program.rules.iter().any(|rule| ["Reached", "Inspected"].contains(&&*program.relations[rule.head.relation].name))
+    program
+        .rules
+        .iter()
+        .any(|rule| ["Reached", "Inspected", "Detailed"].contains(&&*program.relations[rule.head.relation].name))
 }
 
 /// Runs a check that has its stored relations.

@@ -102,7 +102,7 @@ impl<'a> Store<'a> {
         let (versions, points_to) = (self.versions(method, variable)?, self.relation("VarPointsTo")?);
         let mut objects = BTreeSet::new();
         for version in versions {
-            let certain = self.must("MustPointsTo", &[version])?;
+            let certain = self.must("MustNarrow", &[version])?;
             objects.extend(if certain.is_empty() { points_to.lasts(&[version]).collect() } else { certain });
         }
         Ok(objects)

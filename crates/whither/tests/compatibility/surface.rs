@@ -99,6 +99,8 @@ fn results(session: &Session, fixture: &Path, statements: &mut Statements) {
             ColumnKind::Text(_) => column.name.clone(),
             number => format!("{}: {number:?}", column.name),
         });
+        // A user's relation is asked for without its prefix.
+        let relation = relation.trim_start_matches(whither_store::results::USER_PREFIX);
         statements.insert(format!("stored: {name} {relation}({})", Vec::from_iter(columns).join(", ")));
     }
 }

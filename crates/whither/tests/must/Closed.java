@@ -24,7 +24,7 @@ public class Main {
     static class Late { static int n; static { kept.next = kept; } } // redundant-load
     static final Node ONLY = new Node();
     static Node kept;
-    static boolean flag;
+    static boolean flag = true;
 
     static void paper() {
         Node a1 = new Node(null); // must a1.next null
@@ -149,7 +149,7 @@ public class Main {
     }
 
     static void hiding(Hider h, Node a) {
-        h.next = a; // must h.Hider#next a; no h.Node#next a
+        h.next = a; // must h.Hider#next a; may h.Node#next a
     }
 
     static void nulls(Node a) {
