@@ -81,6 +81,7 @@ macro_rules! programs {
 programs! {
     factories: "Factories" 8,
     failures: "Failures" 8,
+    hooks: "Hooks" 8,
     mirrors: "Mirrors" 8,
     modules: "Modules" 8,
     secrets: "Secrets" 8,
