@@ -168,7 +168,7 @@ fn callbacks_have_callers_and_a_program_without_gaps_gets_no_warning() {
 
 #[test]
 fn code_that_the_jdk_is_handed_and_never_runs_is_listed() {
-    // This JDK has `Optional` but none of the classes that `stream` needs.
+    // This JDK lacks the timer's queue and thread, and all that `stream` needs.
     let desk = with_classes(
         "public class Main {
             static class Box { Object item; }
