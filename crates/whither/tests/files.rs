@@ -307,7 +307,9 @@ fn every_option_works_in_every_position() {
                 option.get_long().map_or_else(|| format!("-{}", option.get_short().unwrap()), |it| format!("--{it}")),
             ];
             if option.get_action().takes_values() {
-                given.push(option.get_possible_values().last().map_or("100", |it| it.get_name()).to_owned());
+                // A limit of 100 bytes would race with the error that the line is about to get.
+                let number = if option.get_id() == "max_memory" { "100G" } else { "100" };
+                given.push(option.get_possible_values().last().map_or(number, |it| it.get_name()).to_owned());
             }
             let outcome = |at: usize| {
                 let output = desk.command(&[&line[..at], &given, &line[at..]].concat()).output().unwrap();
