@@ -12,15 +12,24 @@ const BUILT_IN_SOURCES =
   "whither check with --spec, and give it to --findings.";
 
 /** Each kind of gap, its title, and what it means for the results. */
-export const GAPS = [
+const GAPS = [
   ["reflection", "Reflective calls", "These lead nowhere, or may lead further. --reflection-log fills such gaps."],
   ["missing class", "Missing classes", "Calls into these have no targets. Add their jars to the inputs."],
+  ["native", "Native methods", "These return a stand-in, throw what they declare, and call nothing."],
+];
+
+/** The same for the rarer kinds, which are shown only where they occur. */
+const RARE_GAPS = [
   ["missing method", "Missing methods", "Their classes lack these. Use the jars and JDK that the program runs with."],
   ["missing field", "Missing fields", "Their classes lack these. Use the jars and JDK that the program runs with."],
   ["empty result", "Calls without a result", "The JDK gives these no object. It returns null, or was not followed."],
   ["idle callback", "Idle callbacks", "The JDK is handed these, and was not seen to run any of their code."],
-  ["native", "Native methods", "These return a stand-in, throw what they declare, and call nothing."],
 ];
+
+/** @param {Record<string, number>} counts of the application's gaps, by kind */
+export function gapKinds(counts) {
+  return [...GAPS, ...RARE_GAPS.filter(([kind]) => kind in counts)];
+}
 
 /**
  * @param {Names} names
@@ -68,7 +77,11 @@ export async function findingsView() {
       listed < count &&
         note(`The first ${grouped(listed)} are here. All are printed by `, h("code", {}, "whither check")),
       Object.keys(about.unseen).length > 0 &&
-        note("These may be wrong or incomplete, since ", h("a", { href: "#unseen" }, "some code was not followed"), "."),
+        note(
+          "These may be wrong or incomplete, since ",
+          h("a", { href: "#unseen" }, "some code was not followed"),
+          ".",
+        ),
       name === "taint" && note(BUILT_IN_SOURCES),
       count > 0 && findingList(names, found),
     );
@@ -99,8 +112,8 @@ export function gapList(names, gaps) {
 }
 
 export async function unseenView() {
-  const [names, gaps] = await Promise.all([row("names"), row("unseen")]);
-  const sections = GAPS.map(([kind, title, meaning]) => {
+  const [about, names, gaps] = await Promise.all([row("about"), row("names"), row("unseen")]);
+  const sections = gapKinds(about.unseen).map(([kind, title, meaning]) => {
     const [ours, jdk] = [true, false].map((side) => gaps.filter((it) => it.kind === kind && it.application === side));
     return section(
       kind.replace(" ", "-"),

@@ -2,7 +2,7 @@
 
 import { row } from "./data.js";
 import { counted, grouped, h, list, note, section } from "./dom.js";
-import { GAPS } from "./findings.js";
+import { gapKinds } from "./findings.js";
 import { methodLink, methodWords } from "./names.js";
 
 const FIGURES = [
@@ -38,7 +38,7 @@ export async function summaryView() {
     starts.append(list(roots, (root) => [methodLink(names, root)], words));
   });
   const findings = checks.map((it) => /** @type {[string, string]} */ ([it.name, counted(it.count, "finding")]));
-  const gaps = GAPS.map(
+  const gaps = gapKinds(unseen).map(
     ([kind, title]) => /** @type {[string, string]} */ ([title, counted(unseen[kind] ?? 0, "place")]),
   );
   return [
