@@ -28,6 +28,14 @@ impl<'a> Definitions<'a> {
         std::iter::successors(self.of_value[value as usize], before).take(8).last()
     }
 
+    /// The name, with slashes, of the class that the value is a literal of.
+    pub(super) fn class_literal(&self, value: Value) -> Option<&'a str> {
+        match &self.origin(value)?.operation {
+            Operation::Constant(Constant::Class(name)) => Some(name),
+            _ => None,
+        }
+    }
+
     pub(super) fn integer(&self, value: Value) -> Option<i32> {
         match self.origin(value)?.operation {
             Operation::Constant(Constant::Integer(integer)) => Some(integer),

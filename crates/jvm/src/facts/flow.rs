@@ -24,8 +24,8 @@ impl Writer<'_> {
             Outcome::Never => return self.facts.add(Relation::NeverNext, [branch, next]),
             Outcome::Null(value) => (value, "no instance", OBJECT),
             Outcome::Object(value) => (value, "instance", OBJECT),
-            Outcome::Instance(value, class) => (value, "instance", &**class),
-            Outcome::NoInstance(value, class) => (value, "no instance", &**class),
+            Outcome::Instance(value, class) => (value, "instance", *class),
+            Outcome::NoInstance(value, class) => (value, "no instance", *class),
             Outcome::Number { .. } => return,
         };
         if let Some(variable) = self.variable(*value) {

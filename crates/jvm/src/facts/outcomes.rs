@@ -1,10 +1,8 @@
 //! What is known on each way out of a branch. After `if (o instanceof A)`, one way has an instance of `A` in `o`, and
 //! the other has not.
 
-use std::borrow::Cow;
-
 use super::definitions::Definitions;
-use crate::classfile::{Class, Constant, Member};
+use crate::classfile::{Class, Member};
 use crate::ssa::{Block, Body, Comparison, Kind, Operation, Statement, Value};
 
 pub(super) enum Outcome<'a> {
@@ -13,9 +11,9 @@ pub(super) enum Outcome<'a> {
     Null(Value),
     Object(Value),
     /// The value is an object of this type.
-    Instance(Value, Cow<'a, str>),
+    Instance(Value, &'a str),
     /// It is null, or of another type.
-    NoInstance(Value, Cow<'a, str>),
+    NoInstance(Value, &'a str),
     /// What was read from a field. A static one has no base.
     Number {
         field: &'a Member<'a>,
@@ -67,9 +65,9 @@ impl<'a> Branches<'a> {
     fn of_number(&self, number: Value, is_zero: bool) -> Option<Outcome<'a>> {
         let Statement { operation, operands, .. } = self.definitions.origin(number)?;
         let (tested, class) = match (operation, &operands[..]) {
-            (Operation::InstanceOf(class), &[tested]) => (tested, class.clone()),
+            (Operation::InstanceOf(class), &[tested]) => (tested, &**class),
             (Operation::Invoke(_, method), &[class, tested]) if method.name == "isInstance" => {
-                (tested, self.class_literal(class)?)
+                (tested, self.definitions.class_literal(class)?)
             }
             (Operation::Load(field) | Operation::StaticLoad(field), _) => {
                 return Some(Outcome::Number { field, base: operands.first().copied(), is_zero });
@@ -88,18 +86,11 @@ impl<'a> Branches<'a> {
         if is_get_class { operands.first().copied() } else { None }
     }
 
-    fn class_literal(&self, class: Value) -> Option<Cow<'a, str>> {
-        match &self.definitions.origin(class)?.operation {
-            Operation::Constant(Constant::Class(name)) => Some(name.clone()),
-            _ => None,
-        }
-    }
-
     /// A type that the `Class` is, or lies below: it is a literal, or the class of `this`.
-    fn known_class(&self, class: Value) -> Option<Cow<'a, str>> {
-        self.class_literal(class).or_else(|| {
+    fn known_class(&self, class: Value) -> Option<&'a str> {
+        self.definitions.class_literal(class).or_else(|| {
             let receiver = self.definitions.origin(self.receiver_of_get_class(class)?)?;
-            matches!(receiver.operation, Operation::This).then_some(Cow::Borrowed(&*self.class.name))
+            matches!(receiver.operation, Operation::This).then_some(&*self.class.name)
         })
     }
 }

@@ -113,7 +113,9 @@ impl<'a> Speller<'a> {
                 Some(self.value(only, descriptor::method(descriptor).ok()?.0.first().unwrap_or(&"")))
             }
             (objects::STRING, "format" | "formatted", &[.., format, arguments]) => self.formatted(format, arguments),
-            ("java/lang/Class", "getName", &[class]) => Some(exactly(&self.class_literal(class)?)),
+            ("java/lang/Class", "getName", &[class]) => {
+                Some(exactly(&self.definitions.class_literal(class)?.replace('/', ".")))
+            }
             ("java/lang/Class", "getPackageName", &[class]) => self.package(class),
             ("java/lang/Package", "getName", &[package]) => {
                 self.package(*self.definitions.origin(package)?.operands.first()?)
@@ -122,15 +124,9 @@ impl<'a> Speller<'a> {
         }
     }
 
-    fn class_literal(&self, value: Value) -> Option<String> {
-        match &self.definitions.origin(value)?.operation {
-            Operation::Constant(Constant::Class(name)) => Some(name.replace('/', ".")),
-            _ => None,
-        }
-    }
-
     fn package(&self, class: Value) -> Option<Spellings> {
-        Some(exactly(self.class_literal(class)?.rsplit_once('.').map_or("", |(package, _)| package)))
+        let package = self.definitions.class_literal(class)?.rsplit_once('/').map_or("", |(package, _)| package);
+        Some(exactly(&package.replace('/', ".")))
     }
 
     fn concatenation(&mut self, site: &Dynamic<'_>, operands: &[Value]) -> Option<Spellings> {
@@ -201,7 +197,7 @@ impl Writer<'_> {
         if !self.origin.is_application || candidates.peek().is_none() {
             return;
         }
-        let definitions = Definitions::of(self.body);
+        let definitions = self.definitions.take().unwrap_or_else(|| Definitions::of(self.body));
         let mut speller = Speller::new(self.origin.class, self.body, &definitions);
         for statement in candidates {
             speller.steps = 0;

@@ -41,6 +41,11 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
         bail!("this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`");
     }
     inputs.into_iter().try_for_each(|id| copy(engine, id, store, &mut ids))?;
+    if engine.program().find("Caveat").is_some()
+        && let Some(doubt) = store.doubt()?
+    {
+        ask(engine, "Caveat", &[doubt]);
+    }
     if scope.all {
         ask(engine, "Everything", &[]);
     }

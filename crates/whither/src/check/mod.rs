@@ -53,13 +53,6 @@ pub(crate) fn solve(engine: &mut Engine, directory: &Path, scope: &Scope, progre
     let reader = crate::java::results::open(directory)?;
     let (store, rereads) = (Store(&reader), inputs::are_wanted(engine));
     load::load(engine, &store, scope, rereads)?;
-    if let Some(id) = engine.program().find("Caveat")
-        && let Some(doubt) = store.doubt()?
-    {
-        let repr = engine.program().relations[id].reprs()[0];
-        let text = engine.values().parse(repr, &doubt).map_err(anyhow::Error::msg)?;
-        engine.insert(id, &[text]);
-    }
     if rereads { inputs::run(engine, &store, directory, progress) } else { Ok(engine.run(progress)?) }
 }
 
