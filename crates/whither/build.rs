@@ -20,7 +20,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut list = String::new();
     for entry in WalkDir::new(root).sort_by_file_name() {
         let path = entry?.into_path();
-        if path.extension().is_some_and(|it| it == "dl") {
+        if path.extension().is_some_and(|it| it == "dl" || it == "models") {
             let name = path.strip_prefix(root)?.to_string_lossy().replace('\\', "/");
             list += &format!("({name:?}, include_str!({path:?})),\n");
         }

@@ -22,6 +22,8 @@ pub struct Start {
     pub is_library: bool,
     /// Reflective calls that were seen in a run.
     pub log: Vec<Logged>,
+    /// What is written about the JDK, if that is summarised.
+    pub models: Option<crate::models::Models>,
 }
 
 impl Start {

@@ -10,6 +10,7 @@ mod clock;
 mod entry;
 mod facts;
 mod log;
+pub mod models;
 mod resolve;
 pub mod ssa;
 

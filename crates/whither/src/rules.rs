@@ -10,10 +10,12 @@ use crate::load::Input;
 pub(crate) const PREFIX: &str = "<rules>/";
 /// The macros that options set. A program that includes the built-in files itself has to define them.
 pub(crate) const PARAMETERS: &[&str] = &["CONTEXT_BITS", "MAX_DEPTH", "MAX_LENGTH"];
+/// The analysis that summarises the JDK.
+pub(crate) const SHARP: &str = "sharp";
 /// The longest context.
 const MAX_DEPTH: usize = 8;
 
-/// The path below `rules` of each `.dl` file, and its text.
+/// The path below `rules` of each file of rules or models, and its text.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 
 /// The name and text of the built-in file at `path`.
@@ -25,6 +27,11 @@ pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
 pub(crate) fn checks() -> impl Iterator<Item = &'static str> {
     let names = FILES.iter().filter_map(|file| file.0.strip_prefix("checks/")?.strip_suffix(".dl"));
     names.filter(|&name| name != "stored" && !name.contains('/'))
+}
+
+/// The name and text of each built-in file of models.
+pub(crate) fn models() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().copied().filter(|file| file.0.ends_with(".models"))
 }
 
 pub(crate) fn is_built_in(name: &str) -> bool {
@@ -86,6 +93,9 @@ pub(crate) fn parse(name: &str) -> Option<(usize, &str, usize)> {
 /// The program of an analysis.
 pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
     let cloning = cloning(name);
+    if name == SHARP {
+        return sharp(variant);
+    }
     let (methods, flavour, heap) = match parse(name) {
         _ if cloning.is_some() && (variant.selective || variant.contexts != Contexts::default()) => {
             bail!("--selective and --contexts are for analyses such as `2-obj+H`; `{name}` has --clone")
@@ -99,7 +109,7 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
         _ if name == "ci" || cloning.is_some() => (0, "call", 0),
         Some(found) if found.1.ends_with(".dl") || file(&format!("flavours/{}.dl", found.1)).is_some() => found,
         _ => bail!(
-            "there is no analysis `{name}`; it can be `ci`, `cloning`, `cloning-types`, or a depth, a flavour and \
+            "there is no analysis `{name}`; it can be `sharp`, `ci`, `cloning`, `cloning-types`, or a depth, a flavour and \
              perhaps a heap depth, as in `1-call`, `2-obj+H` or `3-type+2H`. A flavour is `call`, \
              `obj`, `type` or a .dl file"
         ),
@@ -133,5 +143,17 @@ pub(crate) fn analysis(name: &str, variant: &Variant) -> Result<Input> {
         Some((name, text)) => input.add_text(&name, text),
         None => input.add_file(Path::new(flavour))?,
     }
+    Ok(input)
+}
+
+fn sharp(variant: &Variant) -> Result<Input> {
+    let has_options = variant.selective || variant.contexts != Contexts::default();
+    if has_options || variant.clone.is_some() || variant.context_bits.is_some() {
+        bail!(
+            "`sharp` chooses its own contexts, and takes none of --selective, --contexts, --clone and --context-bits"
+        );
+    }
+    let mut input = Input::default();
+    input.add_text(&format!("{PREFIX}{SHARP}"), "#include \"sharp.dl\"\n");
     Ok(input)
 }

@@ -3,6 +3,7 @@
 
 mod code;
 pub(crate) mod descriptor;
+pub(crate) mod generics;
 mod metadata;
 mod pool;
 mod reader;
@@ -216,6 +217,14 @@ impl Class {
             return Err(format!("bootstrap method {index} is not a method handle"));
         };
         Ok((method, reader.list(|reader| self.pool().constant(reader.u16()?))?))
+    }
+
+    /// The classes that a method declares that it throws.
+    pub(crate) fn exceptions(&self, method: &Declaration) -> Result<Vec<Cow<'_, str>>, Malformed> {
+        match self.attribute(method, b"Exceptions")? {
+            Some(mut declared) => declared.list(|reader| self.pool().class(reader.u16()?)),
+            None => Ok(Vec::new()),
+        }
     }
 
     /// The value of the member's attribute called `wanted`.

@@ -6,6 +6,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::Definitions;
+use super::numbers::Numbers;
+use super::regions::{Region, Regions};
 use super::tables::Tables;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
@@ -47,6 +49,15 @@ pub(super) struct Writer<'a> {
     pub(super) used: FixedBitSet,
     /// How much text the facts had before this method.
     text_before: usize,
+    /// These two are found only if their facts are wanted.
+    pub(super) numbers: Option<Numbers<'a>>,
+    pub(super) regions: Regions<'a>,
+    /// The region of the statement that is being written.
+    pub(super) region: Region,
+    /// For each finding about a number, the statements at the ends of its way.
+    pub(super) guards: Vec<Option<[Cell; 2]>>,
+    /// The variable of each finding about a reference that has been used.
+    pub(super) tested: FxHashMap<usize, Cell>,
 }
 
 type Handler<'a> = (Option<std::borrow::Cow<'a, str>>, usize);
@@ -120,6 +131,11 @@ impl<'a> Writer<'a> {
                 .collect(),
             used,
             nested_constants: FxHashSet::default(),
+            numbers: None,
+            regions: Regions::default(),
+            region: None,
+            guards: Vec::new(),
+            tested: FxHashMap::default(),
         }
     }
 
@@ -166,11 +182,9 @@ impl<'a> Writer<'a> {
             let object = objects::stand_in(path, result, self.facts);
             self.facts.add(Relation::NativeResult, [self.method, object]);
         }
-        if let Some(mut declared) = class.attribute(method, b"Exceptions")? {
-            for thrown in declared.list(|reader| class.pool().class(reader.u16()?))? {
-                let object = objects::stand_in(path, &thrown, self.facts);
-                self.facts.add(Relation::NativeException, [self.method, object]);
-            }
+        for thrown in class.exceptions(method)? {
+            let object = objects::stand_in(path, &thrown, self.facts);
+            self.facts.add(Relation::NativeException, [self.method, object]);
         }
         Ok(())
     }
@@ -179,21 +193,48 @@ impl<'a> Writer<'a> {
         self.spend(self.body.values.len())?;
         let outermost = self.scope(&[]);
         self.facts.add(Relation::MethodScope, [self.method, outermost]);
-        let mut number = 0;
-        for block in &self.body.blocks {
+        let (body, outer_guard) = (self.body, self.facts.guard);
+        let starts = body.block_starts();
+        if self.facts.wants(Relation::BranchNeeds) || self.facts.wants(Relation::NumberFlows) {
+            let numbers = self.numbers.insert(Numbers::of(self.origin, body));
+            if body.blocks.len() > 1 {
+                self.regions = Regions::of(self.origin.class, body, numbers);
+            }
+            self.name_guards(&starts);
+        }
+        for (id, block) in body.blocks.iter().enumerate() {
             // Handlers exist even for instructions whose exceptions the JVM makes.
             self.scope(&block.handlers);
+            let phis = block.statements.iter().take_while(|it| matches!(it.operation, Operation::Phi));
+            phis.for_each(|phi| self.phi(phi, id));
+            self.enter(self.regions.of_block(id));
             for (position, statement) in block.statements.iter().enumerate() {
                 let handlers = if position + 1 == block.statements.len() { &block.handlers[..] } else { &[] };
-                self.statement(statement, number, handlers)?;
+                self.statement(statement, starts[id] + position, handlers)?;
+                self.moves_numbers(statement, starts[id] + position);
                 self.missing(statement);
                 self.spend(0)?;
-                number += 1;
             }
+            self.needs(id);
         }
+        self.enter(None);
         self.control_flow();
         self.spellings();
+        // A forwarder is written in the middle of the method that has its lambda.
+        self.facts.guard = outer_guard;
         Ok(())
+    }
+
+    /// Each operand belongs to the way by which it comes.
+    fn phi(&mut self, phi: &Statement<'_>, block: usize) {
+        let Some(result) = phi.result else { return };
+        for (&value, &predecessor) in phi.operands.iter().zip(&self.body.blocks[block].predecessors) {
+            self.enter(self.regions.of_way(predecessor, block));
+            match self.variable(result).zip(self.operand(value)) {
+                Some((to, from)) => self.facts.add(Relation::Phi, [to, from]),
+                None => self.joins_numbers(result, value),
+            }
+        }
     }
 
     /// A scope offers an exception to its first handler, and passes on the rest to the next scope.
@@ -238,11 +279,11 @@ impl<'a> Writer<'a> {
         handlers: &'a [Handler<'a>],
     ) -> Result<(), Malformed> {
         let method = self.method;
-        if matches!(statement.operation, Operation::Other | Operation::InstanceOf(_)) {
+        if matches!(statement.operation, Operation::Other | Operation::InstanceOf(_) | Operation::Phi) {
             return Ok(());
         }
         let result = statement.result.and_then(|value| self.variable(value));
-        let mut operand = |position: usize| statement.operands.get(position).and_then(|&value| self.variable(value));
+        let mut operand = |position: usize| statement.operands.get(position).and_then(|&value| self.operand(value));
         let (first, last) = (operand(0), operand(statement.operands.len().wrapping_sub(1)));
         match (&statement.operation, result, first, last) {
             (Operation::This, Some(this), ..) => self.facts.add(Relation::This, [method, this]),
@@ -251,11 +292,6 @@ impl<'a> Writer<'a> {
             }
             (Operation::Return, _, Some(value), _) => self.facts.add(Relation::Return, [method, value]),
             (Operation::Move, Some(to), Some(from), _) => self.facts.add(Relation::Move, [to, from]),
-            (Operation::Phi, Some(to), ..) => {
-                for &value in &statement.operands {
-                    self.variable(value).into_iter().for_each(|from| self.facts.add(Relation::Phi, [to, from]));
-                }
-            }
             (Operation::Cast(class), Some(to), Some(from), _) => {
                 self.tests(class);
                 let class = self.facts.type_name(class);
@@ -282,6 +318,7 @@ impl<'a> Writer<'a> {
                 }
             }
             (Operation::Load(field) | Operation::Store(field), _, Some(base), _) => {
+                self.jdk_access(statement, number, field);
                 let field = self.field(field);
                 match (&statement.operation, result, last) {
                     (Operation::Load(_), Some(to), _) => self.facts.add(Relation::Load, [to, base, field]),
@@ -291,6 +328,7 @@ impl<'a> Writer<'a> {
                 self.access(statement, field, first, last);
             }
             (Operation::StaticLoad(field) | Operation::StaticStore(field), ..) => {
+                self.jdk_access(statement, number, field);
                 let field = self.static_field(field, result, first)?;
                 self.access(statement, field, first, last);
             }
@@ -359,7 +397,7 @@ impl<'a> Writer<'a> {
     }
 
     /// Notes that objects are tested against the type here.
-    fn tests(&mut self, class: &str) {
+    pub(super) fn tests(&mut self, class: &str) {
         if self.origin.is_application || class == "java/lang/Throwable" {
             self.facts.tested.push(class.to_owned());
         }

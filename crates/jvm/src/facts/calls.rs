@@ -2,7 +2,7 @@
 
 use super::body::Writer;
 use super::{Cell, Relation};
-use crate::classfile::{Constant, Flags, Malformed, Member, descriptor};
+use crate::classfile::{Constant, Flags, Malformed, Member, OBJECT, descriptor};
 use crate::ssa::{Invocation, Operation, Statement};
 
 impl Writer<'_> {
@@ -20,7 +20,7 @@ impl Writer<'_> {
                     self.facts.add(Relation::Uncast, [site]);
                 }
                 if *invocation != Invocation::Static
-                    && let Some(receiver) = arguments.split_off_first().and_then(|&value| self.variable(value))
+                    && let Some(receiver) = arguments.split_off_first().and_then(|&value| self.operand(value))
                 {
                     self.facts.add(Relation::Receiver, [site, receiver]);
                 }
@@ -33,19 +33,46 @@ impl Writer<'_> {
             _ => {}
         }
         for (position, &value) in (0..).zip(arguments) {
-            self.variable(value)
+            self.operand(value)
                 .into_iter()
                 .for_each(|actual| self.facts.add(Relation::Actual, [site, Cell::Number(position), actual]));
         }
         if let Some(value) = statement.result
             && let Some(result) = self.variable(value)
         {
-            self.facts.add(Relation::Result, [site, result]);
-            if self.origin.is_application && !self.used.contains(value as usize) {
+            let is_discarded = self.origin.is_application && !self.used.contains(value as usize);
+            if is_discarded {
                 self.facts.add(Relation::Discards, [site]);
+            }
+            // A summary then has no result to make.
+            if !(is_discarded && self.facts.wants(Relation::Resolves)) {
+                self.facts.add(Relation::Result, [site, result]);
             }
         }
         Ok(())
+    }
+
+    /// The JDK reads and writes its own fields, so an access of one is a call of a summary too.
+    pub(super) fn jdk_access(&mut self, statement: &Statement<'_>, number: usize, field: &Member<'_>) {
+        let (path, Member { class, name, descriptor }) = (self.origin.path, field);
+        if !self.facts.wants(Relation::JdkAccess) || !descriptor::is_reference(descriptor) || !path.has(class) {
+            return;
+        }
+        let Some(found) = path.resolve_field(class, name, descriptor) else { return };
+        if path.is_application(&found.class.name) {
+            return;
+        }
+        let site = self.local(format_args!("{number}"));
+        let suffix = if statement.result.is_some() { "" } else { super::summary::WRITE };
+        let template = self.facts.symbol_with(|out| out.extend([found.signature(), suffix]));
+        self.facts.add(Relation::JdkAccess, [self.method, site]);
+        self.facts.add(Relation::StaticCall, [site, template]);
+        for (position, &value) in (0..).zip(&statement.operands) {
+            let actual = self.operand(value);
+            actual.into_iter().for_each(|it| self.facts.add(Relation::Actual, [site, Cell::Number(position), it]));
+        }
+        let result = statement.result.and_then(|value| self.variable(value));
+        result.into_iter().for_each(|result| self.facts.add(Relation::Result, [site, result]));
     }
 
     fn target(&mut self, site: Cell, invocation: Invocation, Member { class, name, descriptor }: &Member<'_>) {
@@ -60,6 +87,15 @@ impl Writer<'_> {
         if self.origin.is_application && invocation == Invocation::Virtual && descriptor::is_reference(result) {
             let result = self.facts.type_name(descriptor::class_name(result));
             self.facts.add(Relation::ExpectedType, [site, result]);
+        }
+        if let Some(found) =
+            resolved.filter(|_| invocation == Invocation::Virtual && self.facts.wants(Relation::Resolves))
+            && !path.is_application(class)
+            && path.resolve_method(OBJECT, name, descriptor).is_none()
+        {
+            self.tests(class);
+            let cells = [site, self.facts.type_name(class), self.facts.symbol(found.signature())];
+            self.facts.add(Relation::Resolves, cells);
         }
         let (relation, target) = match (invocation, resolved) {
             (Invocation::Static, Some(found)) => {

@@ -19,8 +19,7 @@ impl Writer<'_> {
             ("java/lang/invoke/StringConcatFactory", Some(result)) => {
                 self.allocate(objects::STRING, statement, result);
                 for (&value, ty) in statement.operands.iter().zip(descriptor::method(&dynamic.descriptor)?.0) {
-                    if let Some(operand) =
-                        self.variable(value).filter(|_| descriptor::class_name(ty) != objects::STRING)
+                    if let Some(operand) = self.operand(value).filter(|_| descriptor::class_name(ty) != objects::STRING)
                     {
                         self.facts.add(Relation::Concatenates, [site, operand]);
                     }

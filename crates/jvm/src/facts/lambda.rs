@@ -6,7 +6,7 @@
 
 use super::body::{Origin, Writer};
 use super::objects::{INVOKE_SPECIAL, INVOKE_STATIC, NEW_INVOKE_SPECIAL};
-use super::{Cell, Relation, types};
+use super::{Cell, Relation, summary, types};
 use crate::ClassPath;
 use crate::classfile::{Constant, Dynamic, Malformed, Member, OBJECT, descriptor};
 use crate::ssa::{Block, Body, Invocation, Kind, Name, Operation, Statement, Value};
@@ -207,7 +207,7 @@ impl Writer<'_> {
         self.facts.add(Relation::Alloc, [self.method, result, object]);
         self.facts.add(Relation::HeapType, [object, this]);
         for (position, &value) in statement.operands.iter().enumerate() {
-            if let Some(captured) = self.variable(value) {
+            if let Some(captured) = self.operand(value) {
                 let field = lambda.field(position);
                 let field = self.facts.symbol(&descriptor::signature(&field.class, &field.name, &field.descriptor));
                 self.facts.add(Relation::Store, [result, field, captured]);
@@ -232,11 +232,18 @@ impl Writer<'_> {
             forwarder.facts.add(Relation::Forwarder, [forwarder.method]);
             forwarder.statements()?;
         }
-        let inherited = path
-            .dispatch_table(OBJECT, &lambda.interfaces)
-            .into_iter()
-            .filter(|(selector, _)| selectors.iter().all(|own| own != selector));
-        types::dispatch(this, inherited.map(|(selector, target)| (selector, target.signature())), self.facts);
+        let mut inherited = path.dispatch_table(OBJECT, &lambda.interfaces);
+        inherited.retain(|(selector, _)| selectors.iter().all(|own| own != selector));
+        types::dispatch(this, inherited.iter().map(|(selector, target)| (*selector, target.signature())), self.facts);
+        if self.facts.wants(Relation::Implements) {
+            let defaults = inherited.iter().filter(|it| path.is_application(&it.1.class.name)).map(|it| it.0);
+            let own = selectors.iter().map(String::as_str).chain(defaults).collect();
+            let ancestors =
+                lambda.interfaces.iter().flat_map(|it| path.get(it).into_iter().chain(path.superinterfaces(it)));
+            summary::types::of_application(path, this, ancestors, &own, self.facts);
+            let supertypes = Vec::from_iter(lambda.interfaces.iter().flat_map(|name| path.supertypes(name)));
+            summary::types::ancestry(this, &supertypes, self.facts);
+        }
         Ok(())
     }
 }

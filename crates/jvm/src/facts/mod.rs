@@ -3,6 +3,7 @@
 //! The facts of a method come with those of the types that it instantiates and the classes that it
 //! initialises, each only once.
 
+mod batch;
 mod body;
 mod calls;
 mod definitions;
@@ -11,114 +12,31 @@ mod flow;
 mod lambda;
 mod members;
 mod missing;
+mod numbers;
 mod objects;
 mod outcomes;
 mod points;
+mod refine;
+mod regions;
 mod schema;
 mod source;
 mod spelling;
 mod start;
+mod summary;
 mod tables;
 mod types;
 mod varargs;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::batch::Wanted;
+pub use self::batch::{Cell, Facts};
 pub use self::schema::Relation;
+use self::summary::Library;
 use crate::classfile::{Class, Declaration, Malformed, descriptor};
+use crate::models::Models;
 use crate::{ClassPath, Error, Start};
-
-/// One value of a fact.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cell {
-    /// An index for [`Facts::text`]. Equal texts may have different indexes.
-    Symbol(u32),
-    /// A number.
-    Number(u32),
-}
-
-/// For each relation, whether its facts are kept.
-type Wanted = [bool; Relation::ALL.len()];
-
-/// A batch of facts. No text in it has a tab or a line break.
-pub struct Facts {
-    wanted: Wanted,
-    text: String,
-    ends: Vec<usize>,
-    relations: Vec<Relation>,
-    cells: Vec<Cell>,
-    /// The types that have objects in these facts, and the classes that they initialise.
-    instantiated: Vec<String>,
-    initialized: Vec<String>,
-    /// The classes whose ancestry is wanted.
-    mentioned: Vec<String>,
-    /// The types that objects are tested against.
-    tested: Vec<String>,
-    /// Variables, each with a pattern of the class names that it may hold.
-    patterns: Vec<(Cell, String)>,
-}
-
-impl Facts {
-    fn new(wanted: Wanted) -> Self {
-        Self {
-            wanted,
-            text: String::new(),
-            ends: Vec::new(),
-            relations: Vec::new(),
-            cells: Vec::new(),
-            instantiated: Vec::new(),
-            initialized: Vec::new(),
-            mentioned: Vec::new(),
-            tested: Vec::new(),
-            patterns: Vec::new(),
-        }
-    }
-
-    /// The number of symbols.
-    pub fn symbols(&self) -> usize {
-        self.ends.len()
-    }
-
-    /// The text of a symbol.
-    pub fn text(&self, symbol: u32) -> &str {
-        &self.text[symbol.checked_sub(1).map_or(0, |before| self.ends[before as usize])..self.ends[symbol as usize]]
-    }
-
-    /// The facts. Some may be repeats.
-    pub fn iter(&self) -> impl Iterator<Item = (Relation, &[Cell])> {
-        let mut rest = &self.cells[..];
-        self.relations.iter().map(move |&relation| (relation, rest.split_off(..relation.arity()).unwrap_or_default()))
-    }
-
-    fn wants(&self, relation: Relation) -> bool {
-        self.wanted[relation as usize]
-    }
-
-    fn add<const N: usize>(&mut self, relation: Relation, cells: [Cell; N]) {
-        debug_assert_eq!(N, relation.arity());
-        if self.wants(relation) {
-            self.relations.push(relation);
-            self.cells.extend(cells);
-        }
-    }
-
-    /// The symbol of what `write` appends.
-    fn symbol_with(&mut self, write: impl FnOnce(&mut String)) -> Cell {
-        write(&mut self.text);
-        self.ends.push(self.text.len());
-        Cell::Symbol(self.ends.len() as u32 - 1)
-    }
-
-    fn symbol(&mut self, text: &str) -> Cell {
-        self.symbol_with(|out| out.push_str(text))
-    }
-
-    /// The symbol of a class or array type.
-    fn type_name(&mut self, name: &str) -> Cell {
-        self.symbol_with(|out| descriptor::push_class(name, out))
-    }
-}
 
 /// A source of facts about one program.
 pub struct Extractor<'a> {
@@ -134,6 +52,10 @@ pub struct Extractor<'a> {
     ancestors: FxHashSet<String>,
     /// The classes that [`Self::remaining`] has done.
     extracted: FxHashSet<&'a str>,
+    /// The JDK, if it is summarised.
+    library: Option<Library<'a>>,
+    /// The facts behind each way out of a branch that has not been taken.
+    held: FxHashMap<[String; 2], Facts>,
 }
 
 /// How many methods go in one batch.
@@ -142,8 +64,16 @@ const BATCH: usize = 32;
 impl<'a> Extractor<'a> {
     /// An extractor of the relations that are `wanted`.
     pub fn new(path: &'a ClassPath, wanted: impl Fn(Relation) -> bool) -> Self {
-        let wanted = std::array::from_fn(|index| wanted(Relation::ALL[index]));
+        Self::with_models(path, None, wanted)
+    }
+
+    /// With `models`, it can summarise the JDK, and it gives bodies in which branches count.
+    pub fn with_models(path: &'a ClassPath, models: Option<&'a Models>, wanted: impl Fn(Relation) -> bool) -> Self {
+        let is_offered = |relation: Relation| models.is_some() || !relation.needs_models();
+        let wanted = std::array::from_fn(|index| is_offered(Relation::ALL[index]) && wanted(Relation::ALL[index]));
         Self {
+            library: models.map(|models| Library { path, models }),
+            held: FxHashMap::default(),
             path,
             wanted,
             instantiated: FxHashSet::default(),
@@ -183,6 +113,23 @@ impl<'a> Extractor<'a> {
         self.extract(&self.find(signatures))
     }
 
+    /// The facts of the templates with these names. Each starts with the signature of a member of the JDK.
+    pub fn summaries(&mut self, names: &[&str]) -> Result<Vec<Facts>, Error> {
+        let Some(library) = self.library else { return Ok(Vec::new()) };
+        let batches = names.par_chunks(BATCH / 4).map(|names| {
+            let mut facts = Facts::new(self.wanted);
+            names.iter().for_each(|name| summary::extract(library, name, &mut facts));
+            facts
+        });
+        let batches = batches.collect();
+        self.complete(batches)
+    }
+
+    /// The facts that were held back behind some ways. Each is given as its branch and the next statement.
+    pub fn ways(&mut self, ends: &[&str]) -> Result<Vec<Facts>, Error> {
+        Ok(ends.as_chunks::<2>().0.iter().filter_map(|way| self.held.remove(&way.map(str::to_owned))).collect())
+    }
+
     /// The points of the methods with these signatures, for analyses that follow the flow of control.
     pub fn points(&mut self, signatures: &[&str]) -> Result<Vec<Facts>, Error> {
         let is_kept = |it: Relation| self.wanted[it as usize] && (it.is_of_points() || it == Relation::SteadyField);
@@ -219,7 +166,10 @@ impl<'a> Extractor<'a> {
     }
 
     fn extract(&mut self, methods: &[(&Class, &Declaration)]) -> Result<Vec<Facts>, Error> {
-        let batches = self.bodies(methods, self.wanted, body::extract)?;
+        let mut batches = self.bodies(methods, self.wanted, body::extract)?;
+        if self.library.is_some() {
+            self.held.par_extend(batches.par_iter_mut().flat_map_iter(Facts::split_off_held));
+        }
         self.complete(batches)
     }
 
@@ -256,6 +206,7 @@ impl<'a> Extractor<'a> {
             for name in facts.tested.drain(..) {
                 if !self.tested.contains(&name) {
                     missing::extensible(self.path, &name, &mut rest);
+                    self.library.into_iter().for_each(|library| summary::types::tested(library, &name, &mut rest));
                     self.tested.insert(name);
                 }
             }
@@ -281,7 +232,10 @@ impl<'a> Extractor<'a> {
         }
         batches.par_extend(types.par_chunks(BATCH / 4).map(|names| {
             let mut facts = Facts::new(self.wanted);
-            names.iter().for_each(|name| types::instantiated(self.path, name, &mut facts));
+            for name in names {
+                types::instantiated(self.path, name, &mut facts);
+                self.library.into_iter().for_each(|library| summary::types::instantiated(library, name, &mut facts));
+            }
             facts
         }));
         for name in self.path.take_missing() {

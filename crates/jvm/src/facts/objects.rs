@@ -108,6 +108,13 @@ pub(super) fn stand_in(path: &ClassPath, class: &str, facts: &mut Facts) -> Cell
     object
 }
 
+/// An object that a summary gives, from the JDK as a whole or from one of its fields.
+pub(super) fn from_library(class: &str, origin: &str, facts: &mut Facts) -> Cell {
+    let object = described(class, format_args!("from {origin}"), facts);
+    facts.add(Relation::StandIn, [object]);
+    object
+}
+
 /// The stand-in for the application's strings in tables.
 pub(super) fn table_string(facts: &mut Facts) -> Cell {
     let object = described(STRING, format_args!("from a table"), facts);

@@ -46,7 +46,13 @@ relations! {
     FirstLine 2, Declared 4, FieldRead 4, FieldWrite 4, StaticRead 3, StaticWrite 3, StoredValue 4, Locks 3, Parent 2,
     MethodStatement 3, FirstStatement 2, Next 2, ExceptionalNext 2, Defines 2, Uses 3, PhiOperand 3,
     BranchShows 5, NeverNext 2,
+    BranchNeeds 5, NumberConstant 2, NumberField 3, NumberFlows 2, NumberFormal 3, NumberActual 3, NumberReturn 2, NumberResult 2,
     Synchronizes 1, InstanceField 2, SteadyField 2, StoresNumber 3,
+    Tested 4, JdkAccess 2, Resolves 3, Ancestry 2, Composite 2, Implements 3, Inexact 1, JdkTest 2,
+    SummaryReceiver 2, SummaryOperand 3, SummaryReturns 1, SummaryVariable 2,
+    SummaryMove 3, SummaryCast 4, SummaryLoad 4, SummaryStore 4, SummaryStaticLoad 3, SummaryStaticStore 3, SummaryThrows 2,
+    SummaryNew 4, SummaryObject 3, SummaryRenews 3, SummaryFinds 3, SummaryCall 3, SummaryArgument 4, SummaryResult 3,
+    SummaryHands 3, SummaryKeeps 2, SummaryShares 2, SummaryRecalls 3, SummaryAsync 1,
     PointIn 3, FirstPoint 2, ExitPoint 3, LastOfLine 3, Follows 2, Incoming 3, Dominator 2, JoinPhi 4, Aborts 2,
     Computed 1, NullConstant 1, Copied 2, SlotName 2,
     PointLoad 4, PointStore 4, PointNew 3, PointCall 3, PointInit 2, PointSync 1, PointAssign 4, PointTest 3, PointUse 4,
@@ -58,5 +64,20 @@ impl Relation {
     /// `rules/must/points.dl` declares these.
     pub fn is_of_points(self) -> bool {
         self as u32 >= Self::PointIn as u32
+    }
+
+    /// Whether only an extractor with models gives it. `rules/sharp/facts.dl` declares these.
+    pub fn needs_models(self) -> bool {
+        (Self::Tested as u32..Self::PointIn as u32).contains(&(self as u32))
+    }
+
+    /// Whether its facts make a statement do something, and so are held back until the way to that statement is taken.
+    pub(super) fn is_effect(self) -> bool {
+        use Relation::*;
+        matches!(self, Alloc | Move | Phi | Cast | Load | Store | StaticLoad | StaticStore | ArrayLoad | ArrayStore)
+            || matches!(self, CallSite | StaticCall | SpecialCall | VirtualCall | DynamicCall | Concatenates | Resolves)
+            || matches!(self, Return | Throw | Initializes | JdkAccess | Misses | MissesMember | Locks)
+            || matches!(self, FieldRead | FieldWrite | StaticRead | StaticWrite | StoredValue | StoresNumber)
+            || matches!(self, BranchNeeds | NumberFlows | NumberActual | NumberReturn)
     }
 }

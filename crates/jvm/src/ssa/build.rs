@@ -5,10 +5,13 @@
 //! their operands at the end, and [`prune`] removes those that a loop turned out not to need.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 use super::decode::op;
 use super::interpret::{Frame, Interpreter, NO_VALUE};
-use super::{Block, Body, Branch, Comparison, Event, Kind, Name, Operation, Value, decode, graph, liveness, prune};
+use super::{
+    Block, Body, Branch, Comparison, Event, Kind, Name, Operation, Switch, Value, decode, graph, liveness, prune,
+};
 use crate::classfile::{Class, Code, Declaration, Flags, Malformed, descriptor};
 
 /// How many slots all blocks of a method may have together.
@@ -61,6 +64,9 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
             let if_true = if jumps_to_one { one } else { other };
             blocks[id].branch = comparison(last.opcode).map(|comparison| Branch { comparison, if_true });
         }
+        if let Some(last) = instructions[node.instructions.clone()].last().filter(|it| !it.keys.is_empty()) {
+            blocks[id].switch = switch(last, &node.successors, |it| instructions[nodes[it].instructions.start].offset);
+        }
         // Phis may all be pruned, and a block needs a statement.
         if interpreter.statements.last().is_none_or(|last| matches!(last.operation, Operation::Phi)) {
             interpreter.produce(Operation::Other, [], None);
@@ -90,6 +96,14 @@ pub fn convert<'a>(class: &'a Class, method: &Declaration) -> Result<Option<Body
         prune::run(&mut body);
     }
     Ok(Some(body))
+}
+
+/// The cases of a switch. `offset` says where each of its `successors` starts.
+fn switch(last: &decode::Instruction, successors: &[usize], offset: impl Fn(usize) -> u32) -> Option<Box<Switch>> {
+    let blocks: FxHashMap<u32, usize> = successors.iter().map(|&block| (offset(block), block)).collect();
+    let targets: Vec<usize> = last.targets.iter().map(|it| blocks.get(it).copied()).collect::<Option<_>>()?;
+    let (&default, targets) = targets.split_first()?;
+    Some(Box::new(Switch { cases: last.keys.iter().copied().zip(targets.iter().copied()).collect(), default }))
 }
 
 /// What an instruction that branches on a condition compares by.

@@ -73,6 +73,8 @@ pub(super) struct Instruction {
     pub(super) dimensions: u8,
     /// The offsets that it may jump to.
     pub(super) targets: SmallVec<[u32; 2]>,
+    /// For a switch, the key of each target but the first, which is the default.
+    pub(super) keys: Box<[i32]>,
 }
 
 impl Instruction {
@@ -102,7 +104,7 @@ fn instruction(reader: &mut Reader<'_>) -> Result<Instruction, Malformed> {
     let offset = reader.at as u32;
     let (mut opcode, mut operand, mut dimensions, mut targets) = (reader.u8()?, 0, 0, SmallVec::new());
     let far = |reader: &mut Reader<'_>| reader.u32().map(|distance| offset.wrapping_add(distance));
-    let mut unused = 0;
+    let (mut unused, mut keys) = (0, Vec::new());
     match opcode {
         // `iconst_m1` to `iconst_5`
         2..=8 => (opcode, operand) = (op::SIPUSH, u16::from(opcode).wrapping_sub(3)),
@@ -129,8 +131,8 @@ fn instruction(reader: &mut Reader<'_>) -> Result<Instruction, Malformed> {
             targets.push(far(reader)?);
             let is_table = opcode == op::TABLESWITCH;
             let first = reader.u32()?;
-            for _ in 0..if is_table { reader.u32()?.wrapping_sub(first).wrapping_add(1) } else { first } {
-                reader.take(if is_table { 0 } else { 4 })?;
+            for index in 0..if is_table { reader.u32()?.wrapping_sub(first).wrapping_add(1) } else { first } {
+                keys.push(if is_table { first.wrapping_add(index) } else { reader.u32()? }.cast_signed());
                 targets.push(far(reader)?);
             }
         }
@@ -149,5 +151,5 @@ fn instruction(reader: &mut Reader<'_>) -> Result<Instruction, Malformed> {
         _ => {}
     }
     reader.take(unused)?;
-    Ok(Instruction { offset, end: reader.at as u32, opcode, operand, dimensions, targets })
+    Ok(Instruction { offset, end: reader.at as u32, opcode, operand, dimensions, targets, keys: keys.into() })
 }

@@ -114,6 +114,14 @@ pub struct Block<'a> {
     /// What else happens to references, in order.
     pub(crate) marks: Vec<Mark>,
     pub(crate) branch: Option<Branch>,
+    pub(crate) switch: Option<Box<Switch>>,
+}
+
+/// A block's last statement goes to the block that its operand is the key of.
+#[derive(Debug)]
+pub(crate) struct Switch {
+    pub(crate) cases: Vec<(i32, usize)>,
+    pub(crate) default: usize,
 }
 
 /// A block's last statement compares its first operand with its second, or else with zero or null.
@@ -254,6 +262,19 @@ impl<'a> Body<'a> {
     pub(crate) fn add_value(&mut self, kind: Kind) -> Value {
         self.values.push(ValueInfo { kind, name: Name::None });
         self.values.len() as Value - 1
+    }
+
+    /// The blocks, each after its predecessors except along the ways back in loops.
+    pub(crate) fn reverse_postorder(&self) -> Vec<usize> {
+        let handlers = |block: usize| self.blocks[block].handlers.iter().map(|handler| handler.1);
+        let targets = |block: usize| self.blocks[block].successors.iter().copied().chain(handlers(block));
+        graph::reverse_postorder(self.blocks.len(), targets)
+    }
+
+    /// For each block, the position of its first statement among all.
+    pub(crate) fn block_starts(&self) -> Vec<usize> {
+        let count = |sum: &mut usize, block: &Block<'_>| Some(std::mem::replace(sum, *sum + block.statements.len()));
+        self.blocks.iter().scan(0, count).collect()
     }
 
     /// All statements, block by block.

@@ -5,7 +5,7 @@ mod must;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 use whither_bdd::Outcome;
 use whither_engine::{Engine, Options};
@@ -16,7 +16,7 @@ use super::profile::Reports;
 use super::progress::Progress;
 use super::{Resources, grouped, shell_word};
 use crate::java::fact_files::FactFiles;
-use crate::java::{Subject, Supplier, results};
+use crate::java::{Subject, Supplier, models, results};
 use crate::load::Input;
 use crate::message::printable;
 use crate::rules::{self, Variant};
@@ -25,7 +25,7 @@ use crate::rules::{self, Variant};
 pub(super) struct Arguments {
     #[command(flatten)]
     subject: Subject,
-    /// The analysis: ci; contexts such as 1-call, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H; cloning or cloning-types
+    /// The analysis: sharp, which summarises the JDK; ci; contexts such as 1-call, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H; cloning or cloning-types
     #[arg(short, long, default_value = "ci")]
     analysis: String,
     #[command(flatten)]
@@ -44,19 +44,21 @@ pub(super) struct Arguments {
     reports: Reports,
     #[command(flatten)]
     must: must::Options,
+    #[command(flatten)]
+    models: models::Options,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let start = Instant::now();
     super::blame::advise(&arguments.analysis, &arguments.variant);
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
+    let is_sharp = arguments.analysis == rules::SHARP;
+    ensure!(is_sharp || !arguments.models.are_given(), "--models and --no-default-models need `-a sharp`");
     arguments.must.add_rules(&mut input);
     arguments.rules.iter().try_for_each(|path| input.add_file(path))?;
     let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
-    let (program, subject) = rayon::join(
-        || compiling.time(|| input.compile(&Default::default())),
-        || opening.time(|| arguments.subject.open()),
-    );
+    let (program, subject) =
+        rayon::join(|| compiling.time(|| input.compile(&Default::default())), || opening.time(|| open(arguments)));
     let (program, (jdk, path, roots)) = (program?, subject?);
     input.warn(&program);
     path.warnings().iter().for_each(|warning| tell!("warning: {warning}"));
@@ -65,6 +67,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     arguments.must.add_facts(&mut engine);
     let extra_facts = arguments.rules.first().and_then(|path| path.parent()).unwrap_or(Path::new(""));
     if let Some(flags) = arguments.choice.dataflow(&arguments.reports)? {
+        ensure!(!is_sharp, "`-a sharp` does not run on `--engine dataflow`");
         drop(path);
         let mut store = |engine: &Engine, start| {
             let about = about(arguments, &jdk, engine)?;
@@ -103,6 +106,15 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     // The process is about to end, which frees everything faster.
     std::mem::forget((engine, path));
     Ok(())
+}
+
+/// The program, with the models if the analysis summarises the JDK.
+fn open(arguments: &Arguments) -> Result<(Jdk, ClassPath, Start)> {
+    let (jdk, path, mut start) = arguments.subject.open()?;
+    if arguments.analysis == rules::SHARP {
+        start.models = Some(arguments.models.read(&path)?);
+    }
+    Ok((jdk, path, start))
 }
 
 /// What the summary says was run.

@@ -2,7 +2,9 @@
 
 pub(crate) mod fact_files;
 pub(crate) mod fingerprint;
+pub(crate) mod models;
 pub(crate) mod naming;
+pub(crate) mod pattern;
 pub(crate) mod results;
 pub(crate) mod signature;
 mod subject;
@@ -44,7 +46,7 @@ impl<'a> Supplier<'a> {
     /// Gives `engine` the facts of the start.
     pub(crate) fn start(
         path: &'a ClassPath,
-        start: &Start,
+        start: &'a Start,
         engine: &mut Engine,
         copy: Option<FactFiles>,
         progress: &'a mut dyn Host,
@@ -54,7 +56,8 @@ impl<'a> Supplier<'a> {
             Some((id, engine.program().relations[id].reprs()))
         };
         let targets: Vec<_> = Relation::ALL.iter().map(target).collect();
-        let extractor = Extractor::new(path, |relation| copy.is_some() || targets[relation as usize].is_some());
+        let is_wanted = |relation: Relation| copy.is_some() || targets[relation as usize].is_some();
+        let extractor = Extractor::with_models(path, start.models.as_ref(), is_wanted);
         let mut supplier = Self { extractor, targets, copy, progress };
         let batches = supplier.extractor.start(start)?;
         engine.supply(|supply| supplier.deliver(&batches, supply))?;
@@ -103,6 +106,8 @@ impl Host for Supplier<'_> {
             ("Reached", &[Repr::Symbol(domain)]) => (Extractor::methods, domain),
             ("Detailed", &[Repr::Symbol(domain)]) => (Extractor::points, domain),
             ("Inspected", &[Repr::Symbol(domain)]) => (Extractor::classes, domain),
+            ("Outlined", &[Repr::Symbol(domain)]) => (Extractor::summaries, domain),
+            ("Taken", &[Repr::Symbol(domain), Repr::Symbol(other)]) if domain == other => (Extractor::ways, domain),
             _ => return Ok(()),
         };
         // The names are copied because rules add to the table meanwhile.

@@ -50,7 +50,7 @@ impl Subject {
         };
         let find = |asked: &String| naming::find(asked, "not a method of the application", methods).map(|it| it.1);
         let entries = self.entry.iter().map(find).collect::<Result<_>>().context("--entry")?;
-        let start = Start { main: self.main.clone(), entries, is_library: self.library, log };
+        let start = Start { main: self.main.clone(), entries, is_library: self.library, log, models: None };
         path.check_main_class(&start)?;
         path.warn_of_agents(&start);
         Ok((jdk, path, start))

@@ -50,8 +50,7 @@ impl Points<'_> {
         let (blocks, method) = (&self.writer.body.blocks, self.writer.method);
         let first = self.node();
         self.add(Relation::FirstPoint, [method, self.graph[first]]);
-        let count = |sum: &mut usize, block: &Block<'_>| Some(std::mem::replace(sum, *sum + block.statements.len()));
-        let starts: Vec<usize> = blocks.iter().scan(0, count).collect();
+        let starts = self.writer.body.block_starts();
         let mut joins = Vec::new();
         // For each block that is done, the point from which it goes to each of its targets.
         let mut exits: Vec<Option<Vec<(usize, NodeIndex)>>> = vec![None; blocks.len()];

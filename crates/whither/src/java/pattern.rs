@@ -1,26 +1,19 @@
 //! How an entry names classes and methods: `{javax,jakarta}.servlet.*Request.getHeader*(java.lang.String)`.
 
 use anyhow::{Context, Result, bail, ensure};
+use whither_jvm::models::Pattern;
 
 /// The most names that the braces of one pattern may stand for.
 const MAX_ALTERNATIVES: usize = 4096;
 
-/// Each part may have one `*`.
-pub(super) struct Pattern {
-    pub(super) class: String,
-    /// `@` if the class is an annotation, and empty if no method is meant.
-    pub(super) name: String,
-    pub(super) parameters: String,
+pub(crate) fn classes(text: &str) -> Result<Vec<Pattern>> {
+    alternatives(text)?.iter().map(|class| checked(class, "", "*")).collect()
 }
 
-pub(super) fn classes(text: &str) -> Result<Vec<Pattern>> {
-    alternatives(text)?.iter().map(|class| Pattern::new(class, "", "*")).collect()
-}
-
-pub(super) fn methods(text: &str) -> Result<Vec<Pattern>> {
+pub(crate) fn methods(text: &str) -> Result<Vec<Pattern>> {
     let method = |text: &String| {
         if let Some(annotation) = text.strip_prefix('@') {
-            return Pattern::new(annotation, "@", "*");
+            return checked(annotation, "@", "*");
         }
         let (path, parameters) = match text.split_once('(') {
             Some((path, rest)) => (path, rest.strip_suffix(')').with_context(|| format!("`{text}` lacks a `)`"))?),
@@ -28,22 +21,21 @@ pub(super) fn methods(text: &str) -> Result<Vec<Pattern>> {
         };
         let parts = path.rsplit_once('.').filter(|(_, name)| !name.is_empty());
         let (class, name) = parts.with_context(|| format!("`{text}` is not a method such as com.example.Shop.read"))?;
-        Pattern::new(class, name, &parameters.replace("...", "[]"))
+        checked(class, name, &parameters.replace("...", "[]"))
     };
     alternatives(text)?.iter().map(method).collect()
 }
 
-impl Pattern {
-    fn new(class: &str, name: &str, parameters: &str) -> Result<Self> {
-        ensure!(!class.is_empty(), "the name of a class is missing");
-        for part in [class, name, parameters].into_iter().filter(|&part| part != "<init>" && part != "@") {
-            ensure!(part.matches('*').count() <= 1, "`{part}` has more than one `*`");
-            if let Some(odd) = part.chars().find(|&c| "()<>:;/#@\"'".contains(c) || c.is_control()) {
-                bail!("`{}` cannot be in the name `{}`", odd.escape_debug(), part.escape_debug());
-            }
+/// The name is `@` if the class is an annotation, and empty if no method is meant.
+fn checked(class: &str, name: &str, parameters: &str) -> Result<Pattern> {
+    ensure!(!class.is_empty(), "the name of a class is missing");
+    for part in [class, name, parameters].into_iter().filter(|&part| part != "<init>" && part != "@") {
+        ensure!(part.matches('*').count() <= 1, "`{part}` has more than one `*`");
+        if let Some(odd) = part.chars().find(|&c| "()<>:;/#@\"'".contains(c) || c.is_control()) {
+            bail!("`{}` cannot be in the name `{}`", odd.escape_debug(), part.escape_debug());
         }
-        Ok(Self { class: class.to_owned(), name: name.to_owned(), parameters: parameters.to_owned() })
     }
+    Ok(Pattern { class: class.to_owned(), name: name.to_owned(), parameters: parameters.to_owned() })
 }
 
 /// `a{b,c{,d}}` as `ab`, `ac` and `acd`.
@@ -80,4 +72,23 @@ fn alternatives(text: &str) -> Result<Vec<String>> {
     }
     ensure!(open.is_empty(), "`{text}` lacks a `}}`");
     Ok(texts)
+}
+
+/// The words before a comment. Spaces in brackets are dropped, and `<a.B: void m(int)>` becomes `a.B.m(int)`.
+pub(crate) fn words(line: &str) -> Vec<String> {
+    let (mut words, mut depth) = (Vec::<String>::new(), 0);
+    let mut pieces = line.split_whitespace().take_while(|piece| !piece.starts_with('#'));
+    while let Some(piece) = pieces.next() {
+        let piece = match piece.strip_prefix('<').and_then(|rest| rest.strip_suffix(':')) {
+            Some(class) => format!("{class}.{}", pieces.nth(1).unwrap_or_default()),
+            None => piece.to_owned(),
+        };
+        let piece = piece.replace(")>", ")");
+        match words.last_mut().filter(|_| depth > 0) {
+            Some(word) => *word += &piece,
+            None => words.push(piece.clone()),
+        }
+        depth = (depth + piece.matches(['(', '{']).count()).saturating_sub(piece.matches([')', '}']).count());
+    }
+    words
 }

@@ -1,14 +1,13 @@
 //! Reads the files of sources, sinks, sanitisers and transfers into the facts of `checks/taint/entries.dl`.
 
-mod pattern;
-
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
+use whither_jvm::models::Pattern;
 use whither_store::text::{read_file, with_newlines};
 
-use self::pattern::Pattern;
 use super::load::Fact;
+use crate::java::pattern::{self, words};
 
 const DEFAULTS: &str = include_str!(concat!(env!("WHITHER_RULES"), "/checks/taint/defaults.spec"));
 const LIBRARY: &str = include_str!(concat!(env!("WHITHER_RULES"), "/checks/taint/library.spec"));
@@ -155,25 +154,6 @@ fn usage(verb: &str) -> &'static str {
         "trusted" => "`trusted CLASS`",
         _ => "a line that starts with source, sink, sanitizer, decoder, transfer, ignore, library or trusted",
     }
-}
-
-/// The words before a comment. Spaces in brackets are dropped, and `<a.B: void m(int)>` becomes `a.B.m(int)`.
-fn words(line: &str) -> Vec<String> {
-    let (mut words, mut depth) = (Vec::<String>::new(), 0);
-    let mut pieces = line.split_whitespace().take_while(|piece| !piece.starts_with('#'));
-    while let Some(piece) = pieces.next() {
-        let piece = match piece.strip_prefix('<').and_then(|rest| rest.strip_suffix(':')) {
-            Some(class) => format!("{class}.{}", pieces.nth(1).unwrap_or_default()),
-            None => piece.to_owned(),
-        };
-        let piece = piece.replace(")>", ")");
-        match words.last_mut().filter(|_| depth > 0) {
-            Some(word) => *word += &piece,
-            None => words.push(piece.clone()),
-        }
-        depth = (depth + piece.matches(['(', '{']).count()).saturating_sub(piece.matches([')', '}']).count());
-    }
-    words
 }
 
 /// Whether `word` is like `arg0`.

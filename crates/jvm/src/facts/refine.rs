@@ -1,0 +1,75 @@
+//! Bodies in which branches count. Behind a test of a reference, its uses get a variable of their own. Behind a test of a
+//! number, statements are held back until the analysis takes that way.
+
+use super::body::Writer;
+use super::regions::{Region, Shows};
+use super::{Cell, Relation};
+use crate::ssa::Value;
+
+impl Writer<'_> {
+    /// Goes on in a region.
+    pub(super) fn enter(&mut self, region: Region) {
+        if self.facts.wants(Relation::Tested) {
+            let guard = self.regions.holding(region).find_map(|it| self.guards[it]);
+            (self.region, self.facts.guard) = (region, guard);
+        }
+    }
+
+    /// Names the ways that numbers decide. `starts` has the position of the first statement of each block.
+    pub(super) fn name_guards(&mut self, starts: &[usize]) {
+        for index in 0..self.regions.findings.len() {
+            let finding = &self.regions.findings[index];
+            let ((block, next), is_guard) = (finding.way, matches!(finding.shows, Shows::Number(..)));
+            let ends = [starts[block] + self.body.blocks[block].statements.len() - 1, starts[next]];
+            let guard = is_guard.then(|| ends.map(|position| self.local(format_args!("{position}"))));
+            self.guards.push(guard);
+        }
+    }
+
+    /// The facts of the ways out of a block that numbers decide.
+    pub(super) fn needs(&mut self, block: usize) {
+        for index in self.regions.leaving(block) {
+            let (Shows::Number(value, ranges), Some([branch, next])) =
+                (&self.regions.findings[index].shows, self.guards[index])
+            else {
+                continue;
+            };
+            let (value, ranges) = (*value, ranges.clone());
+            let number = self.number(value);
+            for (low, high) in ranges {
+                let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
+                self.facts.add(Relation::BranchNeeds, [branch, next, number, low, high]);
+            }
+        }
+    }
+
+    /// The variable that a reference is used as, after the tests that hold here.
+    pub(super) fn operand(&mut self, value: Value) -> Option<Cell> {
+        let mut variable = self.variable(value)?;
+        let is_about = |index: &usize| match self.regions.findings[*index].shows {
+            Shows::Null(tested) | Shows::Instance(tested, _) | Shows::NoInstance(tested, _) => tested == value,
+            Shows::Number(..) => false,
+        };
+        for index in Vec::from_iter(self.regions.holding(self.region).filter(is_about)).into_iter().rev() {
+            variable = match self.tested.get(&index) {
+                Some(&known) => known,
+                None => self.test(index, value, variable),
+            };
+        }
+        Some(variable)
+    }
+
+    fn test(&mut self, index: usize, value: Value, from: Cell) -> Cell {
+        let (outcome, class) = match self.regions.findings[index].shows {
+            Shows::Instance(_, class) => ("instance", class),
+            Shows::NoInstance(_, class) => ("no instance", class),
+            Shows::Null(_) | Shows::Number(..) => ("no instance", crate::classfile::OBJECT),
+        };
+        let to = self.local(format_args!("#{value}.{index}"));
+        let cells = [to, from, self.facts.symbol(outcome), self.facts.type_name(class)];
+        self.facts.add(Relation::Tested, cells);
+        self.facts.tested.push(class.to_owned());
+        self.tested.insert(index, to);
+        to
+    }
+}

@@ -1,0 +1,169 @@
+//! The JDK's classes, as their signatures and the models describe them.
+
+use crate::ClassPath;
+use crate::classfile::generics::{Argument, ClassSignature, MethodSignature, Type};
+use crate::classfile::{Class, Flags, descriptor};
+use crate::models::{ClassTrait, Effect, Model, Models, Pattern, Subject};
+use crate::resolve::Found;
+
+/// The class of the fields that stand for slots and stores. No class can have this name.
+const OWNER: &str = "the JDK";
+
+#[derive(Clone, Copy)]
+pub(crate) struct Library<'a> {
+    pub(crate) path: &'a ClassPath,
+    pub(crate) models: &'a Models,
+}
+
+/// Where an object keeps the values of a type parameter, or what a model says that it keeps.
+#[derive(Clone, PartialEq)]
+pub(super) struct Slot {
+    pub(super) name: String,
+    pub(super) field: String,
+    /// The position of the type parameter in the class that first declares it.
+    pub(super) parameter: Option<usize>,
+}
+
+impl Slot {
+    pub(super) fn plain(name: &str) -> Self {
+        let field = if name == "[]" { name.to_owned() } else { format!("<{OWNER}: java.lang.Object {name}>") };
+        Self { name: name.to_owned(), field, parameter: None }
+    }
+
+    fn of_parameter(name: &str, position: usize) -> Self {
+        Self { parameter: Some(position), ..Self::plain(name) }
+    }
+
+    /// The part that was put in this object itself, and is not only seen through it.
+    pub(super) fn added(&self) -> Self {
+        Self::plain(&format!("{}-added", self.name))
+    }
+}
+
+impl<'a> Library<'a> {
+    pub(super) fn class(self, name: &str) -> Option<&'a Class> {
+        self.path.find(name).filter(|_| !self.path.is_application(name))
+    }
+
+    /// The method or field with this signature.
+    pub(super) fn member(self, signature: &str) -> Option<Found<'a>> {
+        let class = self.class(&descriptor::from_java(signature.strip_prefix('<')?.split_once(": ")?.0))?;
+        let mut candidates = class.methods.iter().chain(&class.fields).filter(|it| signature.contains(&*it.name));
+        Some(Found { class, member: candidates.find(|member| class.signature(member) == signature)? })
+    }
+
+    /// The class, its superclasses in order, and its interfaces.
+    pub(super) fn lineage(self, name: &str) -> impl Iterator<Item = &'a Class> + use<'a> {
+        self.path.superclasses(name).chain(self.path.superinterfaces(name))
+    }
+
+    pub(super) fn is(self, wanted: ClassTrait, name: &str) -> bool {
+        self.models.is(wanted, &descriptor::java_name(name))
+    }
+
+    pub(super) fn is_value(self, name: &str) -> bool {
+        self.is(ClassTrait::Value, name) || self.path.is_subclass(name, "java/lang/Enum")
+    }
+
+    pub(super) fn is_collection(self, name: &str) -> bool {
+        self.lineage(name).any(|it| matches!(&*it.name, "java/lang/Iterable" | "java/util/Map"))
+    }
+
+    pub(super) fn is_final(self, name: &str) -> bool {
+        self.class(name).is_none_or(|class| class.flags.has(Flags::FINAL))
+    }
+
+    pub(super) fn generics(self, class: &Class) -> ClassSignature {
+        class.generic_signature(None).and_then(|text| ClassSignature::parse(&text)).unwrap_or_default()
+    }
+
+    /// The slots of each type parameter. A parameter that is passed to a parent has the parent's slots, so that
+    /// `ArrayList<E>` and `Iterable<T>` agree. That of `UnaryOperator<T>` has both of `Function<T, T>`.
+    pub(super) fn slots(self, name: &str) -> Vec<Vec<Slot>> {
+        let Some(class) = self.class(name).filter(|_| !self.is(ClassTrait::Token, name)) else { return Vec::new() };
+        let ClassSignature { variables, parents } = self.generics(class);
+        let mut slots = vec![Vec::new(); variables.len()];
+        for parent in parents.iter().filter(|_| !variables.is_empty()) {
+            let Type::Class(parent, arguments) = parent else { continue };
+            for (argument, inherited) in arguments.iter().zip(self.slots(parent)) {
+                let Argument::Exact(Type::Variable(passed)) = argument else { continue };
+                let Some(position) = variables.iter().position(|it| it.name == *passed) else { continue };
+                let own: &mut Vec<Slot> = &mut slots[position];
+                own.extend(Vec::from_iter(inherited.into_iter().filter(|it| !own.contains(it))));
+            }
+        }
+        let class = descriptor::java_name(name);
+        for (position, (variable, own)) in variables.iter().zip(&mut slots).enumerate().filter(|it| it.1.1.is_empty()) {
+            let named = self.models.slots.iter().find(|it| it.class == class && it.member == variable.name);
+            let name =
+                named.map_or_else(|| format!("{class}.{}", variable.name).replace('.', "-"), |it| it.name.clone());
+            own.push(Slot::of_parameter(&name, position));
+        }
+        slots
+    }
+
+    /// The slot that a model calls `name`.
+    pub(super) fn slot(self, name: &str) -> Slot {
+        let declared = self.models.slots.iter().filter(|it| it.name == name).find_map(|it| {
+            let class = self.class(&descriptor::from_java(&it.class))?;
+            if let Some(field) = class.fields.iter().find(|field| *field.name == it.member) {
+                return Some(Slot { field: class.signature(field).to_owned(), ..Slot::plain(name) });
+            }
+            let position = self.generics(class).variables.iter().position(|variable| variable.name == it.member)?;
+            Some(Slot::of_parameter(name, position))
+        });
+        declared.unwrap_or_else(|| Slot::plain(name))
+    }
+
+    /// The signature of a member, and the class whose type variables it uses. A method that has only a descriptor takes
+    /// the signature of one that it overrides, as `Properties.get` does. A field is a getter, or a setter if `is_written`.
+    pub(super) fn signature(self, found: Found<'a>, is_written: bool) -> Option<(&'a Class, MethodSignature)> {
+        let Found { class, member } = found;
+        if !member.descriptor.starts_with('(') {
+            let ty = class.generic_signature(Some(member)).unwrap_or((&*member.descriptor).into());
+            let text = if is_written { format!("({ty})V") } else { format!("(){ty}") };
+            return Some((class, MethodSignature::parse(&text)?));
+        }
+        let plain = MethodSignature::parse(&member.descriptor)?;
+        let overrides = !member.flags.has(Flags::STATIC | Flags::PRIVATE) && &*member.name != "<init>";
+        let generic = self.lineage(&class.name).take(if overrides { usize::MAX } else { 1 }).find_map(|class| {
+            let text = class.generic_signature(Some(class.method(&member.name, &member.descriptor)?))?;
+            // That of an inner class's constructor leaves parameters out.
+            Some((class, MethodSignature::parse(&text).filter(|it| it.parameters.len() == plain.parameters.len())?))
+        });
+        let (declaring, mut signature) = generic.unwrap_or((class, plain));
+        if signature.throws.is_empty() {
+            signature.throws = class.exceptions(member).unwrap_or_default().iter().map(|it| Type::class(it)).collect();
+        }
+        Some((declaring, signature))
+    }
+
+    pub(super) fn effects(self, Found { class, member }: Found<'a>, is_callback: bool) -> Vec<&'a Effect> {
+        self.as_subject(class, &member.name, &member.descriptor, |subject| self.models.effects(subject, is_callback))
+    }
+
+    fn as_subject<T>(self, class: &Class, name: &str, descriptor: &str, then: impl FnOnce(&Subject<'_>) -> T) -> T {
+        let classes = Vec::from_iter(self.lineage(&class.name).map(|it| descriptor::java_name(&it.name)));
+        let mut parameters = String::new();
+        descriptor::push_parameters(&descriptor::method(descriptor).unwrap_or_default().0, &mut parameters);
+        then(&Subject { classes: &classes, name, parameters: parameters.trim_matches(['(', ')']) })
+    }
+}
+
+impl ClassPath {
+    /// Whether the JDK has a member that the model may be about. One with a `*` in its class is taken to have one.
+    pub fn has_member(&self, model: &Model) -> bool {
+        let library = Library { path: self, models: &Models::default() };
+        let is_declared = |pattern: &Pattern, class: &Class| {
+            let mut members = class.methods.iter().chain(&class.fields);
+            members.any(|it| library.as_subject(class, &it.name, &it.descriptor, |subject| pattern.names(subject)))
+        };
+        // A subclass may declare what its parent is named for, as with `Collection.remove*Occurrence`.
+        let exists = |pattern: &Pattern| match library.class(&descriptor::from_java(&pattern.class)) {
+            Some(_) if pattern.name.contains('*') => true,
+            Some(class) => library.lineage(&class.name).any(|it| is_declared(pattern, it)),
+            None => pattern.class.contains('*'),
+        };
+        model.patterns.iter().any(exists)
+    }
+}
