@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod bdd;
+mod chains;
 mod checks;
 mod class_paths;
 mod cloning;
