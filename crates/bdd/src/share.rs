@@ -69,6 +69,7 @@ pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> 
         for relation in stratum.relations.iter().map(|&it| &program.relations[it]) {
             (!relation.choice_domains.is_empty()).then(|| refuse(relation.span, "`choice-domain`"));
             relation.size_limit.is_some().then(|| refuse(relation.span, "`.limitsize`"));
+            relation.deferral.is_some().then(|| refuse(relation.span, "a negation within its own recursion"));
         }
         rules.extend(stratum.rules.iter().map(|&it| &program.rules[it]));
     }

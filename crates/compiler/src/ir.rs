@@ -99,6 +99,22 @@ pub enum RelationKind {
     Function,
 }
 
+/// The part that a generated relation plays when a recursive rule negates an `.early` relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Deferral {
+    /// The cases in which the rest of the rule holds.
+    Asked,
+    /// Those in which the negation holds too. Its rule must run only when no other of the stratum has work.
+    Absent,
+    /// The tuples that have arrived after their absence was used. A run must fail if there is one.
+    Late {
+        /// The relation that they are tuples of.
+        early: RelationId,
+        /// The relation that says they are absent.
+        absent: RelationId,
+    },
+}
+
 /// A declared or generated relation.
 #[derive(Clone, Debug, Default)]
 pub struct Relation {
@@ -122,6 +138,10 @@ pub struct Relation {
     pub choice_domains: Vec<Vec<usize>>,
     /// Sets of columns that are promised to determine the others.
     pub keys: Vec<Vec<usize>>,
+    /// Whether `.early` lets its own recursion negate it.
+    pub(crate) is_early: bool,
+    /// Its part in such a negation.
+    pub deferral: Option<Deferral>,
     /// Sets of columns that the author wants indexed, ascending.
     pub indexes: Vec<(Vec<usize>, Option<Layout>)>,
     /// The columns that `.split` or `.pack` name, and for each whether it is `.pack`.
@@ -153,9 +173,9 @@ impl Relation {
         self.directives(DirectiveKind::Input).find(|directive| directive.get("paths").is_some())
     }
 
-    /// Whether it holds the cases of a `forall`.
-    pub fn is_quantified(&self) -> bool {
-        self.name.starts_with(GUARD) || self.name.starts_with(HOLDS)
+    /// Whether it holds the cases of a `forall` or of a deferred negation, and so is no step of a proof.
+    pub fn holds_cases(&self) -> bool {
+        self.name.starts_with(GUARD) || self.name.starts_with(HOLDS) || self.deferral.is_some()
     }
 
     /// Whether its rules are put in the place of its atoms.

@@ -18,8 +18,8 @@ use whither_syntax::{Diagnostic, ast};
 use self::ir::{DirectiveKind, Program, RelationKind, Rule};
 pub use self::passes::goal::ANSWER;
 use self::passes::{
-    aggregates, components, declare, demand, domains, flatten, floats, forall, goal, growth, infer, inline, namespaces,
-    restrictions, safety, simplify, stratify, subtypes,
+    aggregates, components, declare, demand, domains, early, flatten, floats, forall, goal, growth, infer, inline,
+    namespaces, restrictions, safety, simplify, stratify, subtypes,
 };
 
 /// What to compile a program for.
@@ -75,6 +75,7 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
         errors.extend(inline::run(&mut program).err());
         check_and_simplify(&mut program, &mut errors);
     }
+    early::run(&mut program);
     stratify::check(&program, &mut errors);
     if !errors.is_empty() {
         return Err(sorted(errors));

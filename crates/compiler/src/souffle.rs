@@ -63,6 +63,9 @@ impl Program {
             if !relation.choice_domains.is_empty() {
                 return Err(Diagnostic::error(relation.span, "a choice domain cannot be printed for Soufflé"));
             }
+            if relation.deferral.is_some() {
+                return Err(Diagnostic::error(relation.span, "Soufflé cannot negate a relation in its own recursion"));
+            }
             if let Some(directive) = relation.paths() {
                 return Err(Diagnostic::error(directive.span, "Soufflé cannot number the paths of a graph"));
             }

@@ -12,6 +12,7 @@ pub fn refusals(program: &Program) -> Vec<Diagnostic> {
     for relation in program.strata.iter().flat_map(|it| &it.relations).map(|&it| &program.relations[it]) {
         found.extend((!relation.choice_domains.is_empty()).then_some((relation.span, "`choice-domain`")));
         found.extend(relation.size_limit.map(|_| (relation.span, "`.limitsize`")));
+        found.extend(relation.deferral.map(|_| (relation.span, "a negation within its own recursion")));
         found.extend(relation.paths().map(|it| (it.span, "the numbering of paths")));
     }
     for rule in program.rules_and_equations() {

@@ -7,20 +7,23 @@
 //! The queue is fair by work: a task that has just done much waits until the others have done as
 //! much. Cheap rules therefore run often and dear ones seldom, on larger deltas. Subsumption goes
 //! before everything, so that no rule works from a tuple that is about to be removed.
+//!
+//! A rule that negates a relation of its own stratum goes after everything: its tasks wait outside the
+//! queue until that is empty. The compiler's `passes/early.rs` explains such rules.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::RelationId;
+use whither_compiler::ir::{Deferral, RelationId};
 use whither_store::text::Style;
 
 use crate::crew::pick;
 use crate::round::{self, Job};
 use crate::supply::Request;
 use crate::version::Version;
-use crate::{Engine, Error, Host, functions};
+use crate::{Engine, Error, Fact, Host, functions};
 
 /// The work that starting a task is worth.
 const OVERHEAD: u64 = 6000;
@@ -42,6 +45,8 @@ struct Stratum {
     schedule: Vec<(u64, bool)>,
     /// Tasks by whether they can wait, and then by time.
     queue: BinaryHeap<Reverse<(bool, u64, usize)>>,
+    /// The tasks that have work, but must wait until the queue is empty.
+    deferred: Vec<usize>,
     now: u64,
     /// For each relation of the stratum, the tasks to queue when it changes.
     readers: FxHashMap<RelationId, Vec<usize>>,
@@ -106,6 +111,12 @@ pub(crate) fn evaluate(engine: &mut Engine, index: usize, host: &mut dyn Host) -
                 stratum.changed(relation, engine);
             }
         }
+        if stratum.queue.is_empty() {
+            relations.iter().try_for_each(|&relation| check_late(engine, relation))?;
+            for task in std::mem::take(&mut stratum.deferred) {
+                stratum.run(&[task], engine, host)?;
+            }
+        }
     }
     for relation in relations {
         engine.relations[relation].complete();
@@ -141,7 +152,13 @@ impl Stratum {
             Task::Whole(_) | Task::Finished => return,
         };
         let (time, is_queued) = &mut self.schedule[task];
-        if !std::mem::replace(is_queued, true) {
+        if std::mem::replace(is_queued, true) {
+            return;
+        }
+        let deferral = rule.and_then(|rule| engine.program().relations[rule.head.relation].deferral);
+        if deferral == Some(Deferral::Absent) {
+            self.deferred.push(task);
+        } else {
             self.queue.push(Reverse((!rule.is_some_and(|rule| rule.removes), self.now.max(*time), task)));
         }
     }
@@ -239,6 +256,21 @@ impl Stratum {
             self.add(Task::Changes(version), [relation].into_iter());
         }
     }
+}
+
+/// Fails if the relation holds tuples that came after their absence was used, and names the least.
+fn check_late(engine: &Engine, relation: RelationId) -> Result<(), Error> {
+    let Some(Deferral::Late { early, .. }) = engine.program().relations[relation].deferral else { return Ok(()) };
+    let mut late = Vec::new();
+    engine.table(relation).for_each(engine.sets(), |tuple| {
+        late.push(Fact { relation: early, tuple: tuple.into() }.text(engine));
+    });
+    let Some(fact) = late.into_iter().min() else { return Ok(()) };
+    let name = &engine.program().relations[early].name;
+    Err(Error::Program(format!(
+        "`.early {name}` does not hold: {fact} was derived after a rule had relied on its absence. \
+         Derive `{name}` only from what is known by the time that its negation is needed"
+    )))
 }
 
 pub(crate) fn check_keys(engine: &Engine, relation: RelationId) -> Result<(), Error> {

@@ -169,7 +169,7 @@ pub struct Equation {
     pub arms: Vec<(Formula, Expr)>,
 }
 
-/// A statement about some columns of a relation.
+/// A statement about a relation, or about some of its columns.
 #[derive(Clone, Debug)]
 pub struct Hint {
     /// What it says.
@@ -191,6 +191,8 @@ pub enum HintKind {
     Split,
     /// `.pack`: as `.split`, but the fields of each column stay together as one value.
     Pack,
+    /// `.early`: each tuple is there before its absence would be used, so its own recursion may negate it.
+    Early,
 }
 
 /// How an index is stored.

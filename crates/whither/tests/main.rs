@@ -11,6 +11,7 @@ mod compatibility;
 mod contexts;
 mod cost;
 mod dataflow;
+mod early;
 mod entries;
 mod examples;
 mod export;

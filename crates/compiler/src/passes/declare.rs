@@ -68,6 +68,10 @@ pub(crate) fn run(items: &[Item], program: &mut Program, errors: &mut Vec<Diagno
             let message = format!("`{}` is split, so it cannot have `.key` or `.limitsize`", relation.name);
             errors.push(Diagnostic::error(relation.span, message));
         }
+        if relation.is_early {
+            let message = format!("`{}` is inline or split, so it cannot be `.early`", relation.name);
+            errors.push(Diagnostic::error(relation.span, message));
+        }
     }
     scope
 }
@@ -213,6 +217,7 @@ fn hint(written: &ast::Hint, scope: &Scope, program: &mut Program) -> Result<(),
             relation.kind = RelationKind::Inline;
             relation.split.extend(columns.into_iter().map(|column| (column, written.kind == HintKind::Pack)));
         }
+        HintKind::Early => relation.is_early = true,
         HintKind::Index(layout) => relation.indexes.push((columns, layout)),
     }
     Ok(())

@@ -31,6 +31,7 @@ pub(crate) fn run(program: &mut Program, goal: RelationId) {
         let relation = &program.relations[id];
         relation.kind == RelationKind::Equivalence
             || relation.size_limit.is_some()
+            || relation.deferral.is_some()
             || !relation.choice_domains.is_empty()
             || rules_of[id].iter().any(|rule| rule.removes || rule.counts())
     };

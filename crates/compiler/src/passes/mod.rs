@@ -5,6 +5,7 @@ pub(crate) mod components;
 pub(crate) mod declare;
 pub(crate) mod demand;
 pub(crate) mod domains;
+pub(crate) mod early;
 pub(crate) mod flatten;
 pub(crate) mod floats;
 pub(crate) mod forall;

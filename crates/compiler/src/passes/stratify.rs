@@ -5,7 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef};
 use whither_syntax::{Diagnostic, Span};
 
-use crate::ir::{self, Literal, Program, RelationId, Stratum};
+use crate::ir::{self, Deferral, Literal, Program, RelationId, Stratum};
 
 /// Why one relation depends on another.
 #[derive(Clone, Copy, PartialEq)]
@@ -44,11 +44,16 @@ fn graph(program: &Program) -> Graph {
         if let Some(driver) = relation.driver {
             graph.add_edge(id.into(), driver.into(), (Dependence::Driven, relation.span));
         }
+        // No rule reads what has come late, but the stratum is not complete until that is known.
+        if let Some(Deferral::Late { absent, .. }) = relation.deferral {
+            graph.add_edge(absent.into(), id.into(), (Dependence::Reads, relation.span));
+        }
     }
     for rule in &program.rules {
         let mut add = |atom: &ir::Atom, dependence| {
             _ = graph.add_edge(rule.head.relation.into(), atom.relation.into(), (dependence, atom.span))
         };
+        let is_deferred = program.relations[rule.head.relation].deferral == Some(Deferral::Absent);
         // The first count of a lowered `forall` is of its conclusion, and the second of its guard.
         let mut is_guard = true;
         for literal in &rule.body {
@@ -59,8 +64,11 @@ fn graph(program: &Program) -> Graph {
                 }
                 Literal::Atom(atom) => add(atom, Dependence::Reads),
                 Literal::Nested(nested) => {
-                    let dependence =
-                        if nested.aggregate.is_some() { Dependence::Aggregates } else { Dependence::Negates };
+                    let dependence = match nested.aggregate {
+                        Some(_) => Dependence::Aggregates,
+                        None if is_deferred => Dependence::Reads,
+                        None => Dependence::Negates,
+                    };
                     ir::walk(&nested.body, &mut |inner| {
                         inner.atom().into_iter().for_each(|atom| add(atom, dependence))
                     });
@@ -79,6 +87,11 @@ fn groups(graph: &Graph) -> (Vec<Vec<NodeIndex<usize>>>, Vec<usize>) {
     let mut group_of = vec![0; graph.node_count()];
     groups.iter().enumerate().for_each(|(index, group)| group.iter().for_each(|node| group_of[node.index()] = index));
     (groups, group_of)
+}
+
+/// For each relation, a number that it shares with just those that it is mutually recursive with.
+pub(crate) fn group_of_each(program: &Program) -> Vec<usize> {
+    groups(&graph(program)).1
 }
 
 /// The relations that some rule needs complete, but that are in a cycle with its head.

@@ -1,4 +1,4 @@
-//! Puts a proof in the terms of the program as written: split relations whole, and `forall` without its helpers.
+//! Puts a proof in the terms of the program as written: split relations whole, and `forall` and `.early` without their helpers.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_store::Repr;
@@ -11,7 +11,7 @@ use crate::Engine;
 /// `order` has each fact before its premises.
 pub(super) fn steps(lookup: &Lookup<'_>, order: &[Fact], chosen: &Derivations) -> Vec<Step> {
     let (engine, program) = (lookup.engine, lookup.engine.program());
-    let shown = || order.iter().filter(|fact| !program.relations[fact.relation].is_quantified());
+    let shown = || order.iter().filter(|fact| !program.relations[fact.relation].holds_cases());
     let numbers: FxHashMap<&Fact, usize> = shown().zip(0..).collect();
     let step = |fact: &Fact| {
         let (mut premises, mut conditions) = (Vec::new(), Vec::new());

@@ -96,6 +96,9 @@ impl Parser<'_> {
                 };
                 Ok(Item::Hint(Hint { kind, relation, columns }))
             }
+            "early" => {
+                Ok(Item::Hint(Hint { kind: HintKind::Early, relation: self.qualified_name()?, columns: Vec::new() }))
+            }
             other => Err(Diagnostic::error(dot.span.to(word.span), format!("unknown directive `.{other}`"))),
         }
     }
