@@ -9,6 +9,7 @@ mod cloning;
 mod commands;
 mod compatibility;
 mod contexts;
+mod copies;
 mod cost;
 mod dataflow;
 mod early;

@@ -369,10 +369,23 @@ impl<'a> Writer<'a> {
 
     /// The name and site of what `statement` allocates. Copies of a subroutine share it.
     pub(super) fn site(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
-        let object = self.local(format_args!("new {}@{}", descriptor::java_name(class), statement.offset));
+        let mut made = descriptor::java_name(class);
+        if self.is_empty_array(class, statement) {
+            // The rules know such an array by its name, since they cannot negate a fact that comes on demand.
+            made.insert(made.len() - 1, '0');
+        }
+        let object = self.local(format_args!("new {made}@{}", statement.offset));
         let file = self.facts.symbol(&self.origin.class.file());
         self.facts.add(Relation::HeapSite, [object, file, Cell::Number(statement.line)]);
         object
+    }
+
+    /// Whether `statement` makes an array of references with the constant length 0, which is no row of a table.
+    fn is_empty_array(&mut self, class: &str, statement: &Statement<'_>) -> bool {
+        let (Operation::NewArray(_), &[length]) = (&statement.operation, &statement.operands[..]) else { return false };
+        class.strip_prefix('[').is_some_and(descriptor::is_reference)
+            && !self.tables.rows.contains_key(class)
+            && self.definitions.get_or_insert_with(|| Definitions::of(self.body)).integer(length) == Some(0)
     }
 
     fn object(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
