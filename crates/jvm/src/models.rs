@@ -33,6 +33,7 @@ pub struct SlotName {
 }
 
 /// The members that an entry is about. Each part may have one `*`.
+#[derive(Clone)]
 pub struct Pattern {
     /// The class.
     pub class: String,
@@ -43,6 +44,7 @@ pub struct Pattern {
 }
 
 /// An entry about some members.
+#[derive(Clone)]
 pub struct Model {
     /// The members.
     pub patterns: Vec<Pattern>,
@@ -64,6 +66,7 @@ pub struct Place {
 }
 
 /// What a member does, beside what its signature says.
+#[derive(Clone)]
 pub enum Effect {
     /// The signature is not followed for this operand.
     Ignore(String),
@@ -101,13 +104,29 @@ pub enum Effect {
     },
 }
 
-/// Whether the name is like `arg0`.
-pub fn is_argument(name: &str) -> bool {
-    name.strip_prefix("arg").is_some_and(|rest| rest.parse::<u8>().is_ok_and(|number| number.to_string() == rest))
+impl Effect {
+    /// The names that its places start with.
+    pub(crate) fn roots(&self) -> Vec<&str> {
+        let places = match self {
+            Self::Ignore(operand) | Self::Reads(operand) => return vec![operand],
+            Self::Brief | Self::Keeps | Self::Async => Vec::new(),
+            Self::Flow(from, to) | Self::Renew(from, to) => vec![from, to],
+            Self::Hand(place) | Self::Share(place) | Self::Throw(place) | Self::Make(_, place) => vec![place],
+            Self::Find(_, to) => to.iter().collect(),
+            Self::Call { operands, result, .. } => operands.iter().chain(result).collect(),
+        };
+        places.into_iter().map(|it| it.root.as_str()).collect()
+    }
+}
+
+/// The number in a name like `arg0`.
+pub fn argument_position(name: &str) -> Option<usize> {
+    let digits = name.strip_prefix("arg")?;
+    digits.parse::<u8>().ok().filter(|number| number.to_string() == digits).map(usize::from)
 }
 
 /// Whether `text` fits a `pattern` that may have one `*`.
-fn fits(pattern: &str, text: &str) -> bool {
+pub(crate) fn fits(pattern: &str, text: &str) -> bool {
     match pattern.split_once('*') {
         Some((before, after)) => text.strip_prefix(before).is_some_and(|rest| rest.ends_with(after)),
         None => pattern == text,
@@ -142,7 +161,7 @@ impl Model {
 
 impl Pattern {
     /// Whether it fits the member, whatever the class.
-    pub(crate) fn names(&self, subject: &Subject<'_>) -> bool {
+    fn names(&self, subject: &Subject<'_>) -> bool {
         fits(&self.name, subject.name) && fits(&self.parameters, subject.parameters)
     }
 }

@@ -330,6 +330,10 @@ impl ClassPath {
         self.class(*self.names.get(name).filter(|id| !self.damage.contains_key(id))?)
     }
 
+    pub(crate) fn jdk_names(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().filter(|(_, id)| self.entries[**id].source == Source::Jdk).map(|(name, _)| name.as_str())
+    }
+
     /// The names of the classes of a module of the JDK's run-time image.
     pub fn module(&self, module: &str) -> Vec<&str> {
         let is_in = |id: usize| matches!((&self.entries[id].location, &self.image), (Location::Image(place), Some(image)) if image.module(place) == module);

@@ -236,11 +236,16 @@ impl Writer<'_> {
         inherited.retain(|(selector, _)| selectors.iter().all(|own| own != selector));
         types::dispatch(this, inherited.iter().map(|(selector, target)| (*selector, target.signature())), self.facts);
         if self.facts.wants(Relation::Implements) {
-            let defaults = inherited.iter().filter(|it| path.is_application(&it.1.class.name)).map(|it| it.0);
-            let own = selectors.iter().map(String::as_str).chain(defaults).collect();
             let ancestors =
                 lambda.interfaces.iter().flat_map(|it| path.get(it).into_iter().chain(path.superinterfaces(it)));
-            summary::types::of_application(path, this, ancestors, &own, self.facts);
+            summary::types::of_application(
+                path,
+                this,
+                ancestors,
+                &inherited.into_iter().collect(),
+                &selectors,
+                self.facts,
+            );
             let supertypes = Vec::from_iter(lambda.interfaces.iter().flat_map(|name| path.supertypes(name)));
             summary::types::ancestry(this, &supertypes, self.facts);
         }

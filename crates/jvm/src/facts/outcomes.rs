@@ -66,7 +66,9 @@ impl<'a> Branches<'a> {
         let Statement { operation, operands, .. } = self.definitions.origin(number)?;
         let (tested, class) = match (operation, &operands[..]) {
             (Operation::InstanceOf(class), &[tested]) => (tested, &**class),
-            (Operation::Invoke(_, method), &[class, tested]) if method.name == "isInstance" => {
+            (Operation::Invoke(_, method), &[class, tested])
+                if method.class == "java/lang/Class" && method.name == "isInstance" =>
+            {
                 (tested, self.definitions.class_literal(class)?)
             }
             (Operation::Load(field) | Operation::StaticLoad(field), _) => {

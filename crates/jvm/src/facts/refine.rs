@@ -19,9 +19,13 @@ impl Writer<'_> {
     pub(super) fn name_guards(&mut self, starts: &[usize]) {
         for index in 0..self.regions.findings.len() {
             let finding = &self.regions.findings[index];
-            let ((block, next), is_guard) = (finding.way, matches!(finding.shows, Shows::Number(..)));
-            let ends = [starts[block] + self.body.blocks[block].statements.len() - 1, starts[next]];
-            let guard = is_guard.then(|| ends.map(|position| self.local(format_args!("{position}"))));
+            let (block, next) = finding.way;
+            let ends = match finding.shows {
+                Shows::Number(..) => Some([starts[block] + self.body.blocks[block].statements.len() - 1, starts[next]]),
+                Shows::AnyWay => Some([starts[next]; 2]),
+                Shows::Null(_) | Shows::Instance(..) | Shows::NoInstance(..) => None,
+            };
+            let guard = ends.map(|ends| ends.map(|position| self.local(format_args!("{position}"))));
             self.guards.push(guard);
         }
     }
@@ -29,16 +33,16 @@ impl Writer<'_> {
     /// The facts of the ways out of a block that numbers decide.
     pub(super) fn needs(&mut self, block: usize) {
         for index in self.regions.leaving(block) {
-            let (Shows::Number(value, ranges), Some([branch, next])) =
-                (&self.regions.findings[index].shows, self.guards[index])
-            else {
-                continue;
-            };
+            let finding = &self.regions.findings[index];
+            let Shows::Number(value, ranges) = &finding.shows else { continue };
             let (value, ranges) = (*value, ranges.clone());
+            let guards = [self.guards[index], self.regions.any_way(finding.way.1).and_then(|it| self.guards[it])];
             let number = self.number(value);
-            for (low, high) in ranges {
-                let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
-                self.facts.add(Relation::BranchNeeds, [branch, next, number, low, high]);
+            for [branch, next] in guards.into_iter().flatten() {
+                for &(low, high) in &ranges {
+                    let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
+                    self.facts.add(Relation::BranchNeeds, [branch, next, number, low, high]);
+                }
             }
         }
     }
@@ -48,7 +52,7 @@ impl Writer<'_> {
         let mut variable = self.variable(value)?;
         let is_about = |index: &usize| match self.regions.findings[*index].shows {
             Shows::Null(tested) | Shows::Instance(tested, _) | Shows::NoInstance(tested, _) => tested == value,
-            Shows::Number(..) => false,
+            Shows::Number(..) | Shows::AnyWay => false,
         };
         for index in Vec::from_iter(self.regions.holding(self.region).filter(is_about)).into_iter().rev() {
             variable = match self.tested.get(&index) {
@@ -63,7 +67,7 @@ impl Writer<'_> {
         let (outcome, class) = match self.regions.findings[index].shows {
             Shows::Instance(_, class) => ("instance", class),
             Shows::NoInstance(_, class) => ("no instance", class),
-            Shows::Null(_) | Shows::Number(..) => ("no instance", crate::classfile::OBJECT),
+            Shows::Null(_) | Shows::Number(..) | Shows::AnyWay => ("no instance", crate::classfile::OBJECT),
         };
         let to = self.local(format_args!("#{value}.{index}"));
         let cells = [to, from, self.facts.symbol(outcome), self.facts.type_name(class)];

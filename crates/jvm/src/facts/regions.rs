@@ -17,6 +17,8 @@ pub(super) enum Shows<'a> {
     NoInstance(Value, &'a str),
     /// The way is taken only if the number is in one of the ranges.
     Number(Value, Vec<Range>),
+    /// Numbers decide each of several ways into the block, as after `if (a || b)`. The block is both ends of the way.
+    AnyWay,
 }
 
 pub(super) struct Finding<'a> {
@@ -43,7 +45,11 @@ impl<'a> Regions<'a> {
         for id in body.reverse_postorder() {
             let block = &body.blocks[id];
             let incoming = block.predecessors.iter().filter(|&&it| is_done[it]).map(|&it| regions.of_way(it, id));
-            let outer = incoming.reduce(|one, other| regions.common(one, other)).flatten();
+            let mut outer = incoming.reduce(|one, other| regions.common(one, other)).flatten();
+            if block.predecessors.len() > 1 && block.predecessors.iter().all(|&it| regions.is_decided(it, id)) {
+                regions.findings.push(Finding { shows: Shows::AnyWay, way: (id, id), outer });
+                outer = Some(regions.findings.len() - 1);
+            }
             let first = regions.findings.len();
             for &next in &block.successors {
                 let shows = match branches.outcome(block, next) {
@@ -58,7 +64,9 @@ impl<'a> Regions<'a> {
         }
         // The way back into a loop was passed over. It shows at least as much, unless the loop has a second entrance.
         let holds = |(id, region): (usize, &Region)| {
-            body.blocks[id].predecessors.iter().all(|&it| regions.common(regions.of_way(it, id), *region) == *region)
+            let mut predecessors = body.blocks[id].predecessors.iter();
+            regions.any_way(id).is_some()
+                || predecessors.all(|&it| regions.common(regions.of_way(it, id), *region) == *region)
         };
         if regions.of_block.iter().enumerate().all(holds) { regions } else { Self::default() }
     }
@@ -74,6 +82,16 @@ impl<'a> Regions<'a> {
 
     pub(super) fn of_way(&self, from: usize, to: usize) -> Region {
         self.leaving(from).find(|&it| self.findings[it].way.1 == to).or(self.of_block(from))
+    }
+
+    fn is_decided(&self, from: usize, to: usize) -> bool {
+        self.findings[self.leaving(from)].iter().any(|it| it.way.1 == to && matches!(it.shows, Shows::Number(..)))
+    }
+
+    /// The finding of a block that is entered by any of several ways.
+    pub(super) fn any_way(&self, block: usize) -> Option<usize> {
+        let is_own = |it: &Finding<'_>| matches!(it.shows, Shows::AnyWay) && it.way.1 == block;
+        self.of_block(block).filter(|&it| is_own(&self.findings[it]))
     }
 
     /// The findings that hold in a region, the latest first.

@@ -2,8 +2,8 @@
 
 use crate::ClassPath;
 use crate::classfile::generics::{Argument, ClassSignature, MethodSignature, Type};
-use crate::classfile::{Class, Flags, descriptor};
-use crate::models::{ClassTrait, Effect, Model, Models, Pattern, Subject};
+use crate::classfile::{Class, Declaration, Flags, descriptor};
+use crate::models::{ClassTrait, Effect, Models, Subject};
 use crate::resolve::Found;
 
 /// The class of the fields that stand for slots and stores. No class can have this name.
@@ -69,6 +69,11 @@ impl<'a> Library<'a> {
         self.lineage(name).any(|it| matches!(&*it.name, "java/lang/Iterable" | "java/util/Map"))
     }
 
+    /// Whether it is a collection, or shows the contents of one as an iterator does.
+    pub(super) fn is_container(self, name: &str) -> bool {
+        self.is_collection(name) || self.lineage(name).any(|it| self.is(ClassTrait::ReadOnly, &it.name))
+    }
+
     pub(super) fn is_final(self, name: &str) -> bool {
         self.class(name).is_none_or(|class| class.flags.has(Flags::FINAL))
     }
@@ -125,13 +130,19 @@ impl<'a> Library<'a> {
             return Some((class, MethodSignature::parse(&text)?));
         }
         let plain = MethodSignature::parse(&member.descriptor)?;
+        let count = plain.parameters.len();
         let overrides = !member.flags.has(Flags::STATIC | Flags::PRIVATE) && &*member.name != "<init>";
-        let generic = self.lineage(&class.name).take(if overrides { usize::MAX } else { 1 }).find_map(|class| {
+        let mut generic = self.lineage(&class.name).take(if overrides { usize::MAX } else { 1 }).filter_map(|class| {
             let text = class.generic_signature(Some(class.method(&member.name, &member.descriptor)?))?;
             // That of an inner class's constructor leaves parameters out.
-            Some((class, MethodSignature::parse(&text).filter(|it| it.parameters.len() == plain.parameters.len())?))
+            Some((class, MethodSignature::parse(&text).filter(|it| it.parameters.len() == count)?))
         });
-        let (declaring, mut signature) = generic.unwrap_or((class, plain));
+        let nearest = generic.next();
+        // A map such as `Properties` repeats the methods of `Map`, with Object in the place of their variables.
+        let has_slots = |it: &(&Class, MethodSignature)| !self.slots(&it.0.name).is_empty();
+        let is_map = self.lineage(&class.name).any(|it| &*it.name == "java/util/Map");
+        let further = if is_map && !nearest.as_ref().is_some_and(has_slots) { generic.find(has_slots) } else { None };
+        let (declaring, mut signature) = further.or(nearest).unwrap_or((class, plain));
         if signature.throws.is_empty() {
             signature.throws = class.exceptions(member).unwrap_or_default().iter().map(|it| Type::class(it)).collect();
         }
@@ -139,31 +150,26 @@ impl<'a> Library<'a> {
     }
 
     pub(super) fn effects(self, Found { class, member }: Found<'a>, is_callback: bool) -> Vec<&'a Effect> {
-        self.as_subject(class, &member.name, &member.descriptor, |subject| self.models.effects(subject, is_callback))
+        self.as_subject(class, member, |subject| self.models.effects(subject, is_callback))
     }
 
-    fn as_subject<T>(self, class: &Class, name: &str, descriptor: &str, then: impl FnOnce(&Subject<'_>) -> T) -> T {
+    /// The method of a class that has this name, and so many parameters that are references.
+    pub(super) fn callee(self, class: &str, name: &str, references: usize) -> Option<Found<'a>> {
+        let class = self.class(class)?;
+        let fits = |it: &&Declaration| *it.name == *name && reference_positions(it).len() == references;
+        Some(Found { class, member: class.methods.iter().find(fits)? })
+    }
+
+    pub(super) fn as_subject<T>(self, class: &Class, member: &Declaration, then: impl FnOnce(&Subject<'_>) -> T) -> T {
         let classes = Vec::from_iter(self.lineage(&class.name).map(|it| descriptor::java_name(&it.name)));
         let mut parameters = String::new();
-        descriptor::push_parameters(&descriptor::method(descriptor).unwrap_or_default().0, &mut parameters);
-        then(&Subject { classes: &classes, name, parameters: parameters.trim_matches(['(', ')']) })
+        descriptor::push_parameters(&descriptor::method(&member.descriptor).unwrap_or_default().0, &mut parameters);
+        then(&Subject { classes: &classes, name: &member.name, parameters: parameters.trim_matches(['(', ')']) })
     }
 }
 
-impl ClassPath {
-    /// Whether the JDK has a member that the model may be about. One with a `*` in its class is taken to have one.
-    pub fn has_member(&self, model: &Model) -> bool {
-        let library = Library { path: self, models: &Models::default() };
-        let is_declared = |pattern: &Pattern, class: &Class| {
-            let mut members = class.methods.iter().chain(&class.fields);
-            members.any(|it| library.as_subject(class, &it.name, &it.descriptor, |subject| pattern.names(subject)))
-        };
-        // A subclass may declare what its parent is named for, as with `Collection.remove*Occurrence`.
-        let exists = |pattern: &Pattern| match library.class(&descriptor::from_java(&pattern.class)) {
-            Some(_) if pattern.name.contains('*') => true,
-            Some(class) => library.lineage(&class.name).any(|it| is_declared(pattern, it)),
-            None => pattern.class.contains('*'),
-        };
-        model.patterns.iter().any(exists)
-    }
+/// The positions of a method's parameters that are references.
+pub(super) fn reference_positions(method: &Declaration) -> Vec<u32> {
+    let parameters = descriptor::method(&method.descriptor).unwrap_or_default().0;
+    (0..).zip(parameters).filter(|it| descriptor::is_reference(it.1)).map(|it| it.0).collect()
 }

@@ -7,20 +7,24 @@
 //! result = this.elements
 //! ```
 //!
-//! Such a list of statements is a *template*, which the rules of `library/` copy to each call. The template of a
+//! Such a list of statements is a *template*, which the rules of `sharp/` copy to each call. The template of a
 //! *callback* is the same seen from the other side: it says what the JDK passes to an override, and does with its result.
 
+mod give;
 mod library;
-mod signature;
+mod matches;
+mod operands;
+mod take;
 mod template;
 pub(super) mod types;
+mod walk;
 mod written;
 
 use std::borrow::Cow;
 
 pub(crate) use self::library::Library;
-use self::signature::Walk;
 use self::template::Place;
+use self::walk::Walk;
 use super::{Facts, Relation};
 use crate::classfile::generics::Type;
 use crate::classfile::{Flags, OBJECT, descriptor};
@@ -70,6 +74,7 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
     let is_static = member.flags.has(Flags::STATIC);
 
     let mut walk = Walk::new(library, role == Role::Callback);
+    signature.variables.iter().for_each(|variable| walk.declare(variable));
     walk.variables = [signature.variables, library.generics(declaring).variables].concat();
     walk.is_brief = has(|it| matches!(it, Effect::Brief)) && !has(|it| matches!(it, Effect::Keeps));
     walk.reads_arguments = has(|it| matches!(it, Effect::Reads(operand) if operand == "args"));

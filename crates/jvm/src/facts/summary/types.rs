@@ -1,6 +1,6 @@
 //! What an analysis with summaries needs to know of types.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Library;
 use crate::ClassPath;
@@ -14,8 +14,7 @@ pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &m
     ancestry(this, &path.supertypes(name), facts);
     if path.is_application(name) {
         let table = path.dispatch_table(name, &[]);
-        let own = table.iter().filter(|it| path.is_application(&it.1.class.name)).map(|it| it.0).collect();
-        return of_application(path, this, library.lineage(name), &own, facts);
+        return of_application(path, this, library.lineage(name), &table.into_iter().collect(), &[], facts);
     }
     let Some(class) = library.class(name) else { return };
     if !library.is_value(name) && name != OBJECT {
@@ -32,21 +31,39 @@ pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &m
     }
 }
 
-/// The facts of a class or a lambda of the application, which has code of its `own` for some selectors.
+/// The facts of a class or a lambda of the application, with its dispatch table. A lambda's `own` selectors are not
+/// in that.
 pub(in crate::facts) fn of_application<'a>(
     path: &ClassPath,
     this: Cell,
     ancestors: impl Iterator<Item = &'a Class>,
-    own: &FxHashSet<&str>,
+    table: &FxHashMap<&str, Found<'_>>,
+    own: &[String],
     facts: &mut Facts,
 ) {
     let kind = facts.symbol("application");
     facts.add(Relation::Composite, [this, kind]);
     let is_overridable = |it: &&Declaration| !it.flags.has(Flags::STATIC | Flags::PRIVATE);
-    let mut seen = FxHashSet::default();
+    let inherits = |class: &Class, parent: &Class| {
+        path.superclasses(&class.name).chain(path.superinterfaces(&class.name)).any(|it| it.name == parent.name)
+    };
+    // In `class A extends AtomicReference implements Supplier`, the JDK's `get` is as new to `Supplier` as the application's.
+    let is_joined = |target: &Class, declaring: &Class| {
+        !target.is_interface() && &*target.name != OBJECT && !inherits(target, declaring)
+    };
+    let mut done: FxHashMap<&str, Vec<&Class>> = FxHashMap::default();
     for class in ancestors.filter(|it| &*it.name != OBJECT && !path.is_application(&it.name)) {
         for found in class.methods.iter().filter(is_overridable).map(|member| Found { class, member }) {
-            if own.contains(found.selector()) && seen.insert(found.selector()) {
+            let is_new = |target: &Found<'_>| {
+                let is_abstract = found.member.flags.has(Flags::ABSTRACT) && class.is_interface();
+                path.is_application(&target.class.name) || is_abstract && is_joined(target.class, class)
+            };
+            if !own.iter().any(|it| it == found.selector()) && !table.get(found.selector()).is_some_and(is_new) {
+                continue;
+            }
+            let earlier = done.entry(found.selector()).or_default();
+            if !earlier.iter().any(|it| inherits(it, class)) {
+                earlier.push(class);
                 let template = facts.symbol_with(|out| out.extend([found.signature(), super::CALLBACK]));
                 let cells = [this, facts.symbol(found.selector()), template];
                 facts.add(Relation::Implements, cells);
@@ -85,8 +102,12 @@ pub(in crate::facts) fn tested(library: Library<'_>, name: &str, facts: &mut Fac
         return;
     }
     // Unrelated classes share interfaces such as Closeable, but what is declared to be a file is never a map.
-    let is_mixin = library.class(name).is_some_and(|class| class.is_interface() && library.slots(name).is_empty());
-    let (this, kind) = (facts.type_name(name), facts.symbol(if is_mixin { "mixin" } else { "subtype" }));
+    let kind = match library.class(name).filter(|_| library.slots(name).is_empty()) {
+        Some(class) if class.is_interface() => "mixin",
+        Some(class) if class.flags.has(Flags::ABSTRACT) && !library.is_value(name) => "abstract",
+        _ => "subtype",
+    };
+    let (this, kind) = (facts.type_name(name), facts.symbol(kind));
     facts.add(Relation::JdkTest, [this, kind]);
     ancestry(this, &supertypes, facts);
 }

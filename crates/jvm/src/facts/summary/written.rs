@@ -1,7 +1,7 @@
 //! From written models to statements.
 
-use super::signature::Walk;
 use super::template::{Place, Word};
+use super::walk::Walk;
 use crate::classfile::generics::Type;
 use crate::classfile::{OBJECT, descriptor};
 use crate::facts::Relation;
@@ -36,7 +36,7 @@ impl Operands {
                 Some(made) => vec![(made.clone(), None)],
                 None => vec![(Place::local("result"), self.result.as_ref())],
             },
-            name if models::is_argument(name) => arguments.filter(|it| it.0.root == name).collect(),
+            name if models::argument_position(name).is_some() => arguments.filter(|it| it.0.root == name).collect(),
             name => vec![(Place::local(name), None)],
         }
     }
