@@ -193,7 +193,8 @@ fn removing_a_model_loses_an_observed_object() {
         for file in files(&repository("rules/library"), "models") {
             let name = file.file_name().unwrap().to_str().unwrap();
             let text = std::fs::read_to_string(&file).unwrap();
-            run.desk.write(name, String::from_iter(text.split_inclusive('\n').filter(|line| keeps(line))));
+            let entries = text.replace("\n    ", "; ");
+            run.desk.write(name, String::from_iter(entries.split_inclusive('\n').filter(|line| keeps(line))));
             options.extend(["--models".to_owned(), name.to_owned()]);
         }
         misses(&run.judge(&Vec::from_iter(options.iter().map(String::as_str))))

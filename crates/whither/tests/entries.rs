@@ -50,12 +50,18 @@ fn reached(desk: &Desk) -> BTreeSet<String> {
     desk.answer(&["query", "out", "callers", "Ran.here"]).iter().map(|it| qualified(it)).collect()
 }
 
+fn assert_reaches(desk: &Desk, options: &[&str], methods: &BTreeSet<String>) {
+    for analysis in ["sharp", "ci"] {
+        desk.run(&[&["analyze", "classes", "-a", analysis], options].concat());
+        assert_eq!(&reached(desk), methods, "{analysis}");
+    }
+}
+
 #[test]
 fn servlets_tests_and_controllers_start_by_themselves() {
     let desk = Desk::new();
     let ran = ran(&desk, "Containers");
-    desk.run(&["analyze", "classes"]);
-    assert_eq!(reached(&desk), ran);
+    assert_reaches(&desk, &[], &ran);
 }
 
 #[test]
@@ -63,8 +69,7 @@ fn a_library_starts_from_its_public_api_or_from_given_methods() {
     let desk = Desk::new();
     let ran = ran(&desk, "Library");
     assert_contains(&desk.refusal(&["analyze", "classes"]), &["no single main class", "--library", "--entry"]);
-    desk.run(&["analyze", "classes", "--library"]);
-    assert_eq!(reached(&desk), ran);
+    assert_reaches(&desk, &["--library"], &ran);
 
     assert_contains(&desk.refusal(&["analyze", "classes", "--entry", "Library.pars"]), &["--entry", "parse("]);
     desk.run(&["analyze", "classes", "--entry", "Library.parse", "--entry", "Library.hidden"]);
@@ -80,8 +85,7 @@ fn an_instance_main_gets_an_object() {
     );
     let sources = [source, repository("crates/whither/tests/java/other/Ran.java")];
     java::compile(&java::home(), &sources, &desk.path("classes"));
-    desk.run(&["analyze", "classes"]);
-    assert_eq!(Vec::from_iter(reached(&desk)), ["Main.work"]);
+    assert_reaches(&desk, &[], &BTreeSet::from(["Main.work".to_owned()]));
     for home in java::homes().iter().filter(|home| java::version(home) >= Some(25)) {
         assert_eq!(reached(&desk), run(&desk, home, "Main"));
     }
@@ -105,8 +109,7 @@ fn what_cannot_be_followed_is_listed_and_a_log_fills_it_in() {
                Constructor.newInstance;<Hidden$Plugin: void <init>()>;Hidden.main;13;isAccessible=false;1\r\n\r\n\
                Method.invoke;<Hidden$Plugin: void start()>;Hidden.main;;;\r\n";
     desk.write("refl.log", log);
-    desk.run(&["analyze", "classes", "--reflection-log", "refl.log"]);
-    assert_eq!(reached(&desk), ran);
+    assert_reaches(&desk, &["--reflection-log", "refl.log"], &ran);
     desk.write("refl.log", format!("{log}Method.invoke;<Hidden$Plugin: void start()>\n"));
     assert_contains(&desk.refusal(&["analyze", "classes", "--reflection-log", "refl.log"]), &["refl.log:5: expected"]);
 }

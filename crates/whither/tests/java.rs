@@ -176,6 +176,20 @@ fn programs_get_what_they_expect_on_every_jdk() {
     }
 }
 
+#[test]
+fn programs_get_what_they_expect_from_sharp_on_every_jdk() {
+    for home in java::homes() {
+        let desk = Desk::new();
+        compile(&desk, &home);
+        desk.run(&["analyze", "classes", "--main", "All", "-a", "sharp", "--jdk", home.to_str().unwrap()]);
+        assert_eq!(failures(&desk, &home).join("\n"), "", "on {}", home.display());
+        assert_eq!(missed(&desk, &observed(&desk, &home)), [], "on {}", home.display());
+        let reachable = desk.answer(&["query", "out", "reachable"]).iter().map(|it| short(it)).collect();
+        let executed = executed(&desk, &home);
+        assert_eq!(executed.difference(&reachable).collect::<Vec<_>>(), [""; 0], "these ran but are not reachable");
+    }
+}
+
 /// For Java 8, `javac` reaches private members through accessors and joins strings with builders.
 #[test]
 fn calls_that_ran_are_found_as_java_8() {
@@ -187,8 +201,11 @@ fn calls_that_ran_are_found_as_java_8() {
         .args(["-g", "-source", "8", "-target", "8", "-encoding", "UTF-8", "-cp", "classes", "-d", "classes"])
         .args(sources);
     java::output(javac.current_dir(desk.path("")));
-    desk.run(&["analyze", "classes", "--main", "All"]);
-    assert_eq!(missed(&desk, &observed(&desk, &home)), []);
+    let calls = observed(&desk, &home);
+    for analysis in ["sharp", "ci"] {
+        desk.run(&["analyze", "classes", "--main", "All", "-a", analysis]);
+        assert_eq!(missed(&desk, &calls), [], "{analysis}");
+    }
 }
 
 /// Every feature of Java works from the same rules under each flavour and representation.

@@ -30,6 +30,7 @@ mod names;
 mod packaging;
 mod report;
 mod run;
+mod summaries;
 mod support;
 mod sweep;
 mod taint;

@@ -27,7 +27,7 @@ class Exceptions {
     public static void main(String[] args) {
         Object state = new Object(); /*before*/
         try {
-            filter(0);
+            filter(0); filter(1);
             state = new Object(); /*between*/
             filter(2);
             state = new Object(); /*after*/

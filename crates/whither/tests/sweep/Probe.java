@@ -6,6 +6,11 @@ class Probe {
         System.out.println("ran " + caller.getClassName() + "." + caller.getMethodName());
     }
 
+    /** No run comes here, and `sharp` must know that. */
+    static void never() {
+        throw new AssertionError();
+    }
+
     /** The argument has held an object of this class. A line has one such call at most. */
     static void saw(Object it) {
         StackTraceElement caller = new Throwable().getStackTrace()[1];
