@@ -27,3 +27,15 @@ pub(crate) fn abridged<'a>(items: impl ExactSizeIterator<Item = &'a str>, limit:
 pub(crate) fn show(lines: &str) {
     let _ = std::io::Write::write_all(&mut std::io::stderr(), lines.as_bytes());
 }
+
+/// `text` as one word of a shell command.
+pub(crate) fn shell_word(text: &str) -> String {
+    let harmless = if cfg!(windows) { r"_-./\:" } else { "_-./" };
+    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || harmless.contains(c)) {
+        text.to_owned()
+    } else if cfg!(windows) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}

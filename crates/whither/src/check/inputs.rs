@@ -3,12 +3,10 @@
 //! Such a check derives `Reached` or `Inspected`, as an analysis does. Storing those facts for every method would
 //! slow down every analysis.
 
-use std::path::Path;
-
 use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashSet;
 use whither_engine::{Engine, Host};
-use whither_jvm::{ClassPath, Jdk, Start};
+use whither_jvm::{ClassPath, Start};
 
 use crate::java::{Supplier, fingerprint};
 use crate::query::Store;
@@ -22,21 +20,16 @@ pub(super) fn are_wanted(engine: &Engine) -> bool {
 }
 
 /// Runs a check that has its stored relations.
-pub(super) fn run(engine: &mut Engine, store: &Store<'_>, directory: &Path, progress: &mut dyn Host) -> Result<()> {
-    let path = open(store, directory).context("the analysed classes are read again for this")?;
+pub(super) fn run(engine: &mut Engine, store: &Store<'_>, progress: &mut dyn Host) -> Result<()> {
+    let path = open(store).context("the analysed classes are read again for this")?;
     // With this start, no main class is looked for.
     let start = Start { is_library: true, ..Start::default() };
     let mut supplier = Supplier::start(&path, &start, engine, None, progress)?;
     Ok(engine.run(&mut supplier)?)
 }
 
-/// The JDK that the results were made with, from the directory `base`, or the usual one if that is gone.
-pub(super) fn jdk(store: &Store<'_>, base: &Path) -> Result<Jdk> {
-    fingerprint::jdk(store.0.about(), base)
-}
-
-fn open(store: &Store<'_>, directory: &Path) -> Result<ClassPath> {
-    let mut path = fingerprint::reopen(store.0.about(), directory)?;
+fn open(store: &Store<'_>) -> Result<ClassPath> {
+    let mut path = fingerprint::reopen(store.0.about(), store.directory())?;
     // Results without a fingerprint can tell only whether the same methods are there.
     if store.0.about()["fingerprint"].is_null() {
         let then = store.member_texts("Application")?;

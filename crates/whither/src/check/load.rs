@@ -13,6 +13,9 @@ use whither_store::{Repr, Set, SetOps};
 use super::{Scope, spec, targets};
 use crate::query::Store;
 
+/// How the names of the relations of `summarised.dl` start. Only `sharp` stores them.
+const ABOUT_SUMMARIES: &str = "Sharp";
+
 /// A relation, and the texts of a tuple.
 pub(super) type Fact = (&'static str, Vec<String>);
 
@@ -34,7 +37,8 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
     let is_stored = |name: &str| store.0.names().any(|it| it == name);
     let is_reread = |name: &str| rereads && !is_stored(name) && Relation::ALL.iter().any(|it| it.name() == name);
     let is_input = |&id: &RelationId| engine.needs(id) && relations[id].has(DirectiveKind::Input);
-    let inputs = Vec::from_iter((0..relations.len()).filter(is_input).filter(|&id| !is_reread(&relations[id].name)));
+    let is_absent = |name: &str| is_reread(name) || name.starts_with(ABOUT_SUMMARIES) && !is_stored(name);
+    let inputs = Vec::from_iter((0..relations.len()).filter(is_input).filter(|&id| !is_absent(&relations[id].name)));
     let mut lacking =
         inputs.iter().map(|&id| &relations[id]).filter(|it| !stored_name(it, store).is_ok_and(|it| is_stored(&it)));
     if let Some(name) = lacking.find_map(|it| Some(written(&it.name)).filter(|name| name.starts_with("Must"))) {
@@ -48,6 +52,9 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
     }
     if scope.all {
         ask(engine, "Everything", &[]);
+        if store.is_summarised() {
+            ask(engine, "Caveat", &[store.not_analysed("the JDK's code and its own objects")]);
+        }
     }
     let seeks = engine.program().find("AskedTarget").is_some();
     if seeks && scope.method.is_empty() {
@@ -57,7 +64,7 @@ pub(super) fn load(engine: &mut Engine, store: &Store<'_>, scope: &Scope, reread
         if seeks {
             targets::find(store, asked).context("--method")?.iter().for_each(|(name, texts)| ask(engine, name, texts));
         } else {
-            ask(engine, "AskedMethod", &[store.method(asked).context("--method")?.name]);
+            ask(engine, "AskedMethod", &[store.method_with_code(asked).context("--method")?.name]);
         }
     }
     for asked in &scope.site {
@@ -97,6 +104,10 @@ fn objects_at(store: &Store<'_>, asked: &str) -> Result<Vec<String>> {
     let mut there: Vec<Vec<u32>> = sites.select(&[]).filter(|site| files.get(site[1]) == file).collect();
     there.sort_by_key(|site| (site[2].abs_diff(line), site[2]));
     match there.first() {
+        None if store.is_summarised() => bail!(
+            "the application allocates nothing in a file called `{file}`\nif it is the JDK's, this is {}",
+            store.not_analysed("what it allocates")
+        ),
         None => bail!("no reachable method allocates anything in a file called `{file}`"),
         Some(nearest) if nearest[2] != line => {
             bail!("nothing is allocated at {asked}; the nearest line is {}", nearest[2])

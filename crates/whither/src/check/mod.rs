@@ -51,9 +51,9 @@ pub(crate) fn run(directory: &Path, name: &str) -> Result<Vec<Finding>> {
 /// Runs a check's program on the results in `directory`.
 pub(crate) fn solve(engine: &mut Engine, directory: &Path, scope: &Scope, progress: &mut dyn Host) -> Result<()> {
     let reader = crate::java::results::open(directory)?;
-    let (store, rereads) = (Store(&reader), inputs::are_wanted(engine));
+    let (store, rereads) = (Store(&reader, directory), inputs::are_wanted(engine));
     load::load(engine, &store, scope, rereads)?;
-    if rereads { inputs::run(engine, &store, directory, progress) } else { Ok(engine.run(progress)?) }
+    if rereads { inputs::run(engine, &store, progress) } else { Ok(engine.run(progress)?) }
 }
 
 /// The program of a built-in check, or of a file.

@@ -48,7 +48,8 @@ pub(super) struct Arguments {
     models: models::Options,
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+/// `is_default` says that no analysis was chosen.
+pub(super) fn run(arguments: &Arguments, is_default: bool) -> Result<()> {
     let start = Instant::now();
     super::blame::advise(&arguments.analysis, &arguments.variant);
     let mut input = rules::analysis(&arguments.analysis, &arguments.variant)?;
@@ -103,6 +104,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let about = about(arguments, &jdk, &engine)?;
     let summary = results::store(&arguments.output, &engine, &outcome, about, start, &phases)?;
     report(&summary, &engine, &arguments.output);
+    if is_default {
+        tell!("hint: `-a sharp` summarises the JDK, and gives far more precise answers in less time");
+    }
     // The process is about to end, which frees everything faster.
     std::mem::forget((engine, path));
     Ok(())
@@ -124,7 +128,7 @@ fn about(arguments: &Arguments, jdk: &Jdk, engine: &Engine) -> Result<Value> {
     let contexts = clap::ValueEnum::to_possible_value(&arguments.variant.contexts).map(|it| it.get_name().to_owned());
     let mut about = json!({"analysis": arguments.analysis, "contexts": contexts, "selective": arguments.variant.selective, "inputs": inputs, "main": main, "jdk": jdk.home().to_string_lossy()});
     arguments.subject.describe(&mut about, &arguments.output);
-    about["must"] = arguments.must.describe(engine)?;
+    about["must"] = arguments.must.describe(engine, arguments.analysis == rules::SHARP)?;
     if rules::cloning(&arguments.analysis).is_some() {
         about["clone"] = json!(if arguments.variant.clone == Some(rules::Cloned::All) { "all" } else { "app" });
     }

@@ -60,7 +60,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let output = arguments.output.as_deref().filter(|&path| path != "-");
     let format = arguments.format.map_or_else(|| output.map_or(Ok(Format::Dot), Format::of), Ok)?;
     let reader = crate::java::results::open(&arguments.directory)?;
-    let store = Store(&reader);
+    let store = Store(&reader, &arguments.directory);
     if let Some(output) = output {
         protect::named(output, protect::analysed(&reader, &arguments.directory))?;
     }
@@ -81,7 +81,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let opens = |method: &Method| method.is_reachable && (method.is_application || !arguments.application);
     let mut starts = Vec::new();
     for asked in &arguments.from {
-        starts.extend(graph.find(&store.method(asked).context("--from")?.name));
+        starts.extend(graph.find(&store.method_with_code(asked).context("--from")?.name));
     }
     if arguments.from.is_empty() {
         starts.extend((0..).zip(&graph.methods).filter(|it| opens(it.1)).map(|it| it.0));
@@ -89,6 +89,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let part = graph.part(starts, arguments.depth.unwrap_or(usize::MAX), opens);
     deliver(output, |out| Ok(write(out, &part)?))?;
     tell!("methods: {}; calls: {}", grouped(part.methods.len() as u64), grouped(part.calls.len() as u64));
+    if !arguments.application {
+        store.note_summaries("the calls that the JDK's own code makes");
+    }
     Ok(())
 }
 

@@ -16,6 +16,8 @@ const EXAMPLES: &[(&str, &[&str])] = &[
         "analyze",
         &[
             "app.jar lib.jar --main com.example.App -o out",
+            "app.jar -a sharp",
+            "app.jar -a sharp --models extra.models",
             "library.jar --library",
             "app.war -a 2-obj+H --selective --timeout 10m",
         ],

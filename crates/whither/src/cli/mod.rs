@@ -23,10 +23,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::load::Rejected;
-use crate::rules::Variant;
+use crate::message::shell_word;
+use crate::rules::{SHARP, Variant};
 
 /// Pointer analysis for Java, written as Datalog.
 #[derive(Parser)]
@@ -37,7 +39,7 @@ struct Arguments {
 }
 
 const EXAMPLES: &str = "Examples:
-  whither analyze app.jar --main com.example.App -o out
+  whither analyze app.jar -a sharp --main com.example.App -o out
   whither query out callees com.example.App.main
   whither check out escape
   whither report out --sources src/main/java
@@ -116,10 +118,13 @@ impl Resources {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::from_arg_matches(&positions::parse(std::env::args_os().collect()))
-        .unwrap_or_else(|error| error.exit());
+    let matches = positions::parse(std::env::args_os().collect());
+    let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match arguments.command {
-        Command::Analyze(arguments) => arguments.resources.run(|| analyze::run(&arguments)),
+        Command::Analyze(arguments) => {
+            let source = matches.subcommand_matches("analyze").and_then(|it| it.value_source("analysis"));
+            arguments.resources.run(|| analyze::run(&arguments, source == Some(ValueSource::DefaultValue)))
+        }
         Command::Facts(arguments) => arguments.resources.run(|| facts::run(&arguments)),
         Command::Run(arguments) => arguments.resources.run(|| run::run(&arguments)),
         Command::Cost(arguments) => arguments.resources.run(|| cost::run(&arguments)),
@@ -149,6 +154,12 @@ fn print_rules(analysis: &str, variant: &Variant) -> Result<()> {
     let mut input = crate::rules::analysis(analysis, variant)?;
     // Compiling recurses over the program, and the main thread's stack is small on some systems.
     let program = crate::thread_pool(1)?.install(|| input.compile(&Default::default()))?;
+    if analysis == SHARP {
+        tell!(
+            "warning: these rules are for reading; they need the summaries of the JDK, which only `whither analyze` \
+             supplies and `whither facts` leaves out"
+        );
+    }
     print(&program.to_souffle(&|span| input.sources.place(span)).map_err(|error| input.reject(&[error]))?)
 }
 
@@ -159,16 +170,4 @@ fn print(text: &str) -> Result<()> {
 /// `1,234,567`
 fn grouped(count: u64) -> String {
     indicatif::HumanCount(count).to_string()
-}
-
-/// `text` as one word of a shell command.
-fn shell_word(text: &str) -> String {
-    let harmless = if cfg!(windows) { r"_-./\:" } else { "_-./" };
-    if !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || harmless.contains(c)) {
-        text.to_owned()
-    } else if cfg!(windows) {
-        format!("\"{}\"", text.replace('"', "\"\""))
-    } else {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    }
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use crate::query::{self, Method, Store};
-use crate::why::{self, Stored};
+use crate::why;
 
 #[derive(clap::Args)]
 #[command(
@@ -70,8 +70,7 @@ enum Question {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let reader = crate::java::results::open(&arguments.directory)?;
-    let stored = Stored { directory: &arguments.directory, store: Store(&reader) };
-    let store = &stored.store;
+    let store = &Store(&reader, &arguments.directory);
     let mut printer = Printer::new(arguments.format);
     let lines = match &arguments.question {
         Question::Reachable => store.reachable()?,
@@ -79,8 +78,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         Question::Callees { method } => store.callees(method)?,
         Question::Callers { method } => store.callers(method)?,
         Question::PointsTo { method, var, contexts, path, line } => {
-            let mut method = store.method(method)?;
-            move_to(*line, &mut method, &stored)?;
+            let mut method = store.method_with_code(method)?;
+            move_to(*line, &mut method, store)?;
             if !path.is_empty() {
                 store.points_to_on(path, &method, var)?
             } else if *contexts {
@@ -90,10 +89,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
             }
         }
         Question::Alias { method, paths, line } => {
-            let mut method = store.method(method)?;
+            let mut method = store.method_with_code(method)?;
             if store.has_must(&method)? {
                 method.line = *line;
-            } else if let Err(cause) = move_to(*line, &mut method, &stored) {
+            } else if let Err(cause) = move_to(*line, &mut method, store) {
                 tell!("note: the answer is for the whole method: {cause:#}");
             }
             let answers = store.aliases(&method, paths)?;
@@ -135,11 +134,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// Makes questions about `method` mean the moment after the line, if one is given.
-fn move_to(line: Option<u16>, method: &mut Method, stored: &Stored<'_>) -> Result<()> {
+fn move_to(line: Option<u16>, method: &mut Method, store: &Store<'_>) -> Result<()> {
     if let Some(line) = line
         && method.is_reachable
     {
-        method.versions = Some(why::versions_at(stored, &method.name, line)?);
+        method.versions = Some(why::versions_at(store, &method.name, line)?);
         method.line = Some(line);
     }
     Ok(())

@@ -53,7 +53,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         tell!("findings of {name}: {}", grouped(checked.count as u64));
         checks.push(checked);
     }
-    let report = Report::new(&Store(&reader), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
+    let report = Report::new(&Store(&reader, directory), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
     match report.sources {
         _ if arguments.sources.is_empty() => {}
         0 => tell!("warning: --sources has the source of no reachable method"),

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::Resources;
 use super::query::Format;
 use crate::query::Store;
-use crate::why::{self, Chain, Selection, Stored};
+use crate::why::{self, Chain, Selection};
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -59,11 +59,11 @@ enum Question {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let reader = crate::java::results::open(&arguments.directory)?;
-    let stored = Stored { directory: &arguments.directory, store: Store(&reader) };
+    let store = &Store(&reader, &arguments.directory);
     let chains: Vec<Chain> = match &arguments.question {
-        Question::PointsTo { method, var, selection } => why::points_to(&stored, method, var, selection)?,
-        Question::Reachable { method } => why::reachable(&stored, method)?,
-        Question::Calls { caller, callee } => why::calls(&stored, caller, callee)?,
+        Question::PointsTo { method, var, selection } => why::points_to(store, method, var, selection)?,
+        Question::Reachable { method } => why::reachable(store, method)?,
+        Question::Calls { caller, callee } => why::calls(store, caller, callee)?,
     };
     super::print(&match arguments.format {
         Format::Text => chains.iter().map(|chain| chain.text(arguments.proof)).collect::<Vec<_>>().join("\n"),

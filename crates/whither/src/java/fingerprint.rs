@@ -38,7 +38,7 @@ impl Fingerprint {
 }
 
 /// The absolute path without links, as far as it exists.
-fn real(path: &Path) -> PathBuf {
+pub(crate) fn real(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolve = |existing: &Path| Some(existing.canonicalize().ok()?.join(path.strip_prefix(existing).ok()?));
     path.ancestors().find_map(resolve).unwrap_or_else(|| path.clone())
@@ -64,17 +64,20 @@ fn paths(texts: &Value) -> Vec<PathBuf> {
     texts.as_array().into_iter().flatten().filter_map(Value::as_str).map(PathBuf::from).collect()
 }
 
+/// Where the analysis ran, unless that is the current directory or is not known.
+pub(crate) fn other_directory(about: &Value, results: &Path) -> Option<PathBuf> {
+    let then = real(&real(results).join(about["stamp"]["directory"].as_str()?));
+    (then != real(Path::new("."))).then_some(then)
+}
+
 /// The inputs are as they were typed. They are looked for from where the analysis ran and from the current directory,
 /// and failing those from the directories above the results.
 fn locate(about: &Value, results: &Path) -> Result<Vec<Whereabouts>> {
     let (typed, results) = (paths(&about["inputs"]), results.canonicalize()?);
     let look = |base: &Path| Inputs::expand(&typed, base).map(|inputs| Whereabouts { base: base.to_owned(), inputs });
     let mut found = Vec::new();
-    if let Some(directory) = about["stamp"]["directory"].as_str() {
-        let then = real(&results.join(directory));
-        if then != real(Path::new(".")) {
-            found.extend(look(&then).ok());
-        }
+    if let Some(then) = other_directory(about, &results) {
+        found.extend(look(&then).ok());
     }
     match look(Path::new("")) {
         Ok(here) => found.push(here),

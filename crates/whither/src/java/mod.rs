@@ -1,5 +1,6 @@
 //! Connects the Java front end to the engine.
 
+pub(crate) mod asked;
 pub(crate) mod fact_files;
 pub(crate) mod fingerprint;
 pub(crate) mod models;

@@ -30,6 +30,13 @@ fn rank(asked: &str, signature: &str) -> Option<u8> {
     (1..).zip(ranks).find(|rank| rank.1).map(|rank| rank.0)
 }
 
+/// Whether some method is called `asked`.
+pub(crate) fn fits_any<K>(asked: &str, methods: impl Fn(&mut dyn FnMut(K, &str))) -> bool {
+    let mut fits = false;
+    methods(&mut |_, name| fits |= rank(asked.trim(), name).is_some());
+    fits
+}
+
 /// The one method called `asked`, of those whose keys and signatures `methods` gives.
 /// `absent` says what a name is that fits none.
 pub(crate) fn find<K: Ord>(

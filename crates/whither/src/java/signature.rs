@@ -39,6 +39,13 @@ pub(crate) fn ends_with_parts(path: &str, end: &str) -> bool {
     path.strip_suffix(end).is_some_and(|before| before.is_empty() || before.ends_with('.'))
 }
 
+/// What to call an object that has no site. Where the source has no call to name it after, a summary names it after a
+/// statement of its own.
+pub(crate) fn unplaced(object: &str, class: &str) -> String {
+    let is_of_summary = object.starts_with('<') && object.contains(&format!("/new {class}"));
+    if is_of_summary { format!("{class} from the JDK") } else { object.to_owned() }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Signature;

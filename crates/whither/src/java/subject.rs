@@ -56,8 +56,21 @@ impl Subject {
         Ok((jdk, path, start))
     }
 
-    /// Adds the fingerprint of what was read to the summary of the results in `output`.
+    /// The options that were given, as words of a command line.
+    fn options(&self) -> Vec<String> {
+        let text = |path: &PathBuf| path.to_string_lossy().into_owned();
+        let mut words = Vec::new();
+        words.extend(self.main.iter().flat_map(|class| ["--main".to_owned(), class.clone()]));
+        words.extend(self.entry.iter().flat_map(|method| ["--entry".to_owned(), method.clone()]));
+        words.extend(self.library.then(|| "--library".to_owned()));
+        words.extend(self.reflection_log.iter().flat_map(|log| ["--reflection-log".to_owned(), text(log)]));
+        words.extend(self.jdk.iter().flat_map(|home| ["--jdk".to_owned(), text(home)]));
+        words
+    }
+
+    /// Adds the options, and the fingerprint of what was read, to the summary of the results in `output`.
     pub(crate) fn describe(&self, about: &mut Value, output: &Path) {
+        about["start_options"] = self.options().into();
         if let Some(fingerprint) = &*self.fingerprint.lock().unwrap_or_else(PoisonError::into_inner) {
             fingerprint.describe(about, output);
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use anyhow::{Result, bail};
+use whither_store::results::Texts;
 
 use super::Store;
 use super::methods::Method;
@@ -21,6 +22,8 @@ pub(super) struct Step {
     pub(super) name: String,
     /// The fields that it can mean. No object has two of them.
     pub(super) fields: BTreeSet<u32>,
+    /// It may be a field of the JDK, and the JDK's stores to it are not analysed.
+    pub(super) is_summarised: bool,
 }
 
 pub(super) struct Path {
@@ -73,7 +76,7 @@ impl Store<'_> {
             let name = format!("{}#{}", names[..length - 1].join("."), names[length - 1]);
             match &known.iter().filter(|it| is_called(&it.1, &name)).collect::<Vec<_>>()[..] {
                 [] => {}
-                [only] => return Ok(Some((Step { name: only.1.clone(), fields: [only.0].into() }, length))),
+                [only] => return Ok(Some((self.step_to(&only.1, [only.0].into(), &texts)?, length))),
                 several => {
                     bail!(
                         "`{}` could be any of:{}",
@@ -105,10 +108,16 @@ impl Store<'_> {
             );
         }
         let fields: BTreeSet<u32> = found.into_iter().flatten().collect();
+        if fields.is_empty() && self.is_summarised() {
+            let otherwise = self.not_analysed("what it holds");
+            bail!(
+                "in `{path}`: no object is known to have a field `{name}` that holds references\nif it is the JDK's, this is {otherwise}"
+            );
+        }
         if fields.is_empty() {
             bail!("in `{path}`: no object has a field `{name}` that holds references");
         }
-        Ok(Step { name: name.to_owned(), fields })
+        self.step_to(name, fields, &texts)
     }
 
     /// What the field may hold in these objects, or if there are none as a static field.
@@ -131,6 +140,39 @@ impl Store<'_> {
             |objects: &BTreeSet<u32>| objects.iter().flat_map(|&it| types.lasts(&[it])).collect::<BTreeSet<_>>();
         let (names, vague) = (self.texts(&types, 1)?, types_of(&(&(left | right) & &stand_ins)));
         let is_vague = |ty: &u32| vague.contains(ty) || names.get(*ty) == "java.lang.Class";
-        Ok(!left.is_disjoint(right) || types_of(left).intersection(&types_of(right)).any(is_vague))
+        if !left.is_disjoint(right) || types_of(left).intersection(&types_of(right)).any(is_vague) {
+            return Ok(true);
+        }
+        Ok(self.is_summarised() && (self.may_stand_for(left, right)? || self.may_stand_for(right, left)?))
+    }
+
+    /// Whether a summary makes one of `ours` that may really be one of the `others`. The JDK may return the same object
+    /// twice, as `keySet` does, or one that it was given, and only the declared type is known of it.
+    fn may_stand_for(&self, ours: &BTreeSet<u32>, others: &BTreeSet<u32>) -> Result<bool> {
+        let (types, supertypes) = (self.relation("HeapType")?, self.relation("Supertype")?);
+        let (made, inexact) = (self.members("SharpMade")?, self.members("SharpInexact")?);
+        let declared: BTreeSet<u32> =
+            ours.iter().filter(|it| made.contains(it)).flat_map(|&it| types.lasts(&[it])).collect();
+        let is_open = declared.iter().any(|it| inexact.contains(it));
+        let fits = |&other: &u32| {
+            // Two types that both have subtypes may have one in common.
+            let is_open_too = |ty: u32| made.contains(&other) && inexact.contains(&ty);
+            let is_below = |ty: u32| supertypes.lasts(&[ty]).any(|it| declared.contains(&it));
+            types.lasts(&[other]).any(|ty| is_below(ty) || is_open && is_open_too(ty))
+        };
+        Ok(others.iter().any(fits))
+    }
+
+    fn step_to(&self, name: &str, fields: BTreeSet<u32>, texts: &Texts<'_>) -> Result<Step> {
+        let mut is_summarised = false;
+        if self.is_summarised() {
+            let methods = self.member_texts("Application")?;
+            let is_own = |field: Signature<'_>| {
+                let start = format!("<{}: ", field.class);
+                methods.iter().any(|method| method.starts_with(&start))
+            };
+            is_summarised = !fields.iter().all(|&field| Signature::parse(&texts.get(field)).is_some_and(is_own));
+        }
+        Ok(Step { name: name.to_owned(), fields, is_summarised })
     }
 }

@@ -141,6 +141,7 @@ impl Store<'_> {
                     path.objects[index + 1].clone()
                 },
                 is_doubtful: base.is_doubtful
+                    || step.is_summarised
                     || !base.objects.is_disjoint(&exposed)
                     || !step.fields.is_disjoint(&fields),
             };

@@ -8,7 +8,8 @@ use super::{Line, Method, Store};
 impl Store<'_> {
     /// One line for each of a variable's facts.
     pub(crate) fn points_to_with_contexts(&self, method: &Method, variable: &str) -> Result<Vec<Line>> {
-        if self.0.about()["analysis"] == "ci" {
+        let has_none = self.is_summarised() && self.relation("ContextPointsTo")?.tuples() == 0;
+        if has_none || self.0.about()["analysis"] == "ci" {
             bail!("these results have no contexts; make some with, for instance, `whither analyze -a 1-call`");
         }
         if !self.0.about()["clone"].is_null() {

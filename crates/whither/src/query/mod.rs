@@ -6,25 +6,40 @@ mod contexts;
 mod methods;
 mod paths;
 mod relation;
+mod summarised;
 mod unresolved;
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
 use rustc_hash::FxHashSet;
 use serde_json::{Value, json};
+use whither_jvm::ClassPath;
 use whither_store::results::{Reader, StoredRelation, Texts};
 
 pub(crate) use self::methods::Method;
 pub(crate) use self::relation::for_each_tuple;
+use crate::java::fingerprint;
+use crate::java::signature::unplaced;
 use crate::message::indented;
 
 /// One line of an answer, and the same as JSON.
 pub(crate) type Line = (String, Value);
 
-pub(crate) struct Store<'a>(pub(crate) &'a Reader);
+/// Stored results, and their directory as the user has given it.
+pub(crate) struct Store<'a>(pub(crate) &'a Reader, pub(crate) &'a Path);
 
 impl<'a> Store<'a> {
+    pub(crate) fn directory(&self) -> &'a Path {
+        self.1
+    }
+
+    /// The JDK that the results were made with, without the application.
+    pub(crate) fn jdk(&self) -> Result<ClassPath> {
+        Ok(ClassPath::open(&[], &fingerprint::jdk(self.0.about(), Path::new(""))?)?)
+    }
+
     pub(crate) fn relation(&self, name: &str) -> Result<StoredRelation<'a>> {
         if self.0.has_diagram(name) {
             bail!("`{name}` is stored as a decision diagram, and is too large to list; ask `points-to --path`");
@@ -59,15 +74,20 @@ impl<'a> Store<'a> {
     }
 
     pub(crate) fn reachable(&self) -> Result<Vec<Line>> {
+        self.note_summaries("which methods the JDK's own code calls");
         self.named(self.relation("Reachable")?.lasts(&[]))
     }
 
     pub(crate) fn callees(&self, method: &str) -> Result<Vec<Line>> {
-        self.named(self.relation("CallGraph")?.lasts(&[self.method(method)?.id]))
+        self.named(self.relation("CallGraph")?.lasts(&[self.method_with_code(method)?.id]))
     }
 
     pub(crate) fn callers(&self, method: &str) -> Result<Vec<Line>> {
-        let (graph, callee) = (self.relation("CallGraph")?, self.method(method)?.id);
+        let (graph, Method { id: callee, name, is_summarised, .. }) =
+            (self.relation("CallGraph")?, self.method(method)?);
+        if is_summarised {
+            self.note_summaries(&format!("whether the JDK's own code calls {name}"));
+        }
         self.named(graph.rows(&[]).filter(|&row| graph.last(row).contains(&callee)).flat_map(|row| graph.key(row)))
     }
 
@@ -116,7 +136,7 @@ impl<'a> Store<'a> {
             let (name, ty) =
                 (names.get(object), types.select(&[object]).next().map(|it| type_names.get(it[1])).unwrap_or_default());
             let Some(site) = sites.select(&[object]).next() else {
-                return (name.clone(), json!({"object": name, "type": ty}));
+                return (unplaced(&name, &ty), json!({"object": name, "type": ty}));
             };
             let (file, line) = (files.get(site[1]), Some(site[2]).filter(|&line| line != 0));
             let text = format!("{ty} at {file}{}", line.map(|line| format!(":{line}")).unwrap_or_default());

@@ -58,6 +58,7 @@ fn about(store: &Store<'_>, directory: &str, graph: &Graph, checks: &[Checked], 
     json!({
         "summary": store.0.about(),
         "directory": directory,
+        "full_analysis": store.is_summarised().then(|| store.full_analysis()),
         "roots": Vec::from_iter((0..).zip(&graph.methods).filter(|it| it.1.is_root).map(|it| it.0)),
         "checks": Vec::from_iter(checks.iter().map(Checked::about)),
         "unseen": gaps,

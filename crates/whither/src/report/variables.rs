@@ -13,6 +13,7 @@ use serde_json::json;
 
 use super::page::Table;
 use crate::export::Graph;
+use crate::java::signature::unplaced;
 use crate::query::Store;
 
 /// How many objects of a set the page lists.
@@ -113,7 +114,7 @@ fn objects(store: &Store<'_>, graph: &Graph) -> Result<Vec<Object>> {
         let (method, line) = (site.as_ref().and(makers.get(&id).copied()), site.as_ref().map(|it| it[2]));
         let line = line.filter(|&line| line != 0);
         let text = site.map_or_else(
-            || names.get(id),
+            || unplaced(&names.get(id), &type_names.get(tuple[1])),
             |site| {
                 let number = line.map(|line| format!(":{line}")).unwrap_or_default();
                 format!("{} at {}{number}", type_names.get(tuple[1]), files.get(site[1]))

@@ -2,27 +2,34 @@
 
 use anyhow::Result;
 
-use super::Stored;
 use super::chain::Link;
 use super::places::{Place, is_captured, short};
 use super::rerun::{Rerun, Statement, find, rerun};
+use super::summaries::{self, Event};
+use crate::query::Store;
 
 /// The links of the `steps` of a proof by `why/objects.dl`, and then `last`.
 pub(super) fn links(run: &mut Rerun<'_>, steps: &[Vec<Statement<'_>>], last: Link) -> Vec<Link> {
-    let mut links = origin(run, &steps[0]);
-    links.extend(steps[1..].iter().filter_map(|step| link(run, step)).chain([last]));
-    links
+    let mut events = match summaries::origin(run, &steps[0]) {
+        Some(event) => vec![event],
+        None => origin(run, &steps[0]).into_iter().map(Event::Plain).collect(),
+    };
+    for step in &steps[1..] {
+        events.extend(summaries::event(run, step).or_else(|| link(run, step).map(Event::Plain)));
+    }
+    events.push(Event::Plain(last));
+    summaries::links(run, events)
 }
 
 /// Gives their exact lines to the links for which the stored results have none, or several.
-pub(super) fn settle_lines<'a>(stored: &Stored<'_>, links: impl Iterator<Item = &'a mut Link>) -> Result<()> {
+pub(super) fn settle_lines<'a>(store: &Store<'_>, links: impl Iterator<Item = &'a mut Link>) -> Result<()> {
     let links =
         Vec::from_iter(links.filter(|it| it.pin.is_some() && it.place.file.is_some() && it.place.lines.len() != 1));
     if links.is_empty() {
         return Ok(());
     }
     let asked = Vec::from_iter(links.iter().map(|link| ("AskedMethod", vec![link.place.method.clone()])));
-    rerun(stored, "lines", &asked, |run| {
+    rerun(store, "lines", &asked, |run| {
         for Link { place, pin, .. } in links {
             let lines = pin.as_ref().map(|(relation, variable)| run.lines(relation, &[Some(variable), None], 1));
             lines.filter(|it| !it.is_empty()).into_iter().for_each(|lines| place.lines = lines);
@@ -79,15 +86,21 @@ fn handler(run: &mut Rerun<'_>, variable: &str) -> Link {
     definition("catch", run.place(variable), format!("caught{}", alias(run, variable)), variable)
 }
 
+/// The kind and the text of a step into the `target` of a call, or out of it.
+pub(super) fn crossing(run: &mut Rerun<'_>, step: &[Statement<'_>], target: &str) -> (&'static str, String) {
+    let target = short(target);
+    match (find(step, "Formal").or(find(step, "This")), find(step, "Returns")) {
+        (Some([.., inside]), _) => ("argument", format!("passed to {target}{}", alias(run, inside))),
+        (_, Some(_)) => ("return", format!("returned by {target}")),
+        _ => ("unwind", format!("thrown out of {target}")),
+    }
+}
+
 fn link(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Link> {
     let has = |name| find(step, name);
     let (kind, place, text) = if let Some([_, call, target]) = has("Invocation") {
-        let (place, target) = (run.place(call), short(target));
-        match (has("Formal").or(has("This")), has("Returns")) {
-            (Some([.., inside]), _) => ("argument", place, format!("passed to {target}{}", alias(run, inside))),
-            (_, Some(_)) => ("return", place, format!("returned by {target}")),
-            _ => ("unwind", place, format!("thrown out of {target}")),
-        }
+        let (kind, text) = crossing(run, step, target);
+        (kind, run.place(call), text)
     } else if let Some([base, field, from]) = has("WritesField") {
         let (field, owner) = (if field == "[]?" { "[]" } else { field }, has("InField").map(|it| &it[2]));
         let mut place = store(run, field, from);
@@ -120,13 +133,21 @@ fn link(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Link> {
         return Some(definition("load", run.place(to).or(lines), format!("read from static {}", noun(field)), to));
     } else if let Some([variable, _]) = has("Throws") {
         let link = Link::new("throw", run.place(variable), "thrown".to_owned());
-        return Some(Link { pin: Some(("ThrownAt", variable.clone())), ..link });
+        return Some(Link { pin: Some(("ThrownAt", untested(run, variable))), ..link });
     } else if let (Some([_, _, _, variable, _]), "Holds") = (has("Catch"), step[0].0) {
         return Some(handler(run, variable));
     } else {
         return None;
     };
     Some(Link::new(kind, place, text))
+}
+
+/// The variable of the class file, where `sharp` has given it another name behind a test.
+fn untested(run: &mut Rerun<'_>, variable: &str) -> String {
+    match run.select("SharpTested", &[Some(variable), None]).first() {
+        Some(tested) => untested(run, &tested[1]),
+        None => variable.to_owned(),
+    }
 }
 
 fn store(run: &mut Rerun<'_>, field: &str, from: &str) -> Place {

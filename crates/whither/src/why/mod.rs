@@ -11,19 +11,11 @@ mod objects;
 mod places;
 mod proof;
 mod rerun;
+mod summaries;
 mod versions;
-
-use std::path::Path;
 
 pub(crate) use self::chain::Chain;
 pub(crate) use self::goal::Goal;
 pub(crate) use self::methods::{calls, reachable};
 pub(crate) use self::objects::{Selection, points_to};
 pub(crate) use self::versions::versions_at;
-use crate::query::Store;
-
-/// The results that a question is about.
-pub(crate) struct Stored<'a> {
-    pub(crate) directory: &'a Path,
-    pub(crate) store: Store<'a>,
-}

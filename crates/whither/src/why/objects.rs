@@ -3,13 +3,12 @@
 use anyhow::{Result, bail};
 use rustc_hash::FxHashSet;
 
-use super::Stored;
 use super::chain::{Chain, Link};
 use super::flow;
 use super::places::short;
 use super::rerun::{Rerun, Statement, rerun};
 use crate::message::abridged;
-use crate::query::Line;
+use crate::query::{Line, Store};
 
 /// How many objects a message lists.
 const MAX_LISTED: usize = 20;
@@ -54,9 +53,8 @@ pub(super) struct Question {
     pub(super) holder: Holder,
 }
 
-pub(crate) fn points_to(stored: &Stored<'_>, method: &str, name: &str, selection: &Selection) -> Result<Vec<Chain>> {
-    let store = &stored.store;
-    let method = store.method(method)?;
+pub(crate) fn points_to(store: &Store<'_>, method: &str, name: &str, selection: &Selection) -> Result<Vec<Chain>> {
+    let method = store.method_with_code(method)?;
     let (held, method) = (store.points_to(&method, name)?, method.name);
     if held.is_empty() {
         bail!("`{name}` in {method} holds no object, so there is nothing to explain");
@@ -75,7 +73,7 @@ pub(crate) fn points_to(stored: &Stored<'_>, method: &str, name: &str, selection
     }
     let holder = || Holder::Named { method: method.clone(), name: name.to_owned() };
     let questions = objects.into_iter().take(limit).map(|it| Question { object: it.to_owned(), holder: holder() });
-    explain(stored, &questions.collect::<Vec<_>>())
+    explain(store, &questions.collect::<Vec<_>>())
 }
 
 /// Whether `asked` is an object's description, name, place or type, with its package and outer class or without.
@@ -99,9 +97,9 @@ pub(super) fn rank(object: &str, application: &FxHashSet<String>) -> u8 {
 }
 
 /// A chain for each question.
-pub(super) fn explain(stored: &Stored<'_>, questions: &[Question]) -> Result<Vec<Chain>> {
+pub(super) fn explain(store: &Store<'_>, questions: &[Question]) -> Result<Vec<Chain>> {
     let mut chains: Vec<Option<Chain>> = questions.iter().map(|_| None).collect();
-    let follows_types = stored.store.0.about()["analysis"] == "cloning-types";
+    let follows_types = store.0.about()["analysis"] == "cloning-types";
     for switches in (0..SWITCHES.len() + usize::from(follows_types)).map(|count| &SWITCHES[..count]) {
         let open: Vec<usize> = (0..questions.len()).filter(|&number| chains[number].is_none()).collect();
         if open.is_empty() {
@@ -110,7 +108,7 @@ pub(super) fn explain(stored: &Stored<'_>, questions: &[Question]) -> Result<Vec
         let asked = open.iter().map(|&number| questions[number].fact(number));
         let asked: Vec<Statement<'_>> = asked.chain(switches.iter().map(|switch| (switch.0, Vec::new()))).collect();
         let note = switches.last().map(|switch| switch.1);
-        rerun(stored, "objects", &asked, |run| {
+        rerun(store, "objects", &asked, |run| {
             open.iter()
                 .try_for_each(|&number| questions[number].answer(number, note, run).map(|it| chains[number] = it))
         })?;
@@ -123,7 +121,7 @@ pub(super) fn explain(stored: &Stored<'_>, questions: &[Question]) -> Result<Vec
         ),
     };
     let mut chains = chains.into_iter().zip(questions).map(found).collect::<Result<Vec<_>>>()?;
-    if let Err(cause) = flow::settle_lines(stored, chains.iter_mut().flat_map(|chain| &mut chain.links)) {
+    if let Err(cause) = flow::settle_lines(store, chains.iter_mut().flat_map(|chain| &mut chain.links)) {
         tell!(
             "note: some lines are missing or in doubt, since the classes cannot be read again: {}",
             cause.root_cause()
@@ -155,8 +153,11 @@ impl Question {
                 )
             }
             Holder::Receiver { call, target, .. } => {
-                let text = format!("the receiver of this call, which then runs {}", short(target));
-                (format!("{object} makes the call run {target}"), Link::new("dispatch", run.place(call), text))
+                let (place, text) = match run.origin_of(call).map(|origin| run.jdk_call(&origin)) {
+                    Some((place, name)) => (place, format!("called back by {name}, which then runs {}", short(target))),
+                    None => (run.place(call), format!("the receiver of this call, which then runs {}", short(target))),
+                };
+                (format!("{object} makes the call run {target}"), Link::new("dispatch", place, text))
             }
         };
         Ok(Some(Chain::new(claim, flow::links(run, steps, last), note, &proof)))

@@ -4,11 +4,13 @@
 //! generate for a call starts with the call's: `<a.B: void m()>/7/result`.
 
 use super::rerun::Rerun;
-use crate::java::signature::{PROXY, Signature};
+use crate::java::signature::{PROXY, Signature, unplaced};
 
 /// The method that stands for whatever calls the program.
 pub(super) const OUTSIDE: &str = "<outside>";
 const LAMBDA: &str = "$$Lambda$";
+/// How the signature ends of the method through which `sharp` calls back all that a class overrides.
+const CALLBACKS: &str = ": void $callbacks()>";
 
 #[derive(Clone)]
 pub(super) struct Place {
@@ -35,13 +37,31 @@ pub(super) fn short(signature: &str) -> String {
     }
 }
 
-fn simple(class: &str) -> &str {
+pub(super) fn simple(class: &str) -> &str {
     class.rsplit('.').next().unwrap_or(class)
 }
 
 /// Whether a field holds what a lambda has captured.
 pub(super) fn is_captured(field: &str) -> bool {
     Signature::parse(field).is_some_and(|it| it.class.contains(LAMBDA))
+}
+
+/// Whether this is the forwarder of a class's callbacks, or one of its statements or variables.
+pub(super) fn is_forwarder_of_callbacks(name: &str) -> bool {
+    name.contains(CALLBACKS)
+}
+
+/// That forwarder, from the name of one of its parts.
+pub(super) fn forwarder_of(name: &str) -> &str {
+    name.find(CALLBACKS).map_or(name, |at| &name[..at + CALLBACKS.len()])
+}
+
+/// The call of the source that a generated name starts with.
+pub(super) fn call_of(name: &str) -> String {
+    match name.split_once('/').filter(|_| !is_forwarder_of_callbacks(name)) {
+        Some((method, rest)) => format!("{method}/{}", rest.split(['/', ':']).next().unwrap_or(rest)),
+        None => name.to_owned(),
+    }
 }
 
 impl Rerun<'_> {
@@ -66,8 +86,8 @@ impl Rerun<'_> {
     /// The place of a statement or variable, with a line if it belongs to a call. A proxy's are where it is made.
     pub(super) fn place(&mut self, name: &str) -> Place {
         let name = name.strip_prefix('<').and_then(|it| it.strip_prefix(PROXY)).unwrap_or(name);
-        let Some((method, rest)) = name.split_once('/') else { return self.within(name) };
-        let call = format!("{method}/{}", rest.split(['/', ':']).next().unwrap_or(rest));
+        let Some((method, _)) = name.split_once('/') else { return self.within(name) };
+        let call = call_of(name);
         self.within(method).or(self.lines("CallSite", &[Some(method), Some(&call), None], 2))
     }
 
@@ -92,7 +112,7 @@ impl Rerun<'_> {
         match self.select("HeapSite", &[Some(object), None, None]).first().map(Vec::as_slice) {
             Some([_, file, line]) if line != "0" => format!("{} at {file}:{line}", self.type_of(object)),
             Some([_, file, _]) => format!("{} at {file}", self.type_of(object)),
-            _ => object.to_owned(),
+            _ => unplaced(object, &self.type_of(object)),
         }
     }
 }

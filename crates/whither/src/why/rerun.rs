@@ -5,9 +5,9 @@ use whither_compiler::ir::RelationId;
 use whither_engine::{Engine, Fact, Options, Prover};
 use whither_store::text::Style;
 
-use super::Stored;
 use super::proof::Proof;
 use crate::load::Input;
+use crate::query::Store;
 use crate::{check, rules};
 
 /// The name of a relation, and the texts of one of its tuples.
@@ -22,12 +22,12 @@ pub(super) struct Rerun<'a> {
 
 /// Runs the rules called `name` with the facts that are `asked`, and lets `read` look at the outcome.
 pub(super) fn rerun<T>(
-    stored: &Stored<'_>,
+    store: &Store<'_>,
     name: &str,
     asked: &[Statement<'_>],
     read: impl FnOnce(&mut Rerun<'_>) -> Result<T>,
 ) -> Result<T> {
-    if stored.store.0.names().all(|stored| stored != "Chooses") {
+    if store.0.names().all(|stored| stored != "Chooses") {
         anyhow::bail!("these results lack what `why` reads; run the analysis again");
     }
     let mut input = Input::default();
@@ -38,7 +38,7 @@ pub(super) fn rerun<T>(
         let (relation, values) = encode(&engine, name, &known);
         engine.insert(relation, &values.into_iter().flatten().collect::<Vec<_>>());
     }
-    check::solve(&mut engine, stored.directory, &Default::default(), &mut ())?;
+    check::solve(&mut engine, store.directory(), &Default::default(), &mut ())?;
     // Tuples have arrived breadth first, so their times alone lead to the shortest ways.
     read(&mut Rerun { engine: &engine, input: &input, prover: Prover::new(&engine, 0) })
 }
@@ -62,6 +62,11 @@ impl<'a> Rerun<'a> {
         let mut tuples: Vec<_> = self.prover.select(relation, &known).iter().map(|fact| self.decode(fact).1).collect();
         tuples.sort();
         tuples
+    }
+
+    pub(super) fn holds(&mut self, name: &str, known: &[Option<&str>]) -> bool {
+        let (relation, known) = encode(self.engine, name, known);
+        !self.prover.select(relation, &known).is_empty()
     }
 
     /// A proof of the first such tuple, if there is one.

@@ -2,12 +2,12 @@
 
 use anyhow::{Result, bail};
 
-use super::Stored;
 use super::rerun::rerun;
+use crate::query::Store;
 
 /// The name and a version of each variable that has a value after the line.
-pub(crate) fn versions_at(stored: &Stored<'_>, method: &str, line: u16) -> Result<Vec<(String, String)>> {
-    rerun(stored, "versions", &[("AskedMethod", vec![method.to_owned()])], |run| {
+pub(crate) fn versions_at(store: &Store<'_>, method: &str, line: u16) -> Result<Vec<(String, String)>> {
+    rerun(store, "versions", &[("AskedMethod", vec![method.to_owned()])], |run| {
         let lines = run.lines("CodeAt", &[None], 0);
         match lines.into_iter().min_by_key(|it| it.abs_diff(line.into())) {
             None => bail!("{method} has no line numbers; compile it with `javac -g`"),

@@ -43,10 +43,11 @@ impl Options {
     }
 
     /// What the summary says. It fails if a root was not found.
-    pub(super) fn describe(&self, engine: &Engine) -> Result<Value> {
+    pub(super) fn describe(&self, engine: &Engine, is_sharp: bool) -> Result<Value> {
         let found = super::sample(engine, "MustRoot", usize::MAX);
         if let Some(name) = self.must_root.iter().find(|name| found.iter().all(|it| it[0] != name.trim())) {
-            bail!("--must-root: `{name}` is not the full name of a package, class or method that is reachable");
+            let remark = if is_sharp { "; the JDK's code is not analysed by `sharp`, but is by `-a ci`" } else { "" };
+            bail!("--must-root: `{name}` is not the full name of a package, class or method that is reachable{remark}");
         }
         let about = json!({"length": self.must_length, "depth": self.must_depth, "roots": self.must_root});
         Ok(if self.must { about } else { Value::Null })

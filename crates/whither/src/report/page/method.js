@@ -78,6 +78,14 @@ export async function methodView(index, line) {
   ];
   if (kind === "unreachable") return [...head, h("p", {}, "The analysis found no way to reach this method.")];
 
+  if (kind === "jdk" && about.full_analysis !== null) {
+    return [
+      ...head,
+      h("p", {}, "Not analysed: the JDK is summarised. To analyse its code, run ", h("code", {}, about.full_analysis)),
+      section("callers", "The application's calls to it", callList(names, method.callers, null)),
+    ];
+  }
+
   const found = findings.filter((it) => it.method === index || it.flow.some((step) => step.method === index));
   const unseen = gaps.filter((it) => it.method === index);
   const source = method.source === null ? null : await row("sources", method.source);

@@ -24,7 +24,7 @@ function tally(href, rows) {
 }
 
 export async function summaryView() {
-  const { summary, checks, unseen, roots } = await row("about");
+  const { summary, checks, unseen, roots, full_analysis } = await row("about");
   /** @type {string[]} */
   const inputs = summary.inputs;
   const analysis = `${summary.analysis}${summary.selective ? " --selective" : ""}`;
@@ -45,7 +45,9 @@ export async function summaryView() {
     h("h1", {}, inputs[0].split(/[/\\]/).findLast(Boolean) ?? "Summary"),
     note("Analysed with ", h("code", {}, analysis), " against the JDK in ", h("code", {}, summary.jdk)),
     h("dl", { class: "figures" }, ...figures),
-    note("All but the first of these count the JDK's code too."),
+    full_analysis === null
+      ? note("All but the first of these count the JDK's code too.")
+      : note("The JDK's code is summarised and not analysed. To analyse it, run ", h("code", {}, full_analysis)),
     h(
       "div",
       { class: "columns" },
