@@ -24,9 +24,9 @@ fn compiled(name: &str) -> (Desk, String) {
 }
 
 #[test]
-fn checks_find_what_the_program_expects_after_ci_and_cloning() {
+fn checks_find_what_the_program_expects_after_sharp_cloning_and_ci() {
     let (desk, source) = compiled("Audit");
-    for options in [&["-a", "cloning", "--jdk", "jdk"][..], &[]] {
+    for options in [&["-a", "sharp"][..], &["-a", "cloning", "--jdk", "jdk"], &[]] {
         desk.run(&[&["analyze", "classes"], options].concat());
         let found = CHECKS.map(|check| findings(&desk, &[check])).concat();
         assert!(found.iter().all(|it| it["file"] == "Audit.java"), "a finding is not about the application");
@@ -55,6 +55,11 @@ fn checks_find_what_the_program_expects_after_ci_and_cloning() {
 fn casts_dead_code_and_reaches() {
     let (desk, source) = compiled("Depot");
     std::fs::remove_file(desk.path("classes/depot/Absent.class")).unwrap();
+    desk.run(&["analyze", "classes", "-a", "sharp"]);
+    let direct = ["reaches", "--method", "Parser.lookup", "--method", "depot.Absent.send"];
+    let found = [&["casts"][..], &["dead-code"], &direct].map(|it| findings(&desk, it)).concat();
+    assert_exactly(&found, &source.replace("//: reaches JDK", ""));
+
     for analysis in ["1-obj", "ci"] {
         desk.run(&["analyze", "classes", "--jdk", "jdk", "-a", analysis]);
         let reaches =

@@ -30,6 +30,7 @@ mod names;
 mod packaging;
 mod report;
 mod run;
+mod sharp_clients;
 mod support;
 mod sweep;
 mod taint;

@@ -50,6 +50,21 @@ fn a_closed_program_gets_what_it_expects() {
 }
 
 #[test]
+fn the_same_holds_where_the_jdk_is_summarised() {
+    for source in
+        [include_str!("must/Closed.java"), include_str!("must/Open.java"), include_str!("must/Summarised.java")]
+    {
+        let desk = Desk::new();
+        desk.compile_main(source);
+        if source.contains("class Gone") {
+            std::fs::remove_file(desk.path("classes/Gone.class")).unwrap();
+        }
+        desk.run(&["analyze", "classes", "-a", "sharp", "--must"]);
+        compare(&desk);
+    }
+}
+
+#[test]
 fn unseen_code_may_do_anything() {
     let desk = small::desk_with(include_str!("must/Open.java"));
     std::fs::remove_file(desk.path("classes/Gone.class")).unwrap();

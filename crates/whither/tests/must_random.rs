@@ -9,7 +9,7 @@ use whither_testkit::java;
 use crate::support::{Desk, repository, small};
 
 const CLASSES: usize = 3;
-const ANALYSES: [&str; 3] = ["ci", "1-call+H", "1-obj"];
+const ANALYSES: [&str; 4] = ["ci", "1-call+H", "1-obj", "sharp"];
 
 /// A program, and for each place that its run came to, what the probes saw of each pair of paths.
 struct Run {

@@ -31,7 +31,7 @@ transfer  Legacy.copy arg0 -> arg1
 ignore    Legacy.nothing
 ";
 
-fn analysed() -> (Desk, String) {
+fn analysed(analysis: &str) -> (Desk, String) {
     let (desk, path) = (Desk::new(), repository("crates/whither/tests/checks/Shop.java"));
     let (source, mut files) = (std::fs::read_to_string(&path).unwrap(), vec![path]);
     let mut stub = |package: &str, name: &str, text: &str| {
@@ -48,13 +48,22 @@ fn analysed() -> (Desk, String) {
     for api in ["javax", "jakarta", "org"] {
         std::fs::remove_dir_all(desk.path("classes").join(api)).unwrap();
     }
-    desk.run(&["analyze", "classes"]);
+    desk.run(&["analyze", "classes", "-a", analysis]);
     (desk, source)
 }
 
 #[test]
+fn taint_finds_the_same_flows_after_sharp() {
+    let (desk, source) = analysed("sharp");
+    assert_exactly(&findings(&desk, &["taint"]), &source);
+    desk.write("shop.spec", SPEC);
+    let with_spec = findings(&desk, &["taint", "--spec", "shop.spec"]);
+    assert_exactly(&with_spec, &source.replace("/* without */ //: xss", "").replace("// with:", "//:"));
+}
+
+#[test]
 fn taint_finds_the_flows_of_a_web_application_and_no_others() {
-    let (desk, source) = analysed();
+    let (desk, source) = analysed("ci");
     let found = findings(&desk, &["taint", "-j", "2"]);
     assert_exactly(&found, &source);
     let way = ["String agent =", "new Item(agent)", "String page =", "print(page)"].map(|it| line_of(&source, it));

@@ -89,7 +89,7 @@ fn chains_follow_the_source_and_their_steps_are_instances_of_rules() {
     let variables = "Main.fields got,Main.fields again,Main.arrays copied,Main.arrays row,Main.statics global,Main.statics text,\
                      Main.exceptions failure,Main.lambdas made,Main.reflection plugin,Main.reflection output,\
                      Main.proxies back,Mortal.finalize dying,Named.equals compared";
-    for analysis in ["ci", "2-obj+H --selective", "cloning", "cloning-types"] {
+    for analysis in ["ci", "sharp", "2-obj+H --selective", "cloning", "cloning-types"] {
         desk.run(&words(&format!("analyze classes --jdk jdk -a {analysis}")));
         let mut chains = Vec::new();
         let mut ask = |question: &str| {
