@@ -137,3 +137,14 @@ fn the_page_has_the_results() {
     mistakes_leave_the_page_alone(&desk);
     a_class_cannot_name_another_file(&desk);
 }
+
+#[test]
+fn the_page_knows_whether_the_jdk_is_summarised() {
+    let desk = small::desk_with("public class Main { public static void main(String[] args) { args.toString(); } }");
+    for (analysis, command) in
+        [("sharp", json!("whither analyze classes --jdk jdk -a ci -o out-ci")), ("ci", Value::Null)]
+    {
+        desk.run(&["analyze", "classes", "--jdk", "jdk", "-a", analysis]);
+        assert_eq!(table(&report(&desk, &[]).0, "about")[0]["full_analysis"], command);
+    }
+}

@@ -107,6 +107,7 @@ pub(super) fn advise(analysis: &str, variant: &Variant) {
         advice.push("--context-bits 16".to_owned());
         advice.extend((analysis == "cloning").then(|| "-a cloning-types".to_owned()));
     }
+    advice.extend((analysis != rules::SHARP).then(|| "-a sharp".to_owned()));
     advice.push("a higher limit".to_owned());
     ADVICE.get_or_init(|| advice.join(", or "));
 }

@@ -9,8 +9,8 @@ use crate::java::signature::{PROXY, Signature, unplaced};
 /// The method that stands for whatever calls the program.
 pub(super) const OUTSIDE: &str = "<outside>";
 const LAMBDA: &str = "$$Lambda$";
-/// How the signature ends of the method through which `sharp` calls back all that a class overrides.
-const CALLBACKS: &str = ": void $callbacks()>";
+/// What the signature has of a method through which `sharp` calls back what a class overrides.
+const CALLBACKS: &str = ": void $callbacks";
 
 #[derive(Clone)]
 pub(super) struct Place {
@@ -53,7 +53,8 @@ pub(super) fn is_forwarder_of_callbacks(name: &str) -> bool {
 
 /// That forwarder, from the name of one of its parts.
 pub(super) fn forwarder_of(name: &str) -> &str {
-    name.find(CALLBACKS).map_or(name, |at| &name[..at + CALLBACKS.len()])
+    let end = name.find(CALLBACKS).and_then(|at| Some(at + name[at..].find(")>")? + ")>".len()));
+    &name[..end.unwrap_or(name.len())]
 }
 
 /// The call of the source that a generated name starts with.

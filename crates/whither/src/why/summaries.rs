@@ -156,6 +156,9 @@ pub(super) fn event(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Event
         let (kind, text) = super::flow::crossing(run, step, target);
         return Some(Event::Callback { call: origin.unwrap_or_else(|| call.clone()), kind, text: format!("{text},") });
     }
+    if let Some(link) = kept_by_rules(run, step) {
+        return Some(Event::Plain(link));
+    }
     let holder = has("InField").map(|it| it[2].clone());
     let (call, act) = if let Some([base, field, from]) = has("WritesField") {
         let field = if field == "[]?" { "[]" } else { field };
@@ -191,6 +194,17 @@ pub(super) fn event(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Event
         _ if is_forwarder_of_callbacks(&call) || call.starts_with(OUTSIDE) => Event::At { call, act: Act::Passes },
         _ => Event::At { call, act },
     })
+}
+
+/// A step through a static field that rules have made up, as they do for the objects that are serialised.
+fn kept_by_rules(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Link> {
+    let (field, variable, kind, text) = match (find(step, "WritesStatic"), find(step, "StaticLoad")) {
+        (Some([field, from]), _) => (field, from, "store", "kept by the JDK"),
+        (_, Some([_, to, field])) => (field, to, "load", "handed back by the JDK"),
+        _ => return None,
+    };
+    (field.contains(">/") && run.holds("SharpMethod", &[None]))
+        .then(|| Link::new(kind, run.place(variable), text.to_owned()))
 }
 
 /// The call whose summary stores one of its arguments to another, or to the JDK itself.
@@ -285,7 +299,9 @@ fn link(run: &mut Rerun<'_>, call: &str, act: &Act, onward: Option<&str>) -> Lin
         (Act::Throws, _) => ("throw", format!("thrown by {name}")),
         (Act::Returns | Act::Passes, _) => ("return", format!("returned by {name}")),
     };
-    Link::new(kind, place, text)
+    // A method may read a field on several lines.
+    let pin = run.select("Accepts", &[Some(call), None]).pop().map(|mut it| ("DefinedAt", it.swap_remove(1)));
+    Link { pin, ..Link::new(kind, place, text) }
 }
 
 fn verb(field: &str) -> &'static str {

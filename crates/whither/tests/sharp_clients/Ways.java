@@ -41,7 +41,7 @@ public class Ways {
         try {
             future.get();
         } catch (ExecutionException wrapper) {
-            Object cause = wrapper.getCause();
+            Object cause = wrapper.getCause(); cause = null;
         }
         new TreeMap<Object, Object>(map).entrySet().forEach(entry -> eat(entry));
         args = null;
