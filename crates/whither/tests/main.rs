@@ -31,6 +31,7 @@ mod packaging;
 mod report;
 mod run;
 mod summaries;
+mod sharp_clients;
 mod support;
 mod sweep;
 mod taint;
