@@ -5,6 +5,8 @@
 pub struct Models {
     /// What is said of whole classes.
     pub classes: Vec<(ClassTrait, String)>,
+    /// The name of a family, and some classes that belong to it.
+    pub families: Vec<(String, String)>,
     /// The names that type parameters and fields go by.
     pub slots: Vec<SlotName>,
     /// What is said of methods and fields.
@@ -78,6 +80,8 @@ pub enum Effect {
     Keeps,
     /// It may run the application's code on another thread.
     Async,
+    /// It runs none of the application's code, although it may keep some for later calls.
+    Idle,
     /// Objects go from the first place to the second.
     Flow(Place, Place),
     /// The JDK's methods that these objects override are called.
@@ -109,7 +113,7 @@ impl Effect {
     pub(crate) fn roots(&self) -> Vec<&str> {
         let places = match self {
             Self::Ignore(operand) | Self::Reads(operand) => return vec![operand],
-            Self::Brief | Self::Keeps | Self::Async => Vec::new(),
+            Self::Brief | Self::Keeps | Self::Async | Self::Idle => Vec::new(),
             Self::Flow(from, to) | Self::Renew(from, to) => vec![from, to],
             Self::Hand(place) | Self::Share(place) | Self::Throw(place) | Self::Make(_, place) => vec![place],
             Self::Find(_, to) => to.iter().collect(),
@@ -144,6 +148,14 @@ pub(crate) struct Subject<'a> {
 impl Models {
     pub(crate) fn is(&self, wanted: ClassTrait, class: &str) -> bool {
         self.classes.iter().any(|(found, pattern)| *found == wanted && fits(pattern, class))
+    }
+
+    /// The part of the JDK that a class belongs to. Unless an entry says otherwise, that is the first two parts of its name.
+    pub(crate) fn family(&self, class: &str) -> String {
+        match self.families.iter().find(|it| fits(&it.1, class)) {
+            Some((family, _)) => family.clone(),
+            None => Vec::from_iter(class.split('.').take(2)).join("."),
+        }
     }
 
     pub(crate) fn effects(&self, subject: &Subject<'_>, is_callback: bool) -> Vec<&Effect> {

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::definitions::Definitions;
 use super::numbers::Numbers;
 use super::regions::{Region, Regions};
+use super::summary::Library;
 use super::tables::Tables;
 use super::{Cell, Facts, Relation, objects};
 use crate::ClassPath;
@@ -22,6 +23,8 @@ const MAX_TEXT: usize = 128 << 20;
 #[derive(Clone, Copy)]
 pub(super) struct Origin<'a> {
     pub(super) path: &'a ClassPath,
+    /// The JDK, if it is summarised.
+    pub(super) library: Option<Library<'a>>,
     /// The class that declares the method, or that a lambda is written in.
     pub(super) class: &'a Class,
     pub(super) signature: &'a str,
@@ -66,17 +69,26 @@ impl<'a> Origin<'a> {
     pub(super) fn of(path: &'a ClassPath, class: &'a Class, method: &'a Declaration) -> Self {
         let (index, is_application) =
             (class.methods.element_offset(method).unwrap_or(0), path.is_application(&class.name));
-        Self { path, class, signature: class.signature(method), index, is_application, is_forwarder: false }
+        Self {
+            path,
+            library: None,
+            class,
+            signature: class.signature(method),
+            index,
+            is_application,
+            is_forwarder: false,
+        }
     }
 }
 
 pub(super) fn extract(
     path: &ClassPath,
+    library: Option<Library<'_>>,
     class: &Class,
     method: &Declaration,
     facts: &mut Facts,
 ) -> Result<(), Malformed> {
-    let origin = Origin::of(path, class, method);
+    let origin = Origin { library, ..Origin::of(path, class, method) };
     let is_native = method.flags.has(Flags::NATIVE);
     let convert = || path.converting.time(|| ssa::convert(class, method));
     let body = if is_native { native_body(method)? } else { convert()?.unwrap_or_default() };

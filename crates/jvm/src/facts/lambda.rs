@@ -235,11 +235,11 @@ impl Writer<'_> {
         let mut inherited = path.dispatch_table(OBJECT, &lambda.interfaces);
         inherited.retain(|(selector, _)| selectors.iter().all(|own| own != selector));
         types::dispatch(this, inherited.iter().map(|(selector, target)| (*selector, target.signature())), self.facts);
-        if self.facts.wants(Relation::Implements) {
+        if let Some(library) = self.origin.library {
             let ancestors =
                 lambda.interfaces.iter().flat_map(|it| path.get(it).into_iter().chain(path.superinterfaces(it)));
-            summary::types::of_application(
-                path,
+            summary::overrides::extract(
+                library,
                 this,
                 ancestors,
                 &inherited.into_iter().collect(),

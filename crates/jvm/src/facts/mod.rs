@@ -166,7 +166,9 @@ impl<'a> Extractor<'a> {
     }
 
     fn extract(&mut self, methods: &[(&Class, &Declaration)]) -> Result<Vec<Facts>, Error> {
-        let mut batches = self.bodies(methods, self.wanted, body::extract)?;
+        let mut batches = self.bodies(methods, self.wanted, |path, class, method, facts| {
+            body::extract(path, self.library, class, method, facts)
+        })?;
         if self.library.is_some() {
             self.held.par_extend(batches.par_iter_mut().flat_map_iter(Facts::split_off_held));
         }
@@ -177,7 +179,7 @@ impl<'a> Extractor<'a> {
         &self,
         methods: &[(&Class, &Declaration)],
         wanted: Wanted,
-        extract: fn(&ClassPath, &Class, &Declaration, &mut Facts) -> Result<(), Malformed>,
+        extract: impl Fn(&ClassPath, &Class, &Declaration, &mut Facts) -> Result<(), Malformed> + Sync,
     ) -> Result<Vec<Facts>, Error> {
         let batches = methods.par_chunks(BATCH).map(|methods| {
             let mut facts = Facts::new(wanted);

@@ -87,12 +87,13 @@ impl Reader<'_> {
             ["value", class] => return self.classes(ClassTrait::Value, class),
             ["token", class] => return self.classes(ClassTrait::Token, class),
             ["readonly", class] => return self.classes(ClassTrait::ReadOnly, class),
+            ["family", name, class] => return self.family(name, class),
             ["slot", name, ref members @ ..] => return self.slot(name, members),
             ["callback", members, ref effects @ ..] => (members, effects, true),
             [members, ref effects @ ..] if members.contains('.') => (members, effects, false),
             _ => bail!(
-                "expected `METHOD EFFECT`, `callback METHOD EFFECT`, `slot NAME`, `value CLASS`, `token CLASS` \
-                 or `readonly CLASS`"
+                "expected `METHOD EFFECT`, `callback METHOD EFFECT`, `slot NAME`, `family NAME CLASS`, `value CLASS`, \
+                 `token CLASS` or `readonly CLASS`"
             ),
         };
         let patterns = pattern::methods(members.trim_start_matches('='))?;
@@ -105,12 +106,23 @@ impl Reader<'_> {
         self.warnings.push(format!("{}: {cause}", self.place));
     }
 
-    fn classes(&mut self, kind: ClassTrait, text: &str) -> Result<()> {
-        let patterns = pattern::classes(text)?;
-        if self.jdk.is_some_and(|jdk| !patterns.iter().any(|it| jdk.has_library_class(&it.class))) {
+    fn class_names(&mut self, text: &str) -> Result<Vec<String>> {
+        let names = Vec::from_iter(pattern::classes(text)?.into_iter().map(|it| it.class));
+        if self.jdk.is_some_and(|jdk| !names.iter().any(|it| jdk.has_library_class(it))) {
             self.warn("this names no class of the JDK");
         }
-        self.models.classes.extend(patterns.into_iter().map(|it| (kind, it.class)));
+        Ok(names)
+    }
+
+    fn classes(&mut self, kind: ClassTrait, text: &str) -> Result<()> {
+        let names = self.class_names(text)?;
+        self.models.classes.extend(names.into_iter().map(|class| (kind, class)));
+        Ok(())
+    }
+
+    fn family(&mut self, family: &str, text: &str) -> Result<()> {
+        let names = self.class_names(text)?;
+        self.models.families.extend(names.into_iter().map(|class| (family.to_owned(), class)));
         Ok(())
     }
 

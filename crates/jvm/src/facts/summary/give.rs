@@ -25,13 +25,17 @@ impl Walk<'_> {
         }
     }
 
+    fn give_unknown(&mut self, to: &Place) {
+        let words = [self.template.leading_to(to, "unknown"), Word::Shared(OBJECT.to_owned(), "the JDK".into())];
+        self.template.add(Relation::SummaryObject, words);
+    }
+
+    /// An unknown object, one that the receiver keeps, or one that the family has been given anywhere.
     fn give_anything(&mut self, port: &Port) {
         for to in &port.places {
-            let to_variable = self.template.leading_to(to, "anything");
-            self.template
-                .add(Relation::SummaryObject, [to_variable, Word::Shared(OBJECT.to_owned(), "the JDK".into())]);
+            self.give_unknown(to);
             if !self.is_brief {
-                self.template.flow(&Place::local("@objects"), to);
+                self.template.flow(&self.anything(), to);
             }
             if let Some(keeper) = &self.keeper {
                 self.template.flow(&keeper.then(&Slot::plain("kept")), to);
@@ -66,20 +70,14 @@ impl Walk<'_> {
             match arguments.get(position).unwrap_or(&Argument::Any) {
                 Argument::Exact(ty) => {
                     self.give(&seen, ty);
-                    if !is_read_only && (ty.has_variables() || !library.is_collection(class)) {
+                    if !is_read_only && (ty.has_variables() || !library.is_collection(class) || !self.is_brief) {
                         self.take(&added, ty);
                     }
                 }
                 Argument::Extends(ty) => self.give(&seen, ty),
                 Argument::Super(ty) => self.take(&added, ty),
                 Argument::Any if library.is_container(class) => self.give_anything(&seen),
-                Argument::Any => {
-                    let words = [
-                        self.template.leading_to(&seen.places[0], "unknown"),
-                        Word::Shared(OBJECT.to_owned(), "the JDK".into()),
-                    ];
-                    self.template.add(Relation::SummaryObject, words);
-                }
+                Argument::Any => self.give_unknown(&seen.places[0]),
             }
         }
         if let Some(class) = library.class(class) {
@@ -103,7 +101,10 @@ impl Walk<'_> {
                 for slot in &slots {
                     match fixed.as_str() {
                         OBJECT if !is_from_jdk => {}
-                        OBJECT => self.give(&Port::seen(object, slot), ty),
+                        OBJECT => {
+                            self.give_unknown(&object.then(slot));
+                            self.take(&Port::added(object, slot), ty);
+                        }
                         _ if library.lineage(&class.name).any(|it| *it.name == *fixed) => {
                             self.template.flow(object, &object.then(slot));
                         }

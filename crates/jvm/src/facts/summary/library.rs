@@ -61,6 +61,10 @@ impl<'a> Library<'a> {
         self.models.is(wanted, &descriptor::java_name(name))
     }
 
+    pub(super) fn family(self, name: &str) -> String {
+        self.models.family(&descriptor::java_name(name))
+    }
+
     pub(super) fn is_value(self, name: &str) -> bool {
         self.is(ClassTrait::Value, name) || self.path.is_subclass(name, "java/lang/Enum")
     }
@@ -132,17 +136,21 @@ impl<'a> Library<'a> {
         let plain = MethodSignature::parse(&member.descriptor)?;
         let count = plain.parameters.len();
         let overrides = !member.flags.has(Flags::STATIC | Flags::PRIVATE) && &*member.name != "<init>";
-        let mut generic = self.lineage(&class.name).take(if overrides { usize::MAX } else { 1 }).filter_map(|class| {
-            let text = class.generic_signature(Some(class.method(&member.name, &member.descriptor)?))?;
-            // That of an inner class's constructor leaves parameters out.
-            Some((class, MethodSignature::parse(&text).filter(|it| it.parameters.len() == count)?))
-        });
-        let nearest = generic.next();
-        // A map such as `Properties` repeats the methods of `Map`, with Object in the place of their variables.
-        let has_slots = |it: &(&Class, MethodSignature)| !self.slots(&it.0.name).is_empty();
-        let is_map = self.lineage(&class.name).any(|it| &*it.name == "java/util/Map");
-        let further = if is_map && !nearest.as_ref().is_some_and(has_slots) { generic.find(has_slots) } else { None };
-        let (declaring, mut signature) = further.or(nearest).unwrap_or((class, plain));
+        // That of an inner class's constructor leaves parameters out.
+        let generic = |class: &'a Class, method: &Declaration| {
+            let signature = MethodSignature::parse(&class.generic_signature(Some(method))?)?;
+            (signature.parameters.len() == count).then_some((class, signature))
+        };
+        let lineage = || self.lineage(&class.name).take(if overrides { usize::MAX } else { 1 });
+        // A map such as `Properties` repeats the methods of `Map`, with classes in the place of their variables.
+        let is_fixed_map = lineage().any(|it| &*it.name == "java/util/Map") && self.slots(&class.name).is_empty();
+        let parents = lineage().filter(|it| is_fixed_map && !self.slots(&it.name).is_empty());
+        let namesakes = parents.flat_map(|it| it.methods.iter().map(move |method| (it, method)));
+        let mut namesakes = namesakes.filter(|it| it.1.name == member.name && !it.1.flags.has(Flags::STATIC));
+        let (declaring, mut signature) = namesakes
+            .find_map(|(class, method)| generic(class, method))
+            .or_else(|| lineage().find_map(|it| generic(it, it.method(&member.name, &member.descriptor)?)))
+            .unwrap_or((class, plain));
         if signature.throws.is_empty() {
             signature.throws = class.exceptions(member).unwrap_or_default().iter().map(|it| Type::class(it)).collect();
         }

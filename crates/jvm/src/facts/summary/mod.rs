@@ -14,6 +14,7 @@ mod give;
 mod library;
 mod matches;
 mod operands;
+pub(super) mod overrides;
 mod take;
 mod template;
 pub(super) mod types;
@@ -60,6 +61,8 @@ pub(super) fn extract(library: Library<'_>, name: &str, facts: &mut Facts) {
         facts.add(Relation::SourceFile, [owner, file]);
     }
     if let Some(walk) = summarize(library, found, role) {
+        let family = facts.symbol(&walk.family);
+        facts.add(Relation::SummaryFamily, [owner, family]);
         walk.template.write(library, owner, facts);
     }
 }
@@ -73,7 +76,7 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
         |name: &str| effects.iter().any(|effect| matches!(effect, Effect::Ignore(it) if it == name || it == "all"));
     let is_static = member.flags.has(Flags::STATIC);
 
-    let mut walk = Walk::new(library, role == Role::Callback);
+    let mut walk = Walk::new(library, library.family(&class.name), role == Role::Callback);
     signature.variables.iter().for_each(|variable| walk.declare(variable));
     walk.variables = [signature.variables, library.generics(declaring).variables].concat();
     walk.is_brief = has(|it| matches!(it, Effect::Brief)) && !has(|it| matches!(it, Effect::Keeps));
@@ -84,8 +87,10 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
         _ => Some(Cow::Borrowed("the JDK")),
     };
 
-    // An object that inherits `toString` from Object must not get the effects of a list's `toString` at the same call.
-    let this = Place::local(if role == Role::Call && &*class.name == OBJECT { "this object" } else { "this" });
+    // A call may have many targets. Those of generic classes do much the same, and so can share their receiver.
+    let is_apart = role == Role::Call && library.slots(&declaring.name).is_empty();
+    let this = if is_apart { format!("this {}", descriptor::java_name(&class.name)) } else { "this".to_owned() };
+    let this = Place::local(&this);
     // The access of a field is written as a static call, with the base as its first argument.
     let first = usize::from(matches!(role, Role::Read | Role::Write) && !is_static);
     match role {
@@ -102,7 +107,7 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
         }
     }
 
-    let mut operands = written::Operands::new(this);
+    let mut operands = written::Operands::new(&class.name, this);
     for (position, ty) in signature.parameters.iter().enumerate().filter(|it| !matches!(it.1, Type::Primitive(_))) {
         let place = Place::local(&format!("arg{position}"));
         walk.template.operands.push((place.root.clone(), first + position));
@@ -117,6 +122,9 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
     }
     if role == Role::Call && !is_ignored("throws") {
         signature.throws.iter().for_each(|ty| walk.throws(ty));
+    }
+    if role != Role::Read && !has(|it| matches!(it, Effect::Idle)) {
+        walk.template.add(Relation::SummaryActs, []);
     }
     operands.result = Some(signature.result);
     walk.connect();

@@ -40,8 +40,8 @@ impl Walk<'_> {
             self.call(OBJECT, "equals", &[place, place], None);
         }
         if !self.is_brief {
-            self.hand(place, true);
-            self.template.flow(place, &Place::local("@objects"));
+            self.hand(place, OBJECT, true);
+            self.template.flow(place, &self.anything());
             self.keep(place);
         }
     }
@@ -57,7 +57,7 @@ impl Walk<'_> {
         if library.is_value(class) && library.is_final(class) {
             return;
         }
-        self.hand(place, !self.is_brief);
+        self.hand(place, class, !self.is_brief);
         if slots.is_empty() && !self.is_brief {
             self.keep(place);
         }
@@ -93,10 +93,17 @@ impl Walk<'_> {
         self.template.add(Relation::SummaryShares, [variable]);
     }
 
-    /// The JDK may call what these objects override: now, and later too if it `keeps` them.
-    pub(super) fn hand(&mut self, place: &Place, keeps: bool) {
-        let words = [self.template.read(place), Word::Text(if keeps { "keeps" } else { "borrows" }.to_owned())];
-        self.template.add(Relation::SummaryHands, words);
+    /// The JDK may call what these objects override in the family of a class: now, and later too if it `keeps` them. It
+    /// can only test an `Object` for the types of its own family.
+    pub(super) fn hand(&mut self, place: &Place, class: &str, keeps: bool) {
+        let (how, family) = match (class, keeps) {
+            (OBJECT, _) => ("holds", self.family.clone()),
+            (_, true) => ("keeps", self.library.family(class)),
+            (_, false) => ("borrows", self.library.family(class)),
+        };
+        let variable = self.template.read(place);
+        self.template.add(Relation::SummaryHands, [variable.clone(), Word::Text(how.to_owned())]);
+        self.template.add(Relation::SummaryHandsAs, [variable, Word::Text(family)]);
     }
 
     /// Calls the method of a class that has this name, and a parameter that is a reference for each operand but the first.

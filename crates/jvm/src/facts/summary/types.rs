@@ -1,12 +1,10 @@
 //! What an analysis with summaries needs to know of types.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Library;
-use crate::ClassPath;
-use crate::classfile::{Class, Declaration, Flags, OBJECT, descriptor};
+use crate::classfile::{Flags, OBJECT, descriptor};
 use crate::facts::{Cell, Facts, Relation, types};
-use crate::resolve::Found;
 
 /// The facts of a type that has objects.
 pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &mut Facts) {
@@ -14,9 +12,17 @@ pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &m
     ancestry(this, &path.supertypes(name), facts);
     if path.is_application(name) {
         let table = path.dispatch_table(name, &[]);
-        return of_application(path, this, library.lineage(name), &table.into_iter().collect(), &[], facts);
+        return super::overrides::extract(
+            library,
+            this,
+            library.lineage(name),
+            &table.into_iter().collect(),
+            &[],
+            facts,
+        );
     }
     let Some(class) = library.class(name) else { return };
+    family(library, name, this, facts);
     if !library.is_value(name) && name != OBJECT {
         let kind = facts.symbol("JDK");
         facts.add(Relation::Composite, [this, kind]);
@@ -31,45 +37,9 @@ pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &m
     }
 }
 
-/// The facts of a class or a lambda of the application, with its dispatch table. A lambda's `own` selectors are not
-/// in that.
-pub(in crate::facts) fn of_application<'a>(
-    path: &ClassPath,
-    this: Cell,
-    ancestors: impl Iterator<Item = &'a Class>,
-    table: &FxHashMap<&str, Found<'_>>,
-    own: &[String],
-    facts: &mut Facts,
-) {
-    let kind = facts.symbol("application");
-    facts.add(Relation::Composite, [this, kind]);
-    let is_overridable = |it: &&Declaration| !it.flags.has(Flags::STATIC | Flags::PRIVATE);
-    let inherits = |class: &Class, parent: &Class| {
-        path.superclasses(&class.name).chain(path.superinterfaces(&class.name)).any(|it| it.name == parent.name)
-    };
-    // In `class A extends AtomicReference implements Supplier`, the JDK's `get` is as new to `Supplier` as the application's.
-    let is_joined = |target: &Class, declaring: &Class| {
-        !target.is_interface() && &*target.name != OBJECT && !inherits(target, declaring)
-    };
-    let mut done: FxHashMap<&str, Vec<&Class>> = FxHashMap::default();
-    for class in ancestors.filter(|it| &*it.name != OBJECT && !path.is_application(&it.name)) {
-        for found in class.methods.iter().filter(is_overridable).map(|member| Found { class, member }) {
-            let is_new = |target: &Found<'_>| {
-                let is_abstract = found.member.flags.has(Flags::ABSTRACT) && class.is_interface();
-                path.is_application(&target.class.name) || is_abstract && is_joined(target.class, class)
-            };
-            if !own.iter().any(|it| it == found.selector()) && !table.get(found.selector()).is_some_and(is_new) {
-                continue;
-            }
-            let earlier = done.entry(found.selector()).or_default();
-            if !earlier.iter().any(|it| inherits(it, class)) {
-                earlier.push(class);
-                let template = facts.symbol_with(|out| out.extend([found.signature(), super::CALLBACK]));
-                let cells = [this, facts.symbol(found.selector()), template];
-                facts.add(Relation::Implements, cells);
-            }
-        }
-    }
+fn family(library: Library<'_>, name: &str, this: Cell, facts: &mut Facts) {
+    let family = facts.symbol(&library.family(name));
+    facts.add(Relation::Family, [this, family]);
 }
 
 pub(in crate::facts) fn ancestry(this: Cell, supertypes: &[String], facts: &mut Facts) {
@@ -110,4 +80,5 @@ pub(in crate::facts) fn tested(library: Library<'_>, name: &str, facts: &mut Fac
     let (this, kind) = (facts.type_name(name), facts.symbol(kind));
     facts.add(Relation::JdkTest, [this, kind]);
     ancestry(this, &supertypes, facts);
+    family(library, name, this, facts);
 }

@@ -61,6 +61,8 @@ pub(super) struct Walk<'a> {
     pub(super) library: Library<'a>,
     pub(super) template: Template,
     pub(super) variables: Vec<Variable>,
+    /// That of the member's class.
+    pub(super) family: String,
     pub(super) is_callback: bool,
     pub(super) is_brief: bool,
     pub(super) reads_arguments: bool,
@@ -83,11 +85,12 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(library: Library<'a>, is_callback: bool) -> Self {
+    pub(super) fn new(library: Library<'a>, family: String, is_callback: bool) -> Self {
         Self {
             library,
             template: Template::default(),
             variables: Vec::new(),
+            family,
             is_callback,
             is_brief: false,
             reads_arguments: false,
@@ -135,6 +138,11 @@ impl<'a> Walk<'a> {
                 _ => OBJECT.to_owned(),
             },
         }
+    }
+
+    /// The store of all that this family of the JDK has been given as an `Object`.
+    pub(super) fn anything(&self) -> Place {
+        Place::local(&format!("@objects of {}", self.family))
     }
 
     pub(super) fn bounds(&self, name: &str) -> Vec<Type> {

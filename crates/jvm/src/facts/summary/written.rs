@@ -8,16 +8,18 @@ use crate::facts::Relation;
 use crate::models::{self, Effect};
 
 /// What the names of a model mean for one member.
-pub(super) struct Operands {
+pub(super) struct Operands<'a> {
+    /// The class that declares the member.
+    class: &'a str,
     this: Place,
     /// Those that are references.
     pub(super) arguments: Vec<(Place, Type)>,
     pub(super) result: Option<Type>,
 }
 
-impl Operands {
-    pub(super) fn new(this: Place) -> Self {
-        Self { this, arguments: Vec::new(), result: None }
+impl<'a> Operands<'a> {
+    pub(super) fn new(class: &'a str, this: Place) -> Self {
+        Self { class, this, arguments: Vec::new(), result: None }
     }
 
     /// The variables that a name stands for, each with its type if that is known. There are none if the member lacks
@@ -72,12 +74,17 @@ impl Operands {
     }
 }
 
-pub(super) fn apply(walk: &mut Walk<'_>, operands: &Operands, effect: &Effect) {
+pub(super) fn apply(walk: &mut Walk<'_>, operands: &Operands<'_>, effect: &Effect) {
     match effect {
-        Effect::Ignore(_) | Effect::Reads(_) | Effect::Brief | Effect::Keeps => {}
+        Effect::Ignore(_) | Effect::Reads(_) | Effect::Brief | Effect::Keeps | Effect::Idle => {}
         Effect::Async => walk.template.add(Relation::SummaryAsync, []),
         Effect::Flow(from, to) => operands.sources(walk, from).iter().for_each(|from| operands.send(walk, from, to)),
-        Effect::Hand(place) => operands.sources(walk, place).iter().for_each(|it| walk.hand(it, !walk.is_brief)),
+        Effect::Hand(place) => {
+            for ((_, ty), source) in operands.roots(walk, place).into_iter().zip(operands.sources(walk, place)) {
+                let declared = ty.filter(|_| place.slots.is_empty()).map(|ty| walk.erasure(ty));
+                walk.hand(&source, declared.as_deref().unwrap_or(operands.class), !walk.is_brief);
+            }
+        }
         Effect::Share(place) => operands.sources(walk, place).iter().for_each(|it| walk.share(it)),
         Effect::Throw(place) => {
             for place in operands.sources(walk, place) {
@@ -104,12 +111,12 @@ pub(super) fn apply(walk: &mut Walk<'_>, operands: &Operands, effect: &Effect) {
             let result = operands.result.as_ref().map(|ty| walk.erasure(ty)).unwrap_or_default();
             let class = descriptor::from_java(class).replace('%', &result);
             let found = Place::local(&format!("found {}", descriptor::java_name(&class)));
-            let words = [walk.template.read(&found), Word::Type(class)];
+            let words = [walk.template.read(&found), Word::Type(class.clone())];
             walk.template.add(Relation::SummaryFinds, words);
             match to {
                 Some(to) => operands.send(walk, &found, to),
                 None => {
-                    walk.hand(&found, true);
+                    walk.hand(&found, &class, true);
                     walk.share(&found);
                 }
             }

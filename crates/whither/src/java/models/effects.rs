@@ -8,8 +8,9 @@ use crate::java::pattern;
 /// The names that a place can start with, beside `arg0`, `@store` and `$variable`.
 const ROOTS: [&str; 9] = ["this", "result", "args", "objects", "last", "raised", "code", "found", "arguments"];
 const IGNORABLE: [&str; 6] = ["this", "result", "args", "objects", "throws", "all"];
-const VERBS: [&str; 13] = [
-    "returns", "ignore", "reads", "brief", "keeps", "async", "hand", "share", "throw", "make", "renew", "find", "call",
+const VERBS: [&str; 14] = [
+    "returns", "ignore", "reads", "brief", "keeps", "async", "idle", "hand", "share", "throw", "make", "renew", "find",
+    "call",
 ];
 /// How many slots a place may have.
 const MAX_SLOTS: usize = 8;
@@ -42,6 +43,7 @@ impl Effects {
         Ok(match (left, arrow.is_some()) {
             (["brief"], false) => vec![Effect::Brief],
             (["keeps"], false) => vec![Effect::Keeps],
+            (["idle"], false) => vec![Effect::Idle],
             (["async"], false) => vec![Effect::Async],
             (["ignore", operands @ ..], false) if !operands.is_empty() => {
                 operands.iter().map(|it| operand(it).map(Effect::Ignore)).collect::<Result<_>>()?
@@ -146,7 +148,7 @@ fn usage(verb: &str) -> &'static str {
         "ignore" => "`ignore OPERAND...`",
         "reads" => "`reads this` or `reads args`",
         "returns" | "hand" | "share" | "throw" => "one or more places after it, and no `->`",
-        "brief" | "keeps" | "async" => "a `;` or the end of the line after it",
+        "brief" | "keeps" | "async" | "idle" => "a `;` or the end of the line after it",
         "make" => "`make CLASS -> PLACE...`",
         "renew" => "`renew PLACE -> PLACE...`",
         "find" => "`find CLASS` or `find CLASS -> PLACE`",
@@ -155,7 +157,7 @@ fn usage(verb: &str) -> &'static str {
              compare or one such as java.sql.Driver.connect"
         }
         _ => {
-            "an effect: `PLACE -> PLACE`, returns, ignore, reads, brief, keeps, async, hand, share, throw, make, \
+            "an effect: `PLACE -> PLACE`, returns, ignore, reads, brief, keeps, async, idle, hand, share, throw, make, \
              renew, find or call"
         }
     }
