@@ -1,12 +1,13 @@
 //! The statements of a method, and the edges between them.
 
 use super::body::Writer;
+use super::definitions::Definitions;
 use super::outcomes::{Branches, Outcome};
-use super::{Cell, Relation};
+use super::{Cell, Relation, numbers};
 use crate::classfile::OBJECT;
-use crate::ssa::Operation;
+use crate::ssa::{Block, Kind, Operation, Statement};
 
-const RELATIONS: [Relation; 9] = [
+const RELATIONS: [Relation; 11] = [
     Relation::MethodStatement,
     Relation::FirstStatement,
     Relation::Next,
@@ -16,6 +17,8 @@ const RELATIONS: [Relation; 9] = [
     Relation::PhiOperand,
     Relation::BranchShows,
     Relation::NeverNext,
+    Relation::BranchAsks,
+    Relation::ReturnsRange,
 ];
 
 impl Writer<'_> {
@@ -31,6 +34,31 @@ impl Writer<'_> {
         if let Some(variable) = self.variable(*value) {
             let cells = [branch, next, variable, self.facts.symbol(outcome), self.facts.type_name(class)];
             self.facts.add(Relation::BranchShows, cells);
+        }
+    }
+
+    /// The facts of a way that the result of a call decides.
+    fn asks(&mut self, definitions: &Definitions<'_>, block: &Block<'_>, next: usize, way: [Cell; 2]) {
+        let Some((value, ranges)) = numbers::deciding(definitions, block, next) else { return };
+        let is_integer = self.body.values[value as usize].kind == Kind::Int;
+        let call = definitions.origin(value).filter(|it| is_integer && matches!(it.operation, Operation::Invoke(..)));
+        let Some(position) = call.and_then(|call| self.body.statements().position(|it| std::ptr::eq(it, call))) else {
+            return;
+        };
+        let call = self.local(format_args!("{position}"));
+        for (low, high) in ranges {
+            let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
+            self.facts.add(Relation::BranchAsks, [way[0], way[1], call, low, high]);
+        }
+    }
+
+    fn returns_range(&mut self, definitions: &Definitions<'_>, statement: &Statement<'_>) {
+        if let (Operation::Return, &[value]) = (&statement.operation, &statement.operands[..])
+            && self.body.values[value as usize].kind == Kind::Int
+        {
+            let range = definitions.integer(value).map_or([i32::MIN, i32::MAX], |it| [it, it]);
+            let [low, high] = range.map(|it| Cell::Number(it.cast_unsigned()));
+            self.facts.add(Relation::ReturnsRange, [self.method, low, high]);
         }
     }
 
@@ -54,6 +82,7 @@ impl Writer<'_> {
                 if let Some(outcome) = branches.outcome(block, next) {
                     self.shows(last(id), first(next), outcome);
                 }
+                self.asks(&branches.definitions, block, next, [last(id), first(next)]);
             }
             block
                 .handlers
@@ -61,6 +90,7 @@ impl Writer<'_> {
                 .for_each(|handler| self.facts.add(Relation::ExceptionalNext, [last(id), first(handler.1)]));
             for (statement, &name) in block.statements.iter().zip(&names[id]) {
                 self.facts.add(Relation::MethodStatement, [self.method, name, Cell::Number(statement.line)]);
+                self.returns_range(&branches.definitions, statement);
                 let result = statement.result.and_then(|value| self.variable(value));
                 result.into_iter().for_each(|result| self.facts.add(Relation::Defines, [name, result]));
                 for (position, &value) in statement.operands.iter().enumerate() {

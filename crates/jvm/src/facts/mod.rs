@@ -19,6 +19,7 @@ mod points;
 mod refine;
 mod regions;
 mod schema;
+mod shapes;
 mod source;
 mod spelling;
 mod start;

@@ -78,34 +78,38 @@ impl<'a> Numbers<'a> {
         (self.origin.path.is_application(&found.class.name) && has_code).then_some(found)
     }
 
-    /// The value that decides whether control goes from `block` to `next`, and the ranges in which it does.
+    /// As [`deciding`], if that value is followed.
     pub(super) fn needed(&self, block: &Block<'_>, next: usize) -> Option<(Value, Vec<Range>)> {
-        let operands = &block.statements.last()?.operands;
-        let (left, right) = (*operands.first()?, operands.get(1).copied());
-        if let Some(switch) = block.switch.as_ref().filter(|_| self.is_followed(left)) {
-            let keys = switch.cases.iter().filter(|case| (case.1 == next) != (switch.default == next));
-            let keys = Vec::from_iter(keys.map(|case| (case.0, case.0)));
-            return Some((left, if switch.default == next { complement(keys) } else { keys }));
-        }
-        let branch = block.branch.as_ref()?;
-        let (value, constant, is_swapped) = match right.map_or(Some(0), |it| self.definitions.integer(it)) {
-            Some(constant) => (left, constant, false),
-            None => (right?, self.definitions.integer(left)?, true),
-        };
-        let (exactly, up_to, from) =
-            (vec![(constant, constant)], vec![(i32::MIN, constant)], vec![(constant, i32::MAX)]);
-        let (up_to, from) = if is_swapped { (from, up_to) } else { (up_to, from) };
-        let (ranges, holds) = match branch.comparison {
-            Comparison::Equal => (exactly, true),
-            Comparison::NotEqual => (exactly, false),
-            Comparison::AtMost => (up_to, true),
-            Comparison::Greater => (up_to, false),
-            Comparison::AtLeast => (from, true),
-            Comparison::Less => (from, false),
-        };
-        let ranges = if holds == (next == branch.if_true) { ranges } else { complement(ranges) };
-        self.is_followed(value).then_some((value, ranges))
+        deciding(&self.definitions, block, next).filter(|it| self.is_followed(it.0))
     }
+}
+
+/// The value that decides whether control goes from `block` to `next`, and the ranges in which it does.
+pub(super) fn deciding(definitions: &Definitions<'_>, block: &Block<'_>, next: usize) -> Option<(Value, Vec<Range>)> {
+    let operands = &block.statements.last()?.operands;
+    let (left, right) = (*operands.first()?, operands.get(1).copied());
+    if let Some(switch) = &block.switch {
+        let keys = switch.cases.iter().filter(|case| (case.1 == next) != (switch.default == next));
+        let keys = Vec::from_iter(keys.map(|case| (case.0, case.0)));
+        return Some((left, if switch.default == next { complement(keys) } else { keys }));
+    }
+    let branch = block.branch.as_ref()?;
+    let (value, constant, is_swapped) = match right.map_or(Some(0), |it| definitions.integer(it)) {
+        Some(constant) => (left, constant, false),
+        None => (right?, definitions.integer(left)?, true),
+    };
+    let (exactly, up_to, from) = (vec![(constant, constant)], vec![(i32::MIN, constant)], vec![(constant, i32::MAX)]);
+    let (up_to, from) = if is_swapped { (from, up_to) } else { (up_to, from) };
+    let (ranges, holds) = match branch.comparison {
+        Comparison::Equal => (exactly, true),
+        Comparison::NotEqual => (exactly, false),
+        Comparison::AtMost => (up_to, true),
+        Comparison::Greater => (up_to, false),
+        Comparison::AtLeast => (from, true),
+        Comparison::Less => (from, false),
+    };
+    let ranges = if holds == (next == branch.if_true) { ranges } else { complement(ranges) };
+    Some((value, ranges))
 }
 
 /// The values outside some ranges that do not overlap.

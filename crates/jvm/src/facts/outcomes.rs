@@ -26,7 +26,7 @@ pub(super) enum Outcome<'a> {
 pub(super) struct Branches<'a> {
     class: &'a Class,
     body: &'a Body<'a>,
-    definitions: Definitions<'a>,
+    pub(super) definitions: Definitions<'a>,
 }
 
 impl<'a> Branches<'a> {

@@ -1,6 +1,6 @@
 //! The facts that are known before any method is reached.
 
-use super::{Cell, Facts, Relation, objects};
+use super::{Cell, Facts, Relation, objects, shapes};
 use crate::classfile::{Class, Flags, Malformed, descriptor};
 use crate::classpath::{Source, corrupt};
 use crate::{ClassPath, Error, Start};
@@ -53,6 +53,9 @@ fn application_class(class: &Class, source: Source, facts: &mut Facts) -> Result
     facts.mentioned.push(class.name.to_string());
     if source.is_input() {
         facts.add(Relation::InputClass, [this]);
+    }
+    if facts.wants(Relation::CodeSize) {
+        shapes::extract(class, this, facts)?;
     }
     for annotation in class.annotations(None)? {
         let annotation = facts.type_name(descriptor::class_name(&annotation));
