@@ -31,6 +31,7 @@ mod packaging;
 mod report;
 mod run;
 mod sharp_clients;
+mod summaries;
 mod support;
 mod sweep;
 mod taint;
