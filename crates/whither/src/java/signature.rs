@@ -2,6 +2,8 @@
 
 /// How the name of a proxy's class starts. It goes on with the call that makes the proxy, and so holds a signature.
 pub(crate) const PROXY: &str = "$Proxy in ";
+/// What the signature has of a method through which `sharp` calls back what a class overrides.
+pub(crate) const CALLBACKS: &str = ": void $callbacks";
 
 /// A method such as `<a.B: void m(int)>`, or a field such as `<a.B: int f>`.
 pub(crate) struct Signature<'a> {
@@ -39,11 +41,9 @@ pub(crate) fn ends_with_parts(path: &str, end: &str) -> bool {
     path.strip_suffix(end).is_some_and(|before| before.is_empty() || before.ends_with('.'))
 }
 
-/// What to call an object that has no site. Where the source has no call to name it after, a summary names it after a
-/// statement of its own.
+/// What to call an object that has no site. One that the JDK passes to a callback is named after a hidden method.
 pub(crate) fn unplaced(object: &str, class: &str) -> String {
-    let is_of_summary = object.starts_with('<') && object.contains(&format!("/new {class}"));
-    if is_of_summary { format!("{class} from the JDK") } else { object.to_owned() }
+    if object.contains(CALLBACKS) { format!("{class} from the JDK") } else { object.to_owned() }
 }
 
 #[cfg(test)]

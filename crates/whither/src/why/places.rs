@@ -4,13 +4,11 @@
 //! generate for a call starts with the call's: `<a.B: void m()>/7/result`.
 
 use super::rerun::Rerun;
-use crate::java::signature::{PROXY, Signature, unplaced};
+use crate::java::signature::{CALLBACKS, PROXY, Signature, unplaced};
 
 /// The method that stands for whatever calls the program.
 pub(super) const OUTSIDE: &str = "<outside>";
 const LAMBDA: &str = "$$Lambda$";
-/// What the signature has of a method through which `sharp` calls back what a class overrides.
-const CALLBACKS: &str = ": void $callbacks";
 
 #[derive(Clone)]
 pub(super) struct Place {

@@ -131,7 +131,7 @@ impl Rerun<'_> {
 pub(super) fn origin(run: &mut Rerun<'_>, step: &[Statement<'_>]) -> Option<Event> {
     let [method, variable, object] = find(step, "Alloc")? else { return None };
     if is_forwarder_of_callbacks(method) {
-        let text = format!("{}, for a method that is", run.describe(object));
+        let text = format!("{}, made for a method that is", run.describe(object));
         return Some(Event::Callback { call: variable.clone(), kind: "allocation", text });
     }
     let call = match run.owner(variable) {

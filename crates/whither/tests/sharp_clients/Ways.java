@@ -44,6 +44,8 @@ public class Ways {
             Object cause = wrapper.getCause(); cause = null;
         }
         new TreeMap<Object, Object>(map).entrySet().forEach(entry -> eat(entry));
-        args = null;
+        java.net.CookieHandler.setDefault(new java.net.CookieManager() {
+            public void put(java.net.URI from, Map<String, List<String>> headers) {}
+        });
     }
 }

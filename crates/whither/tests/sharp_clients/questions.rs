@@ -72,7 +72,7 @@ fn lines_exports_and_the_report_have_the_application() {
     let apple = format!("Ways$Apple at Ways.java:{}", line_of(&source, "new Apple()"));
     let line = line_of(&source, "list.get(0)");
     assert_eq!(desk.answer(&words(&format!("query out points-to Ways.main got --line {line}"))), [apple]);
-    assert_in_users_terms(&desk.run(&words("query out points-to Ways.eat eaten")).0);
+    assert_eq!(desk.answer(&words("query out points-to Ways$1.put headers")), ["java.util.Map from the JDK"]);
 
     let each = format!(r#"void eat(java.lang.Object)>","Ways.java",{}"#, line_of(&source, "list.forEach"));
     assert_contains(&desk.run(&words("export out --format csv")).0, &[&each]);

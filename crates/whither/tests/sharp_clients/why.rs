@@ -103,6 +103,7 @@ fn steps_through_summaries_are_told_as_calls_of_the_jdk() {
             &["14 thrown", "44 taken from the ExecutionException made at Ways.java:42"],
         ),
         ("points-to Ways.eat eaten --object java.util.Map$Entry", &["46 java.util.Map$Entry made by TreeMap.entrySet"]),
+        ("points-to Ways$1.put headers", &["47 java.util.Map from the JDK, made for a method that is called back by"]),
         ("calls Ways.main Worker.run", &["38 called back by Thread.start, which then runs Ways$Worker.run"]),
     ] {
         assert_contains(&chains(&desk, question).concat().join("\n"), steps);
