@@ -2,7 +2,7 @@ import java.io.*;
 import java.util.*;
 import java.util.concurrent.*;
 import java.util.logging.Logger;
-
+import static java.util.stream.Collectors.toCollection;
 // What checks find where the JDK is summarised. `support/expect.rs` says how to read the comments.
 public class Checked {
     public static void main(String[] args) throws Exception {
@@ -88,7 +88,10 @@ class Effects {
         sort(new int[2]);
         write(new BufferedWriter(new StringWriter()));
         each(List.of(new Effects()));
+        collect(first, second);
     }
+
+    static void collect(List<Object> from, List<Object> to) { from.stream().collect(toCollection(() -> to)); } //: mod Checked.java:86
 }
 
 class Leaks {
