@@ -20,8 +20,6 @@ const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 
 /// The name and text of the built-in file at `path`.
 pub(crate) fn file(path: &str) -> Option<(String, &'static str)> {
-    if let Ok(d) = std::env::var("LOCAL_RULES") {
-        return std::fs::read_to_string(format!("{d}/{path}")).ok().map(|t| (format!("{PREFIX}{path}"), &*t.leak()));
     FILES.iter().find(|file| file.0 == path).map(|(name, text)| (format!("{PREFIX}{name}"), *text))
 }
 
@@ -33,6 +31,7 @@ pub(crate) fn checks() -> impl Iterator<Item = &'static str> {
 
 /// The name and text of each built-in file of models.
 pub(crate) fn models() -> impl Iterator<Item = (&'static str, &'static str)> {
+    FILES.iter().copied().filter(|file| file.0.ends_with(".models"))
 }
 
 pub(crate) fn is_built_in(name: &str) -> bool {
