@@ -57,6 +57,8 @@ impl Walk<'_> {
         if library.is_value(class) && library.is_final(class) {
             return;
         }
+        // Nothing vouches for the type of what is in a slot, and only objects of this class have the slots below.
+        let place = &if slots.is_empty() { place.clone() } else { self.template.narrowed(place, class) };
         self.hand(place, class, !self.is_brief);
         if slots.is_empty() && !self.is_brief {
             self.keep(place);

@@ -113,6 +113,16 @@ impl Template {
         Word::Variable(name.to_owned())
     }
 
+    /// A place with only those objects of another that have a class. A variable has no others.
+    pub(super) fn narrowed(&mut self, place: &Place, class: &str) -> Place {
+        if place.is_variable() {
+            return place.clone();
+        }
+        let narrowed = Place::local(&format!("{} as {}", place.name(), descriptor::java_name(class)));
+        self.filter(place, &narrowed, class);
+        narrowed
+    }
+
     /// A flow of only the objects of a class.
     pub(super) fn filter(&mut self, from: &Place, to: &Place, class: &str) {
         let to = self.leading_to(to, &format!("{} as {}", from.name(), descriptor::java_name(class)));

@@ -110,9 +110,8 @@ impl<'a> Walk<'a> {
     /// Sends what is taken as each variable to where it is given. If a token is all that is known of a variable, as in
     /// `<T> T unwrap(Class<T>)`, the JDK makes its objects.
     pub(super) fn connect(&mut self) {
-        let is_supplied = |name: &String| {
-            self.taken.iter().any(|it| it.variable == *name && !self.objects.contains(&it.places[0].root))
-        };
+        let is_made = |place: &Place| self.objects.iter().any(|it| place.root.starts_with(it));
+        let is_supplied = |name: &String| self.taken.iter().any(|it| it.variable == *name && !is_made(&it.places[0]));
         let unsupplied = self.given.iter().filter(|it| self.named.contains(&it.variable) && !is_supplied(&it.variable));
         for (name, places) in Vec::from_iter(unsupplied.map(|it| (it.variable.clone(), it.places.clone()))) {
             let bound = Type::class(&self.erasure(&Type::Variable(name)));
