@@ -80,7 +80,7 @@ pub enum Effect {
     Keeps,
     /// It may run the application's code on another thread.
     Async,
-    /// It runs none of the application's code, although it may keep some for later calls.
+    /// It runs none of the code that its receiver has or keeps.
     Idle,
     /// Objects go from the first place to the second.
     Flow(Place, Place),

@@ -37,15 +37,14 @@ impl Walk<'_> {
             }
         }
         let is_value = library.is_value(&class.name);
-        if !self.is_callback && !(is_value && library.is_final(&class.name)) {
-            self.hand(this, &class.name, true);
+        if self.is_callback || is_value && library.is_final(&class.name) {
+            return;
         }
+        self.hand(this, &class.name, true);
         if !self.is_brief && !is_value {
             self.keeper = Some(this.clone());
-            if !self.is_callback {
-                let this = self.template.read(this);
-                self.template.add(Relation::SummaryKeeps, [this]);
-            }
+            let this = self.template.read(this);
+            self.template.add(Relation::SummaryKeeps, [this]);
         }
     }
 
