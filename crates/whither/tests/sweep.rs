@@ -95,6 +95,8 @@ impl<'a> Run<'a> {
             let allowed = exact.flat_map(|line| classes(line).into_iter().map(move |it| format!("saw {line} {it}")));
             faults
                 .extend(allowed.filter(|it| !self.log.lines().any(|line| line == it)).map(|it| format!("extra: {it}")));
+            let ill_typed = findings(desk, &[repository(FOLDER).join("typed.dl").to_str().unwrap()]);
+            faults.extend(ill_typed.iter().map(|it| format!("ill-typed: {it}")));
             faults.extend(reachable.get("Probe.never").map(|it| format!("extra: {it}")));
         }
         faults

@@ -122,9 +122,25 @@ class Passages {
         Probe.saw(((Map<?, ?>) HashMap.class.getConstructor(Map.class).newInstance(Map.of(1, new Day()))).get(1));
     }
 
+    /** An array has a type that no signature gives, and another variable knows it only as an Object[]. */
+    static void arrays() {
+        Object[] any = Arrays.copyOf(new Object[] {"text", null}, 2, String[].class);
+        try { any[1] = new Load(); } catch (ArrayStoreException e) { first((String[]) any); }
+        Object[] jobs = Arrays.copyOf(new Object[1], 1, Job[].class);
+        ((Job[]) jobs)[0] = new Job();
+        Probe.saw(jobs[0]);
+        Probe.saw(((Job[]) jobs)[0]);  //: exactly
+        first((String[]) new java.util.EventObject(new String[] {"text"}).getSource());
+        text((String) "text".subSequence(0, 1));
+    }
+
+    static void first(String[] all) { text(all[0]); }
+    static void text(String it) { Probe.saw(it); }  //: exactly
+
     public static void main(String[] args) throws Exception {
         threads();
         holders();
         mirrors();
+        arrays();
     }
 }
