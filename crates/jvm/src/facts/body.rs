@@ -381,12 +381,12 @@ impl<'a> Writer<'a> {
 
     /// The name and site of what `statement` allocates. Copies of a subroutine share it.
     pub(super) fn site(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
-        let mut made = descriptor::java_name(class);
-        if self.is_empty_array(class, statement) {
-            // The rules know such an array by its name, since they cannot negate a fact that comes on demand.
-            made.insert(made.len() - 1, '0');
+        let object = self.local(format_args!("new {}@{}", descriptor::java_name(class), statement.offset));
+        if class.starts_with('[') {
+            let length = if self.is_empty_array(class, statement) { "zero" } else { "any" };
+            let length = self.facts.symbol(length);
+            self.facts.add(Relation::SiteLength, [object, length]);
         }
-        let object = self.local(format_args!("new {made}@{}", statement.offset));
         let file = self.facts.symbol(&self.origin.class.file());
         self.facts.add(Relation::HeapSite, [object, file, Cell::Number(statement.line)]);
         object

@@ -38,7 +38,7 @@ relations! {
     StringLiteral 2, Spelled 2, StringConstant 2, ClassConstant 2, HandleConstant 5, NamesClass 2,
     MethodScope 2, CallScope 2, Throw 2, Catch 5,
     Initializes 2, InitializesFirst 2, Initializer 2,
-    HeapType 2, HeapSite 3, HeapElement 2, StandIn 1, Shared 1,
+    HeapType 2, HeapSite 3, SiteLength 2, HeapElement 2, StandIn 1, Shared 1,
     Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, Overrides 2, Extends 2,
     MissingClass 1, Misses 3, MissesMember 4, MissingAncestor 3, Extensible 2,
     ClassKind 2, PublicClass 1, MethodOf 4, MethodKind 3, MethodSelector 2, MethodAccess 2, ParameterType 3, ResultType 2,
