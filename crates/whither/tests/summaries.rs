@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use whither_testkit::java;
 
+use crate::support::expect::line_of;
 use crate::support::{Desk, assert_contains, files, repository, words};
 
 const SOURCE: &str = "public class Main {
@@ -21,20 +22,31 @@ fn desk() -> Desk {
 
 const WITH_MODELS: &str = "analyze classes -a sharp --models own.models";
 
-#[test]
-fn containers_keep_their_contents_apart() {
-    let (desk, source) = (Desk::new(), repository("crates/whither/tests/summaries/Fruit.java"));
+/// Each variable of the program's `main` whose name starts with `from` has just the apple.
+fn keeps_the_apple_apart(class: &str, homes: &[std::path::PathBuf]) {
+    let (desk, source) = (Desk::new(), repository(&format!("crates/whither/tests/summaries/{class}.java")));
     java::compile(&java::home(), std::slice::from_ref(&source), &desk.path("classes"));
     let text = std::fs::read_to_string(source).unwrap();
+    let apple = format!("{class}$Apple at {class}.java:{}", line_of(&text, "apple = new Apple()"));
     let variables = BTreeSet::from_iter(text.split_whitespace().filter(|word| word.starts_with("from")));
     assert!(variables.len() > 10);
-    for home in java::homes() {
+    for home in homes {
         desk.run(&["analyze", "classes", "-a", "sharp", "--jdk", home.to_str().unwrap()]);
         for variable in &variables {
-            let objects = desk.answer(&["query", "out", "points-to", "Fruit.main", variable]);
-            assert_eq!(objects, ["Fruit$Apple at Fruit.java:12"], "{variable}, on {}", home.display());
+            let objects = desk.answer(&["query", "out", "points-to", &format!("{class}.main"), variable]);
+            assert_eq!(objects, [&*apple], "{variable}, on {}", home.display());
         }
     }
+}
+
+#[test]
+fn the_jdks_containers_keep_their_contents_apart() {
+    keeps_the_apple_apart("Fruit", &java::homes());
+}
+
+#[test]
+fn so_do_the_applications_own_containers_accessors_and_factories() {
+    keeps_the_apple_apart("Orchard", &[java::home()]);
 }
 
 #[test]

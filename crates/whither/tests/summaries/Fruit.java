@@ -48,7 +48,7 @@ public class Fruit {
         Object either = args.length > 0 ? apple : pear, fromTest = null;
         if (either instanceof Apple) fromTest = either;
 
-        Object ofRecord = new Pair(apple, pear).left();
+        Object fromRecord = new Pair(apple, pear).left();
         other = new Pair(pear, apple).left();
     }
 }
