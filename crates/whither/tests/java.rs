@@ -56,7 +56,10 @@ fn programs(home: &Path) -> Vec<PathBuf> {
 
 /// Compiles the programs, with a class `All` that runs each.
 fn compile(desk: &Desk, home: &Path) {
-    let mut sources = programs(home);
+    compile_all(desk, home, programs(home));
+}
+
+fn compile_all(desk: &Desk, home: &Path, mut sources: Vec<PathBuf>) {
     let calls: String = sources.iter().map(|it| format!("{}.main(args);", it.file_stem().unwrap().display())).collect();
     let all = format!(
         "class All {{ public static void main(String[] args) throws Throwable {{ Linked.main(args); {calls} }} }}"
@@ -180,7 +183,9 @@ fn programs_get_what_they_expect_on_every_jdk() {
 fn programs_get_what_they_expect_from_sharp_on_every_jdk() {
     for home in java::homes() {
         let desk = Desk::new();
-        compile(&desk, &home);
+        // `ci` misses some of what those of `sharp/` run.
+        let more = files(&repository("crates/whither/tests/java/sharp"), "java");
+        compile_all(&desk, &home, [programs(&home), more].concat());
         desk.run(&["analyze", "classes", "--main", "All", "-a", "sharp", "--jdk", home.to_str().unwrap()]);
         assert_eq!(failures(&desk, &home).join("\n"), "", "on {}", home.display());
         assert_eq!(missed(&desk, &observed(&desk, &home)), [], "on {}", home.display());

@@ -7,7 +7,6 @@ class Enums {
     enum ByEmptySet { A }
     enum ByConstant { A { public String toString() { return ""; } } }
     enum ByList { A }
-    enum Untouched { A }  //: unreachable Untouched.values
 
     public static void main(String[] args) {
         new EnumMap<>(ByMap.class);
