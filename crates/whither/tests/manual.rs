@@ -74,6 +74,13 @@ fn pages_with_their_own_programs() {
 }
 
 #[test]
+fn pages_about_summaries() {
+    for page in ["sharp", "models"] {
+        follow(page, &Desk::new(), &whither_testkit::java::home());
+    }
+}
+
+#[test]
 #[ignore = "needs Debian's libantlr-java"]
 fn pages_about_antlr() {
     let desk = Desk::new();

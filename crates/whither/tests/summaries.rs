@@ -41,7 +41,7 @@ fn keeps_the_apple_apart(class: &str, homes: &[std::path::PathBuf]) {
 
 #[test]
 fn the_jdks_containers_keep_their_contents_apart() {
-    keeps_the_apple_apart("Fruit", &java::homes());
+    keeps_the_apple_apart("Fruit", &Vec::from_iter(java::homes()));
 }
 
 #[test]
