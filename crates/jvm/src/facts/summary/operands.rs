@@ -61,7 +61,7 @@ impl Walk<'_> {
     pub(super) fn result(&mut self, ty: &Type) {
         let result = Place::local("result");
         match ty {
-            _ if self.is_callback => return self.take(&Port::at(&result), ty),
+            _ if self.is_callback => self.take(&Port::at(&result), ty),
             Type::Class(class, arguments) if class != OBJECT && !self.library.is_value(class) => {
                 let made = self.give_object(&Port::at(&result), class, arguments);
                 let variable = self.template.read(&made);
