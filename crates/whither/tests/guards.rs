@@ -26,6 +26,14 @@ const SOURCE: &str = r#"public class Main {
     static void otherwise(Object o) { if (o instanceof Apple) kept = o; else kept = (Pear) o; } //: cast Main$Stone !Main$Apple
     static void after(Object o) { if (o instanceof Apple) kept = o; kept = (Apple) o; } //: cast Main$Pear Main$Stone
     static void another(Object o) { Object other = new Apple(); if (other instanceof Apple) kept = (Apple) o; } //: cast Main$Pear
+    static void twice(Object o) {
+        kept = (Apple) o; //: cast Main$Pear Main$Stone
+        kept = (Apple) o;
+    }
+    static void caught(Object o) {
+        try { kept = (Apple) o; } catch (ClassCastException e) { failed(e); } //: cast Main$Pear Main$Stone
+        kept = (Apple) o; //: cast Main$Pear Main$Stone
+    }
     static void loop(Object o) {
         Object next = new Apple();
         if (!(next instanceof Apple)) return;
@@ -40,6 +48,8 @@ const SOURCE: &str = r#"public class Main {
             try { otherwise(o); } catch (ClassCastException e) { failed(e); }
             try { after(o); } catch (ClassCastException e) { failed(e); }
             try { another(o); } catch (ClassCastException e) { failed(e); }
+            try { twice(o); } catch (ClassCastException e) { failed(e); }
+            try { caught(o); } catch (ClassCastException e) { failed(e); }
             try { loop(o); } catch (ClassCastException e) { failed(e); }
         }
     }
