@@ -68,7 +68,10 @@ def measure(name: str, sides: list[Side], runs: int) -> list[float]:
         arguments = pool.submit(arguments_of, name, work).result()
         turns = [[side.analyze(arguments, work) for side in sides] for _ in range(runs)]
         costs = [median(it) for it in zip(*turns, strict=True)]
-        figures = [[it.seconds, it.mebibytes, *pool.submit(side.counts, work).result()] for side, it in zip(sides, costs, strict=True)]
+        figures = [
+            [it.seconds, it.mebibytes, *pool.submit(side.counts, work).result()]
+            for side, it in zip(sides, costs, strict=True)
+        ]
         found = "-" if name == EXAMPLE else " / ".join(pool.submit(it.found, name, work).result() for it in sides)
     pairs = list(zip(*figures, strict=True))
     row(name, "{:.2g} / {:.2g}".format(*pairs[0]), *(f"{old:,.0f} / {new:,.0f}" for old, new in pairs[1:]), found)
@@ -77,7 +80,9 @@ def measure(name: str, sides: list[Side], runs: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("programs", nargs="*", default=[EXAMPLE, *CORPUS], help=f"any of {EXAMPLE}, {', '.join(CORPUS)}")
+    parser.add_argument(
+        "programs", nargs="*", default=[EXAMPLE, *CORPUS], help=f"any of {EXAMPLE}, {', '.join(CORPUS)}"
+    )
     parser.add_argument("--runs", type=int, default=3, help="of each side (default 3)")
     options = parser.parse_args()
     if unknown := set(options.programs) - {EXAMPLE, *CORPUS}:
