@@ -64,7 +64,7 @@ fn an_object_with_a_missing_ancestor_may_pass_a_test_or_fail_it() {
                 Object failure = new Failure(), job = new Job();
                 Exception passes = (Exception) failure;
                 ((Runnable) job).run();
-                Closed closed = (Closed) failure;
+                Closed closed = failure instanceof Exception ? (Closed) failure : null;
                 Root noClass = (Root) job;
             }
         }
