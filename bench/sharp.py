@@ -41,8 +41,8 @@ class Side:
         """Reachable methods, cast findings and crowded variables, all of the application."""
         (work / "crowded.dl").write_text(CROWDED)
         summary = json.loads((work / self.analysis / "summary.json").read_text())
-        casts = re.findall(r"(?m)^findings: (\d+)", self.ask("check", work, "casts", "--exit-zero"))
-        crowded = re.findall(r"crowded: (\d+)", self.ask("check", work, "crowded.dl"))
+        casts = re.findall(r"(?m)^findings: (\d+)", self.ask("check", work, "casts", "--exit-zero").replace(",", ""))
+        crowded = re.findall(r"crowded: (\d+)", self.ask("check", work, "crowded.dl").replace(",", ""))
         return [summary["reachable_application_methods"], int(casts[0]), int(crowded[0])]
 
     def found(self, name: str, work: Path) -> str:
