@@ -1,0 +1,42 @@
+//! Warns of the gaps that most likely come from how the analysis was run.
+
+use anyhow::Result;
+use whither_datalog::message::{grouped, printable};
+use whither_datalog::{Monitor, WarningKind};
+use whither_runtime::Database;
+
+use crate::relations::analysis::{LogLine, MissingMember, UnmatchedLogLine};
+use crate::relations::stored::MissingClass;
+use crate::relations::{Relation, running};
+
+/// How many missing classes a warning names.
+const EXAMPLES: usize = 3;
+
+pub(super) fn of_gaps(database: &Database, monitor: &Monitor) -> Result<()> {
+    let count = |relation| running::size(database, relation).map(grouped);
+    let warn = |message: String| monitor.warn(WarningKind::NotFollowed, message);
+    let classes = Vec::from_iter(running::tuples::<MissingClass>(database)?.take(EXAMPLES).map(|it| it.class));
+    if !classes.is_empty() {
+        let (count, examples) = (count(<MissingClass>::DECLARATION)?, classes.join(", "));
+        warn(format!("missing classes: {count}, such as {examples}; calls into them are not followed"));
+    }
+    if let Some(MissingMember { signature }) = running::tuples::<MissingMember>(database)?.next() {
+        warn(format!(
+            "methods and fields that their classes lack: {}, such as {}; was the program built against another version \
+             of a jar or of the JDK?",
+            count(<MissingMember>::DECLARATION)?,
+            printable(&signature)
+        ));
+    }
+    if let Some(example) = running::tuples::<UnmatchedLogLine>(database)?.next() {
+        let UnmatchedLogLine { class, method, line, kind, target } = example;
+        warn(format!(
+            "--reflection-log: {} of its {} calls match no reachable call, or name a target that does not exist, such \
+             as {}; they are not followed",
+            count(<UnmatchedLogLine>::DECLARATION)?,
+            count(<LogLine>::DECLARATION)?,
+            printable(&format!("{kind};{target};{class}.{method};{line}"))
+        ));
+    }
+    Ok(())
+}
