@@ -5,7 +5,8 @@
 
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{Atom, Program, RelationId, Rule};
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_compiler::ir::{Atom, Program, RelationId, Rule, Var};
 use whither_store::Repr;
 use whither_syntax::Diagnostic;
 
@@ -36,20 +37,21 @@ pub(crate) struct Domain {
 pub(crate) struct Domains {
     pub(crate) all: Vec<Domain>,
     /// By relation and column. A relation that is not used has none.
-    pub(crate) of_column: Vec<Vec<usize>>,
+    pub(crate) of_column: IdVec<RelationId, Vec<usize>>,
     /// By rule and variable. A constant or unused variable has none.
-    pub(crate) of_variable: Vec<Vec<Option<usize>>>,
+    pub(crate) of_variable: Vec<IdVec<Var, Option<usize>>>,
 }
 
 /// The name of a declared type as an order writes it, unless it is built in.
 pub(crate) fn type_name(declared: &str) -> Option<String> {
-    (!["number", "unsigned", "float", "symbol"].contains(&declared)).then(|| declared.replace(' ', ""))
+    let is_built_in = ["number", "unsigned", "float", "symbol"].contains(&declared);
+    if is_built_in { None } else { Some(declared.replace(' ', "")) }
 }
 
 impl Domains {
     pub(crate) fn new(program: &Program, used: &[RelationId], rules: &[(&Rule, Plan)]) -> Result<Self, Diagnostic> {
         let (mut classes, mut typed) = (UnionFind::<usize>::new(0), FxHashMap::default());
-        let mut of_column = vec![Vec::new(); program.relations.len()];
+        let mut of_column = id_vec![Vec::new(); program.relations.len()];
         for &id in used {
             let relation = &program.relations[id];
             for (column, &(_, repr)) in relation.columns.iter().enumerate() {
@@ -62,7 +64,7 @@ impl Domains {
         }
         let mut of_variable = Vec::new();
         for (rule, plan) in rules {
-            let mut own = vec![None; rule.variables.len()];
+            let mut own = id_vec![None; rule.variables.len()];
             let mut links = Vec::new();
             let mut link = |atom: &Atom, keys: usize| {
                 links.extend(atom.arguments.iter().copied().zip(of_column[atom.relation].iter().copied()).take(keys))
@@ -119,7 +121,9 @@ impl Domains {
             let name = name.filter(|name| self.find(name).is_none());
             let Domain { names, has_columns, .. } = &mut self.all[self.of_column[id][column]];
             *has_columns = true;
-            names.extend(name.filter(|_| names.is_empty()));
+            if names.is_empty() {
+                names.extend(name);
+            }
         }
         for (index, domain) in self.all.iter_mut().enumerate().filter(|it| it.1.names.is_empty()) {
             domain.names.push(format!("_{index}"));
@@ -153,7 +157,7 @@ impl Domains {
                 Action::Compute { .. } | Action::Join { is_size: true, .. } => listed.extend(&step.variables),
                 Action::Join { .. } | Action::Absent { .. } => {}
             });
-            let is_path = |it: &usize| of_variable[*it].is_some_and(|domain| self.all[domain].coding == Coding::Paths);
+            let is_path = |it: &Var| of_variable[*it].is_some_and(|domain| self.all[domain].coding == Coding::Paths);
             if let Some(variable) = listed.into_iter().find(is_path) {
                 let message = "the number of a path cannot be in a function, a term, an aggregate or a `forall`";
                 return Err(Diagnostic::error(rule.variables[variable].span, message));

@@ -1,9 +1,8 @@
 //! Evaluates core rules on binary decision diagrams, after Whaley and Lam's bddbddb. It knows no
 //! relation by name.
 //!
-//! It works as a guest of the native [`Engine`], which holds the inputs, the outputs and the values.
-//! It takes over all strata, or, in a program that numbers the paths of a graph, those that deal with
-//! the numbers.
+//! An [`Evaluation`] takes all strata of a [`Database`] or, in a program that numbers the paths of a graph, those that
+//! deal with the numbers. Another evaluator must then take the rest.
 //!
 //! | step | module |
 //! |---|---|
@@ -32,8 +31,8 @@ mod steps;
 use std::time::Duration;
 
 use num_bigint::BigUint;
-use whither_compiler::ir::{Program, RelationId, Rule};
-use whither_engine::{Engine, Error, Host};
+use whither_compiler::ir::{Program, RelationId, Rule, RuleId, StratumId};
+use whither_runtime::{Database, Error, Evaluator, Host};
 use whither_store::Diagram;
 use whither_syntax::Diagnostic;
 
@@ -79,7 +78,7 @@ impl Default for Options {
     }
 }
 
-/// What a run leaves besides the tables of the [`Engine`].
+/// What a run leaves besides the tables of the [`Database`].
 #[derive(Debug, Default)]
 pub struct Outcome {
     /// The order that was used.
@@ -101,21 +100,29 @@ pub struct Outcome {
 /// The part of a program that runs on diagrams, ready to run.
 pub struct Evaluation {
     options: Options,
-    /// The strata that the native engine evaluates first, and those that this one does.
-    before: Vec<usize>,
-    strata: Vec<usize>,
-    /// For each of the latter, its rules other than facts, each with its index in the program if it has one.
-    rules: Vec<Vec<(Option<usize>, Rule)>>,
+    /// The strata that it takes.
+    strata: Vec<StratumId>,
+    /// For each of those, its rules other than facts, each with its index in the program if it has one.
+    rules: Vec<Vec<(Option<RuleId>, Rule)>>,
     /// One for each of those rules, in order.
     plans: Vec<Plan>,
     domains: Domains,
     places: Places,
     order: Order,
+    outcome: Outcome,
 }
 
 /// Whether the program numbers paths, which only this engine can do.
 pub fn is_needed(program: &Program) -> bool {
-    program.strata.iter().flat_map(|stratum| &stratum.relations).any(|&it| program.relations[it].paths().is_some())
+    program.needed().any(|it| program.relations[it].paths().is_some())
+}
+
+/// An error for each construct that this engine would have to evaluate and cannot.
+pub fn refusals(program: &Program) -> Vec<Diagnostic> {
+    match share::strata(program) {
+        Ok(strata) => share::refusals(program, &strata),
+        Err(fault) => vec![fault],
+    }
 }
 
 /// Why a program cannot run on this engine.
@@ -134,18 +141,21 @@ impl From<Diagnostic> for Refusal {
 }
 
 impl Evaluation {
-    /// Plans the program of `engine`.
-    pub fn new(engine: &Engine, options: Options) -> Result<Self, Refusal> {
-        let program = engine.program();
-        let (before, strata) = share::divide(program)?;
-        share::check(program, &strata)?;
+    /// Plans the program of `database`.
+    pub fn new(database: &Database, options: Options) -> Result<Self, Refusal> {
+        let program = database.program();
+        let strata = share::strata(program)?;
+        let refusals = share::refusals(program, &strata);
+        if !refusals.is_empty() {
+            return Err(Refusal::Program(refusals));
+        }
         let rules: Vec<_> = strata.iter().map(|&stratum| program.derivations(&program.strata[stratum])).collect();
         let mut planned = Vec::new();
         for (&stratum, rules) in strata.iter().zip(&rules) {
             let recursive = &program.strata[stratum].relations;
-            planned.extend(rules.iter().map(|(_, rule)| (rule, Plan::new(engine, rule, recursive))));
+            planned.extend(rules.iter().map(|(_, rule)| (rule, Plan::new(database, rule, recursive))));
         }
-        let mut relations: Vec<_> = strata.iter().flat_map(|&it| whither_engine::used_by(program, it)).collect();
+        let mut relations: Vec<_> = strata.iter().flat_map(|&it| program.used_by(it)).collect();
         relations.sort_unstable();
         relations.dedup();
         let domains = Domains::new(program, &relations, &planned)?;
@@ -160,26 +170,16 @@ impl Evaluation {
             (None, None) => usual,
         };
         let plans = planned.into_iter().map(|it| it.1).collect();
-        Ok(Self { options, before, strata, rules, plans, domains, places, order })
+        Ok(Self { options, strata, rules, plans, domains, places, order, outcome: Outcome::default() })
     }
 
-    /// Computes all relations of `engine`, each on the engine that it falls to.
-    pub fn run(&self, engine: &mut Engine, host: &mut dyn Host) -> Result<Outcome, Error> {
-        engine.run_strata(&self.before, host)?;
-        let given = Given::take(self, engine)?;
-        let (order, trials) = match self.options.search {
-            Some(time) => search::run(self, &given, time, engine, host)?,
-            None => (self.order.clone(), Vec::new()),
-        };
-        let outcome = solver::solve(self, &given, &order, engine, host)?;
-        drop(given);
-        self.strata.iter().for_each(|&stratum| engine.finish(stratum));
-        engine.run(host)?;
-        Ok(Outcome { order: order.text(&self.domains), trials, ..outcome })
+    /// Takes what the run has left beside the database's tables. Before a run that is nothing.
+    pub fn take_outcome(&mut self) -> Outcome {
+        std::mem::take(&mut self.outcome)
     }
 
     /// Each rule with its plan.
-    fn planned(&self) -> impl Iterator<Item = (&(Option<usize>, Rule), &Plan)> {
+    fn planned(&self) -> impl Iterator<Item = (&(Option<RuleId>, Rule), &Plan)> {
         self.rules.iter().flatten().zip(&self.plans)
     }
 
@@ -191,5 +191,32 @@ impl Evaluation {
             text += &self.places.explain(program, &self.domains, index, rule, plan);
         }
         text
+    }
+}
+
+/// It must be run with the database that it was planned for.
+impl Evaluator for Evaluation {
+    fn refusals(&self, program: &Program) -> Vec<Diagnostic> {
+        refusals(program)
+    }
+
+    fn takes(&self, stratum: StratumId) -> bool {
+        self.strata.binary_search(&stratum).is_ok()
+    }
+
+    fn evaluate(&mut self, database: &mut Database, strata: &[StratumId], host: &mut dyn Host) -> Result<(), Error> {
+        if strata != self.strata {
+            return Err(Error::Program(
+                "the BDD engine must be the first evaluator, as it takes its strata at once".to_owned(),
+            ));
+        }
+        let given = Given::take(self, database)?;
+        let (order, trials) = match self.options.search {
+            Some(time) => search::run(self, &given, time, database, host)?,
+            None => (self.order.clone(), Vec::new()),
+        };
+        let outcome = solver::solve(self, &given, &order, database, host)?;
+        self.outcome = Outcome { order: order.text(&self.domains), trials, ..outcome };
+        Ok(())
     }
 }

@@ -3,7 +3,7 @@
 //! `Field Var[0]*Var[1] Heap[0] Heap[1]` lists groups from the top. The copies of a group are
 //! interleaved, with the highest bits first. `Var` alone is all of its copies.
 
-use whither_compiler::ir::{DirectiveKind, Program, Rule};
+use whither_compiler::ir::{DirectiveKind, Program, Rule, Var};
 
 use crate::domains::{self, Coding, Domains};
 use crate::places::{Place, Places};
@@ -67,7 +67,9 @@ impl Order {
                     if groups.concat().contains(&place) {
                         return Err(format!("the order has `{}` twice", place.text(domains)));
                     }
-                    groups.last_mut().into_iter().for_each(|group| group.push(place));
+                    if let Some(group) = groups.last_mut() {
+                        group.push(place);
+                    }
                 }
             }
         }
@@ -113,8 +115,11 @@ impl Order {
             let own: Vec<Place> = self.0.concat().into_iter().filter(|place| place.domain == domain).collect();
             let at = self.0.iter().position(|group| group.contains(&own[0])).unwrap_or_default();
             for copies in [own.clone(), own.iter().rev().copied().collect()] {
-                let apart =
-                    Some(copies.iter().map(|&place| vec![place]).collect()).filter(|_| about.coding != Coding::Paths);
+                // The copies of the numbers of paths must stay interleaved.
+                let apart = match about.coding {
+                    Coding::Paths => None,
+                    _ => Some(copies.iter().map(|&place| vec![place]).collect()),
+                };
                 for replacement in apart.into_iter().chain([vec![copies]]) {
                     let mut groups = self.0.clone();
                     groups.iter_mut().for_each(|group| group.retain(|place| place.domain != domain));
@@ -148,7 +153,7 @@ fn preferences(program: &Program, domains: &Domains, rules: &[(&Rule, Plan)]) ->
         }
     };
     for ((_, plan), of_variable) in rules.iter().zip(&domains.of_variable) {
-        let of = |variables: Vec<usize>| variables.into_iter().filter_map(|it| of_variable[it]).collect::<Vec<_>>();
+        let of = |variables: Vec<Var>| variables.into_iter().filter_map(|it| of_variable[it]).collect::<Vec<_>>();
         plan::walk(&plan.steps, &mut |step| {
             let Action::Join { atom, is_recursive, .. } = &step.action else { return };
             let is_derived = !program.relations[atom.relation].has(DirectiveKind::Input);
@@ -157,9 +162,9 @@ fn preferences(program: &Program, domains: &Domains, rules: &[(&Rule, Plan)]) ->
                 let keys: Vec<usize> = keys.iter().copied().filter(|key| key != last).collect();
                 prefer(&keys, &[*last], weight);
             }
-            let (mut matched, new): (Vec<usize>, Vec<usize>) =
+            let (mut matched, new): (Vec<Var>, Vec<Var>) =
                 step.variables.iter().partition(|it| step.before.contains(it));
-            let old: Vec<usize> = step.before.iter().copied().filter(|it| !matched.contains(it)).collect();
+            let old: Vec<Var> = step.before.iter().copied().filter(|it| !matched.contains(it)).collect();
             if !old.is_empty() && !new.is_empty() {
                 matched.retain(|it| Some(it) != atom.arguments.last());
                 prefer(&of(matched), &of([old, new].concat()), weight);

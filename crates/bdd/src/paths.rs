@@ -19,7 +19,7 @@ use oxidd::BooleanFunction;
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 use whither_compiler::ir::{Program, Relation, RelationId};
-use whither_engine::Engine;
+use whither_runtime::Database;
 use whither_store::text::Style;
 use whither_store::{Repr, SortedRows};
 use whither_syntax::Diagnostic;
@@ -52,7 +52,7 @@ pub(crate) fn numbers(relation: &Relation) -> std::ops::Range<usize> {
 
 impl Settings {
     pub(crate) fn of(program: &Program, relation: &Relation) -> Result<Self, Diagnostic> {
-        let (Some(directive), Some(graph)) = (relation.paths(), relation.driver) else { unreachable!("it has paths") };
+        let (Some(directive), Some(graph)) = (relation.paths(), relation.demand) else { unreachable!("it has paths") };
         let fault = |message: &str| Err(Diagnostic::error(directive.span, message));
         let is_prefix = match directive.get("numbering") {
             None | Some("dense") => false,
@@ -122,9 +122,9 @@ fn log(count: &BigUint) -> usize {
 
 impl Numbering {
     /// The graph is complete. Its edges are taken in the order of their texts, so ids do not matter.
-    pub(crate) fn new(engine: &Engine, Settings { graph, is_prefix, bits }: Settings) -> Self {
-        let reprs = engine.program().relations[graph].reprs();
-        let rows = SortedRows::new(engine.table(graph), &reprs, engine.sets(), engine.values(), Style::Plain);
+    pub(crate) fn new(database: &Database, Settings { graph, is_prefix, bits }: Settings) -> Self {
+        let reprs = database.program().relations[graph].reprs();
+        let rows = SortedRows::new(database.table(graph), &reprs, database.sets(), database.values(), Style::Plain);
         let (mut graph, mut indexes) = (DiGraph::<u32, u32>::new(), FxHashMap::default());
         for tuple in rows.into_tuples() {
             let [from, to] = [tuple[0], tuple[2]].map(|it| *indexes.entry(it).or_insert_with(|| graph.add_node(it)));
@@ -208,7 +208,7 @@ impl Numbering {
     }
 
     /// The relation with these columns, in whichever of the four forms they are.
-    pub(crate) fn relation(&self, space: &mut Space, engine: &Engine, reprs: &[Repr], places: &[Place]) -> Done {
+    pub(crate) fn relation(&self, space: &mut Space, database: &Database, reprs: &[Repr], places: &[Place]) -> Done {
         if places.len() == 1 {
             return Ok(space.all.clone());
         }
@@ -222,7 +222,7 @@ impl Numbering {
         if let [.., Repr::Symbol(domain)] = *reprs {
             self.edges
                 .iter()
-                .for_each(|it| keys.push([it.label, it.target, engine.values().intern(domain, &self.code(it))]));
+                .for_each(|it| keys.push([it.label, it.target, database.values().intern(domain, &self.code(it))]));
             return space.relation(places, keys);
         }
         let mut known = FxHashMap::<_, Bdd>::default();

@@ -7,7 +7,8 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{Atom, Program, Rule};
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_compiler::ir::{Atom, Program, RelationId, Rule, Var};
 use whither_syntax::Diagnostic;
 
 use crate::domains::Domains;
@@ -30,9 +31,9 @@ impl Place {
 
 pub(crate) struct Places {
     /// By relation and column.
-    pub(crate) of_column: Vec<Vec<Place>>,
+    pub(crate) of_column: IdVec<RelationId, Vec<Place>>,
     /// By rule and variable.
-    pub(crate) of_variable: Vec<Vec<Option<Place>>>,
+    pub(crate) of_variable: Vec<IdVec<Var, Option<Place>>>,
     /// By domain.
     pub(crate) copies: Vec<usize>,
 }
@@ -56,7 +57,7 @@ fn elect(domains: &[Option<usize>], votes: Votes) -> Vec<Option<Place>> {
 }
 
 /// Calls `visit` with each argument of the rule's atoms, its relation and column, and what renaming it costs.
-fn each_argument(rule: &Rule, plan: &Plan, mut visit: impl FnMut(usize, usize, usize, u32)) {
+fn each_argument(rule: &Rule, plan: &Plan, mut visit: impl FnMut(Var, RelationId, usize, u32)) {
     let mut atom = |atom: &Atom, keys: usize, weight: u32| {
         let arguments = atom.arguments.iter().enumerate().take(keys).filter(|it| plan.constants[*it.1].is_none());
         arguments.for_each(|(column, &variable)| visit(variable, atom.relation, column, weight));
@@ -78,7 +79,7 @@ impl Places {
             (0..columns.len()).for_each(|at| last_copy[columns[at]] = last_copy[columns[at]].max(earlier(columns, at)));
         }
         // Last columns start in one copy, so that relations share the diagrams of their sets.
-        let first_guess = |(relation, columns): (usize, &Vec<usize>)| -> Vec<Place> {
+        let first_guess = |(relation, columns): (RelationId, &Vec<usize>)| -> Vec<Place> {
             let copy = |at: usize| match pins.get(&relation) {
                 Some(pinned) => pinned[at],
                 None if at + 1 == columns.len() => last_copy[columns[at]],
@@ -86,7 +87,7 @@ impl Places {
             };
             (0..columns.len()).map(|at| Place { domain: columns[at], copy: copy(at) }).collect()
         };
-        let of_column = domains.of_column.iter().enumerate().map(first_guess).collect();
+        let of_column = domains.of_column.iter_enumerated().map(first_guess).collect();
         let mut places = Self { of_column, of_variable: Vec::new(), copies: vec![1; domains.all.len()] };
         places.fit_variables(domains, rules);
         for _ in 0..PASSES {
@@ -100,25 +101,25 @@ impl Places {
     }
 
     fn fit_variables(&mut self, domains: &Domains, rules: &[(&Rule, Plan)]) {
-        let of_rule = |((rule, plan), of_variable): (&(&Rule, Plan), &Vec<Option<usize>>)| {
+        let of_rule = |((rule, plan), of_variable): (&(&Rule, Plan), &IdVec<Var, Option<usize>>)| {
             let mut votes = Votes::default();
             each_argument(rule, plan, |variable, relation, column, weight| {
-                *votes.entry((variable, self.of_column[relation][column].copy)).or_default() += weight;
+                *votes.entry((variable.index(), self.of_column[relation][column].copy)).or_default() += weight;
             });
-            elect(of_variable, votes)
+            elect(&of_variable.raw, votes).into()
         };
         self.of_variable = rules.iter().zip(&domains.of_variable).map(of_rule).collect();
     }
 
-    fn fit_columns(&mut self, domains: &Domains, rules: &[(&Rule, Plan)], pins: &FxHashMap<usize, Vec<usize>>) {
-        let mut votes = vec![Votes::default(); self.of_column.len()];
+    fn fit_columns(&mut self, domains: &Domains, rules: &[(&Rule, Plan)], pins: &FxHashMap<RelationId, Vec<usize>>) {
+        let mut votes = id_vec![Votes::default(); self.of_column.len()];
         for ((rule, plan), places) in rules.iter().zip(&self.of_variable) {
             each_argument(rule, plan, |variable, relation, column, weight| {
                 let copy = places[variable].map_or(0, |place| place.copy);
                 *votes[relation].entry((column, copy)).or_default() += weight;
             });
         }
-        for (relation, votes) in votes.into_iter().enumerate().filter(|it| !pins.contains_key(&it.0)) {
+        for (relation, votes) in votes.into_iter_enumerated().filter(|it| !pins.contains_key(&it.0)) {
             let columns = &domains.of_column[relation];
             let mut chosen: Vec<Place> =
                 elect(&columns.iter().copied().map(Some).collect::<Vec<_>>(), votes).into_iter().flatten().collect();
@@ -139,8 +140,8 @@ impl Places {
         plan: &Plan,
     ) -> String {
         let places = &self.of_variable[index];
-        let list = |variables: &[usize]| {
-            let show = |&it: &usize| Some(format!("{}: {}", rule.variables[it].name, places[it]?.text(domains)));
+        let list = |variables: &[Var]| {
+            let show = |&it: &Var| Some(format!("{}: {}", rule.variables[it].name, places[it]?.text(domains)));
             variables.iter().filter_map(show).collect::<Vec<_>>().join(", ")
         };
         let renames = |atom: &Atom| {
@@ -163,7 +164,7 @@ impl Places {
 }
 
 /// The copies that `.pragma "bdd-columns" "r 0 1"` gives the columns of relations.
-fn pins(program: &Program, domains: &Domains) -> Result<FxHashMap<usize, Vec<usize>>, Diagnostic> {
+fn pins(program: &Program, domains: &Domains) -> Result<FxHashMap<RelationId, Vec<usize>>, Diagnostic> {
     let mut pins = FxHashMap::default();
     for (_, text, span) in program.pragmas.iter().filter(|pragma| pragma.0 == "bdd-columns") {
         let mut words = text.split_whitespace();

@@ -4,18 +4,19 @@
 //! any does, and that a literal which only filters comes as early as it can. So the atoms that a rule
 //! starts with, if they are not recursive, are joined once and for all.
 
+use whither_compiler::ids::{IdSlice, IdVec, id_vec};
 use whither_compiler::ir::{self, Aggregate, Atom, Comparison, Function, Literal, Operator, RelationId, Rule, Var};
-use whither_engine::Engine;
+use whither_runtime::Database;
 use whither_store::Repr;
 
 pub(crate) struct Plan {
     /// For each variable of the rule, its value if it is a constant. A constant takes no bits.
-    pub(crate) constants: Vec<Option<u32>>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) constants: IdVec<Var, Option<u32>>,
+    pub(crate) steps: Vec<Stage>,
     pub(crate) is_recursive: bool,
 }
 
-pub(crate) struct Step {
+pub(crate) struct Stage {
     pub(crate) action: Action,
     /// The variables that have values before it.
     pub(crate) before: Vec<Var>,
@@ -32,9 +33,9 @@ pub(crate) enum Action {
         is_recursive: bool,
     },
     /// A negation. Closed steps bind the variables themselves, so they run only once.
-    Absent { steps: Vec<Step>, is_closed: bool },
+    Absent { steps: Vec<Stage>, is_closed: bool },
     /// The steps keep `inputs` and `own`, which tell their solutions apart.
-    Aggregate { steps: Vec<Step>, aggregate: Aggregate, inputs: Vec<Var>, own: Vec<Var> },
+    Aggregate { steps: Vec<Stage>, aggregate: Aggregate, inputs: Vec<Var>, own: Vec<Var> },
     /// Anything else. It is a circuit if it can be, or else a table for the values that `inputs` have.
     Compute { literal: Literal, inputs: Vec<Var>, circuit: Option<Circuit> },
 }
@@ -65,7 +66,7 @@ impl Circuit {
 }
 
 /// Calls `visit` with each step at any depth.
-pub(crate) fn walk<'a>(steps: &'a [Step], visit: &mut dyn FnMut(&'a Step)) {
+pub(crate) fn walk<'a>(steps: &'a [Stage], visit: &mut dyn FnMut(&'a Stage)) {
     for step in steps {
         visit(step);
         if let Action::Absent { steps, .. } | Action::Aggregate { steps, .. } = &step.action {
@@ -76,8 +77,8 @@ pub(crate) fn walk<'a>(steps: &'a [Step], visit: &mut dyn FnMut(&'a Step)) {
 
 impl Plan {
     /// `recursive` are the relations of the rule's stratum.
-    pub(crate) fn new(engine: &Engine, rule: &Rule, recursive: &[RelationId]) -> Self {
-        let mut planner = Planner { engine, rule, recursive, constants: vec![None; rule.variables.len()] };
+    pub(crate) fn new(database: &Database, rule: &Rule, recursive: &[RelationId]) -> Self {
+        let mut planner = Planner { database, rule, recursive, constants: id_vec![None; rule.variables.len()] };
         let steps = planner.steps(&rule.body, &[], &[], &rule.head.arguments);
         let is_recursive = rule.atoms().any(|(_, atom)| recursive.contains(&atom.relation));
         Self { constants: planner.constants, steps, is_recursive }
@@ -89,21 +90,21 @@ impl Plan {
     }
 }
 
-fn free(constants: &[Option<u32>], variables: &[Var]) -> Vec<Var> {
+fn free(constants: &IdSlice<Var, Option<u32>>, variables: &[Var]) -> Vec<Var> {
     let is_new = |&(index, it): &(usize, &Var)| constants[*it].is_none() && !variables[..index].contains(it);
     variables.iter().enumerate().filter(is_new).map(|it| *it.1).collect()
 }
 
 struct Planner<'a> {
-    engine: &'a Engine,
+    database: &'a Database,
     rule: &'a Rule,
     recursive: &'a [RelationId],
-    constants: Vec<Option<u32>>,
+    constants: IdVec<Var, Option<u32>>,
 }
 
 impl Planner<'_> {
     /// Plans `body`. The variables `outer` are not its own, `given` have values and `kept` are needed after it.
-    fn steps(&mut self, body: &[Literal], outer: &[Var], given: &[Var], kept: &[Var]) -> Vec<Step> {
+    fn steps(&mut self, body: &[Literal], outer: &[Var], given: &[Var], kept: &[Var]) -> Vec<Stage> {
         let mut waiting = self.fold(body, outer);
         let (mut steps, mut bound) = (Vec::new(), free(&self.constants, given));
         while !waiting.is_empty() {
@@ -115,7 +116,7 @@ impl Planner<'_> {
             let (action, before) = (self.action(literal, &bound), bound.clone());
             bound.extend(variables.iter().filter(|it| !before.contains(it)));
             bound.retain(|it| !dropped.contains(it));
-            steps.push(Step { action, before, variables, dropped });
+            steps.push(Stage { action, before, variables, dropped });
         }
         steps
     }
@@ -125,7 +126,8 @@ impl Planner<'_> {
         let mut folded = Vec::new();
         let is_left = |literal: &&Literal| match literal {
             Literal::Constant(variable, value) if !outer.contains(variable) && !folded.contains(variable) => {
-                self.constants[*variable] = Some(self.engine.constant(value, self.rule.variables[*variable].repr));
+                self.constants[*variable] =
+                    Some(self.database.environment().constant(value, self.rule.variables[*variable].repr));
                 folded.push(*variable);
                 false
             }
@@ -146,7 +148,7 @@ impl Planner<'_> {
             Literal::Nested(nested) => nested.inputs.clone(),
             _ => Vec::new(),
         };
-        needed.iter().all(has).then(|| free(&self.constants, &needed))
+        if needed.iter().all(has) { Some(free(&self.constants, &needed)) } else { None }
     }
 
     /// How soon a literal should come, if it can come now.
@@ -202,7 +204,7 @@ impl Planner<'_> {
         let are_apart = |a: Var, b: Var| a != b && is_free(a) && is_free(b) && repr(a) == repr(b);
         match *literal {
             Literal::Constant(variable, ref value) if is_free(variable) => {
-                Some(Circuit::Is(variable, self.engine.constant(value, repr(variable)), true))
+                Some(Circuit::Is(variable, self.database.environment().constant(value, repr(variable)), true))
             }
             Literal::Compare(test @ (Comparison::Equal | Comparison::NotEqual), a, b) => {
                 let holds = test == Comparison::Equal;

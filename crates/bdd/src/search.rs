@@ -4,7 +4,7 @@
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
-use whither_engine::{Engine, Error, Host};
+use whither_runtime::{Database, Error, Host};
 
 use crate::Evaluation;
 use crate::order::Order;
@@ -19,7 +19,7 @@ pub(crate) fn run(
     evaluation: &Evaluation,
     given: &Given,
     time: Duration,
-    engine: &mut Engine,
+    database: &mut Database,
     host: &mut dyn Host,
 ) -> Result<(Order, Trials), Error> {
     let (start, mut trials, mut tried) = (Instant::now(), Trials::new(), FxHashSet::default());
@@ -27,11 +27,13 @@ pub(crate) fn run(
     let (mut best, mut allowed) = (evaluation.order.clone(), time / 3);
     let mut waiting: Vec<Order> =
         [best.clone()].into_iter().chain(best.neighbours(&evaluation.domains)).rev().collect();
-    while let Some(order) = waiting.pop().filter(|_| start.elapsed() < time) {
+    while let Some(order) = waiting.pop()
+        && start.elapsed() < time
+    {
         if !tried.insert(order.clone()) {
             continue;
         }
-        let taken = solver::time(evaluation, given, &order, allowed, engine, host)?;
+        let taken = solver::time(evaluation, given, &order, allowed, database, host)?;
         trials.push((order.text(&evaluation.domains), taken));
         if let Some(taken) = taken {
             (best, allowed) = (order, taken.mul_f64(GAIN));

@@ -1,54 +1,56 @@
 //! Which strata this engine evaluates, and what it cannot.
 
 use rustc_hash::FxHashSet;
-use whither_compiler::ir::{self, Function, Literal, Operator, Program, Rule};
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_compiler::ir::{self, Function, Literal, Operator, Program, RelationId, Rule, StratumId};
 use whither_syntax::Diagnostic;
 
-use crate::{Refusal, paths};
+use crate::paths;
 
-/// The strata that the native engine evaluates first, and those that this one does. In a program
-/// without paths that is none and all. Otherwise this one takes each stratum that touches their
-/// numbers, and whatever lies between two of those.
-pub(crate) fn divide(program: &Program) -> Result<(Vec<usize>, Vec<usize>), Refusal> {
-    let all = 0..program.strata.len();
+/// The strata that this engine evaluates. In a program without paths that is all. Otherwise it is each stratum that
+/// touches their numbers, and whatever lies between two of those.
+pub(crate) fn strata(program: &Program) -> Result<Vec<StratumId>, Diagnostic> {
     if !crate::is_needed(program) {
-        return Ok((Vec::new(), all.collect()));
+        return Ok(program.strata.keys().collect());
     }
-    // Facts on demand come no earlier than the demand for them.
-    let drivers =
-        |stratum: usize| program.strata[stratum].relations.iter().filter_map(|&it| program.relations[it].driver);
-    let used = all.clone().map(|stratum| whither_engine::used_by(program, stratum).into_iter().chain(drivers(stratum)));
-    let used: Vec<Vec<_>> = used.map(Iterator::collect).collect();
+    let prerequisites: IdVec<StratumId, _> = program.strata.keys().map(|it| program.prerequisites(it)).collect();
     let has_numbers = numbered_relations(program);
-    let is_numbering =
-        |stratum: usize| program.strata[stratum].relations.iter().any(|&it| program.relations[it].paths().is_some());
-    let touches: Vec<bool> =
-        all.clone().map(|it| is_numbering(it) || used[it].iter().any(|&it| has_numbers[it])).collect();
-    let (mut is_late, mut is_wanted) = (vec![false; has_numbers.len()], vec![false; has_numbers.len()]);
-    let first = |stratum: usize| program.strata[stratum].relations[0];
-    for stratum in all.clone() {
-        let late = touches[stratum] || used[stratum].iter().any(|&it| is_late[it]);
-        program.strata[stratum].relations.iter().for_each(|&it| is_late[it] = late);
-    }
-    for stratum in all.clone().rev() {
-        if touches[stratum] || program.strata[stratum].relations.iter().any(|&it| is_wanted[it]) {
-            used[stratum].iter().for_each(|&it| is_wanted[it] = true);
+    let touches_numbers = |stratum: StratumId| {
+        program.strata[stratum].relations.iter().any(|&it| program.relations[it].paths().is_some())
+            || prerequisites[stratum].iter().any(|&it| has_numbers[it])
+    };
+    let mut follows_numbers = id_vec![false; program.relations.len()];
+    for (id, stratum) in program.strata.iter_enumerated() {
+        let follows = touches_numbers(id) || prerequisites[id].iter().any(|&it| follows_numbers[it]);
+        for &relation in &stratum.relations {
+            follows_numbers[relation] = follows;
         }
     }
-    for relation in program.strata.iter().flat_map(|it| &it.relations).map(|&it| &program.relations[it]) {
-        if let (Some(directive), Some(graph)) = (relation.paths(), relation.driver) {
-            paths::Settings::of(program, relation)?;
-            if is_late[graph] {
-                return Err(Diagnostic::error(directive.span, "this graph depends on the numbers of paths").into());
+    let mut leads_to_numbers = id_vec![false; program.relations.len()];
+    for (id, stratum) in program.strata.iter_enumerated().rev() {
+        if touches_numbers(id) || stratum.relations.iter().any(|&it| leads_to_numbers[it]) {
+            for &relation in &prerequisites[id] {
+                leads_to_numbers[relation] = true;
             }
         }
     }
-    let (late, early): (Vec<usize>, Vec<usize>) = all.partition(|&stratum| is_late[first(stratum)]);
-    Ok((early, late.into_iter().filter(|&stratum| is_wanted[first(stratum)]).collect()))
+    for relation in program.needed().map(|it| &program.relations[it]) {
+        if let (Some(directive), Some(graph)) = (relation.paths(), relation.demand) {
+            paths::Settings::of(program, relation)?;
+            if follows_numbers[graph] {
+                return Err(Diagnostic::error(directive.span, "this graph depends on the numbers of paths"));
+            }
+        }
+    }
+    let lies_between = |&stratum: &StratumId| {
+        let relation = program.strata[stratum].relations[0];
+        follows_numbers[relation] && leads_to_numbers[relation]
+    };
+    Ok(program.strata.keys().filter(lies_between).collect())
 }
 
 /// Marks the relations that have a column whose type is that of the numbers of paths.
-fn numbered_relations(program: &Program) -> Vec<bool> {
+fn numbered_relations(program: &Program) -> IdVec<RelationId, bool> {
     let numbering = program.relations.iter().filter(|relation| relation.paths().is_some());
     let types: Vec<&String> =
         numbering.flat_map(|it| paths::numbers(it).map(|column| &it.type_names[column])).collect();
@@ -58,7 +60,7 @@ fn numbered_relations(program: &Program) -> Vec<bool> {
 
 /// Refuses, by name, each construct that depends on the order of tuples or removes some, in `strata` and in the
 /// functions that they call.
-pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> {
+pub(crate) fn refusals(program: &Program, strata: &[StratumId]) -> Vec<Diagnostic> {
     let mut faults = Vec::new();
     let mut refuse = |span, what: &str| {
         let fault = Diagnostic::error(span, format!("the BDD engine cannot run {what}"));
@@ -67,14 +69,22 @@ pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> 
     let (mut rules, mut called) = (Vec::<&Rule>::new(), FxHashSet::default());
     for stratum in strata.iter().map(|&stratum| &program.strata[stratum]) {
         for relation in stratum.relations.iter().map(|&it| &program.relations[it]) {
-            (!relation.choice_domains.is_empty()).then(|| refuse(relation.span, "`choice-domain`"));
-            relation.size_limit.is_some().then(|| refuse(relation.span, "`.limitsize`"));
-            relation.deferral.is_some().then(|| refuse(relation.span, "a negation within its own recursion"));
+            if !relation.choice_domains.is_empty() {
+                refuse(relation.span, "`choice-domain`");
+            }
+            if relation.size_limit.is_some() {
+                refuse(relation.span, "`.limitsize`");
+            }
+            if relation.deferral.is_some() {
+                refuse(relation.span, "a negation within its own recursion");
+            }
         }
         rules.extend(stratum.rules.iter().map(|&it| &program.rules[it]));
     }
     while let Some(rule) = rules.pop() {
-        rule.removes.then(|| refuse(rule.span, "subsumption"));
+        if rule.removes {
+            refuse(rule.span, "subsumption");
+        }
         ir::walk(&rule.body, &mut |literal| {
             let Literal::Apply { function, .. } = literal else { return };
             match *function {
@@ -88,5 +98,5 @@ pub(crate) fn check(program: &Program, strata: &[usize]) -> Result<(), Refusal> 
     }
     faults.sort();
     faults.dedup();
-    if faults.is_empty() { Ok(()) } else { Err(Refusal::Program(faults)) }
+    faults
 }

@@ -1,4 +1,4 @@
-//! Brings the strata to their fixpoints, and hands the results to the native engine.
+//! Brings the strata to their fixpoints, and hands the results to the database.
 //!
 //! A rule is queued when a relation that it reads has grown. As in the native engine the queue is fair:
 //! a rule that took long waits while the others take as long, and so runs seldom, on large changes.
@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use oxidd::{BooleanFunction, HasWorkers, WorkerPool};
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{DirectiveKind, RelationId, Rule};
-use whither_engine::{Calculator, Engine, Error, Host};
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_compiler::ir::{DirectiveKind, RelationId, Rule, RuleId, StratumId};
+use whither_runtime::{Calculator, Database, Detail, Error, Host, Progress};
 use whither_store::Table;
 
 use crate::codes::Codes;
@@ -32,9 +33,9 @@ pub(crate) struct Given {
 }
 
 impl Given {
-    pub(crate) fn take(evaluation: &Evaluation, engine: &mut Engine) -> Result<Self, Error> {
+    pub(crate) fn take(evaluation: &Evaluation, database: &mut Database) -> Result<Self, Error> {
         let Evaluation { strata, domains, options, .. } = evaluation;
-        let (mut calculator, program) = (Calculator::default(), engine.program());
+        let (mut calculator, program) = (Calculator::default(), database.program());
         let own: Vec<RelationId> = strata.iter().flat_map(|&it| program.strata[it].relations.clone()).collect();
         let mut read: Vec<RelationId> =
             evaluation.planned().flat_map(|it| it.0.1.reads()).map(|it| it.relation).collect();
@@ -44,40 +45,42 @@ impl Given {
         let mut facts = Vec::new();
         for rule in strata.iter().flat_map(|&it| &program.strata[it].rules).map(|&it| &program.rules[it]) {
             if rule.is_fact() {
-                facts.extend(calculator.fact(engine, rule)?.map(|tuple| (rule.head.relation, tuple)));
+                facts.extend(calculator.fact(database.environment(), rule)?.map(|tuple| (rule.head.relation, tuple)));
             }
         }
         let with_paths = own.iter().filter(|&&it| program.relations[it].paths().is_some());
         let numbered: Vec<_> =
             with_paths.filter_map(|&it| Some((it, Settings::of(program, &program.relations[it]).ok()?))).collect();
         let mut numberings = FxHashMap::default();
-        numbered.iter().for_each(|&(_, it)| _ = numberings.entry(it).or_insert_with(|| Numbering::new(engine, it)));
+        numbered.iter().for_each(|&(_, it)| _ = numberings.entry(it).or_insert_with(|| Numbering::new(database, it)));
 
-        facts.into_iter().for_each(|(relation, tuple)| engine.insert(relation, &tuple));
-        let mut tables: Vec<_> = own.into_iter().map(|relation| (relation, engine.take(relation))).collect();
-        tables.extend(read.into_iter().map(|relation| (relation, engine.table(relation).clone())));
+        for (relation, tuple) in facts {
+            database.insert(relation, &tuple);
+        }
+        let mut tables: Vec<_> = own.into_iter().map(|relation| (relation, database.take_given(relation))).collect();
+        tables.extend(read.into_iter().map(|relation| (relation, database.table(relation).clone())));
         let mut columns = vec![Vec::new(); domains.all.len()];
         for (relation, table) in &tables {
             domains.of_column[*relation].iter().enumerate().for_each(|(at, &domain)| columns[domain].push((table, at)));
         }
         let mut codes: Vec<Codes> = domains.all.iter().map(|domain| Codes::new(domain.coding)).collect();
-        codes.iter_mut().zip(columns).for_each(|(codes, it)| codes.prepare(&it, engine.sets(), options.clusters));
+        codes.iter_mut().zip(columns).for_each(|(codes, it)| codes.prepare(&it, database.sets(), options.clusters));
         let of_paths = codes.iter().zip(&domains.all).filter(|it| it.1.coding == Coding::Paths).map(|it| it.0.bits());
         let path_bits = numberings.values().map(Numbering::bits).chain(of_paths).max().unwrap_or(0);
         Ok(Self { tables, numberings, numbered, codes, path_bits })
     }
 }
 
-/// Evaluates under `order`, and completes the relations of `engine`.
+/// Evaluates under `order`, and completes the relations of `database`.
 pub(crate) fn solve(
     evaluation: &Evaluation,
     given: &Given,
     order: &Order,
-    engine: &mut Engine,
+    database: &mut Database,
     host: &mut dyn Host,
 ) -> Result<Outcome, Error> {
     let outcome =
-        with_solver(evaluation, given, order, engine, host, |solver| solver.run().and_then(|()| solver.hand_over()));
+        with_solver(evaluation, given, order, database, host, |solver| solver.run().and_then(|()| solver.hand_over()));
     outcome.map_err(|stop| match stop {
         Stop::Failed(error) => error,
         _ => {
@@ -92,10 +95,10 @@ pub(crate) fn time(
     given: &Given,
     order: &Order,
     allowed: Duration,
-    engine: &mut Engine,
+    database: &mut Database,
     host: &mut dyn Host,
 ) -> Result<Option<Duration>, Error> {
-    let taken = with_solver(evaluation, given, order, engine, host, |solver| {
+    let taken = with_solver(evaluation, given, order, database, host, |solver| {
         let start = Instant::now();
         solver.deadline = Some(start + allowed);
         solver.run().map(|()| start.elapsed())
@@ -110,7 +113,7 @@ fn with_solver<T: Send>(
     evaluation: &Evaluation,
     given: &Given,
     order: &Order,
-    engine: &mut Engine,
+    database: &mut Database,
     host: &mut dyn Host,
     job: impl FnOnce(&mut Solver<'_>) -> Done<T> + Send,
 ) -> Done<T> {
@@ -120,7 +123,7 @@ fn with_solver<T: Send>(
     manager.workers().install(|| {
         let space = Space::new(manager.clone(), &evaluation.domains, order, given.codes.clone(), given.path_bits);
         job(&mut Solver {
-            relations: vec![space.none.clone(); engine.program().relations.len()],
+            relations: id_vec![space.none.clone(); database.program().relations.len()],
             memories: FxHashMap::default(),
             calculator: Calculator::default(),
             asked: FxHashMap::default(),
@@ -130,7 +133,7 @@ fn with_solver<T: Send>(
             evaluation,
             given,
             space,
-            engine,
+            database,
             host,
         })
     })
@@ -139,14 +142,14 @@ fn with_solver<T: Send>(
 struct Solver<'a> {
     evaluation: &'a Evaluation,
     given: &'a Given,
-    engine: &'a mut Engine,
+    database: &'a mut Database,
     host: &'a mut dyn Host,
     space: Space,
     calculator: Calculator,
-    relations: Vec<Bdd>,
+    relations: IdVec<RelationId, Bdd>,
     /// What the rules of the current stratum remember, by their index among all. One without an entry starts afresh.
     memories: FxHashMap<usize, Vec<Memory>>,
-    /// For each relation that drives the host, the tuples that it has been asked about.
+    /// For each relation that demands facts from the host, the tuples that it has been asked about.
     asked: FxHashMap<RelationId, Bdd>,
     collect_at: usize,
     peak: usize,
@@ -161,9 +164,9 @@ impl Solver<'_> {
         }
         for (relation, settings) in &given.numbered {
             let (reprs, places) =
-                (self.engine.program().relations[*relation].reprs(), &evaluation.places.of_column[*relation]);
+                (self.database.program().relations[*relation].reprs(), &evaluation.places.of_column[*relation]);
             let paths =
-                self.retry(|it| given.numberings[settings].relation(&mut it.space, it.engine, &reprs, places))?;
+                self.retry(|it| given.numberings[settings].relation(&mut it.space, it.database, &reprs, places))?;
             self.add(*relation, &paths)?;
         }
         let mut first = 0;
@@ -188,7 +191,7 @@ impl Solver<'_> {
     fn widen(&mut self) -> Done<()> {
         let (zeros, Evaluation { places, plans, .. }) = (self.space.widen()?, self.evaluation);
         let asked = self.asked.iter_mut().map(|(&relation, tuples)| (relation, tuples));
-        for (relation, tuples) in self.relations.iter_mut().enumerate().chain(asked) {
+        for (relation, tuples) in self.relations.iter_mut_enumerated().chain(asked) {
             for zero in places.of_column[relation].iter().filter_map(|place| zeros.get(place)) {
                 *tuples = tuples.and(zero)?;
             }
@@ -212,40 +215,42 @@ impl Solver<'_> {
     }
 
     fn import(&mut self, relation: RelationId, table: &Table) -> Done<bool> {
+        self.database.activity().check()?;
         let places = &self.evaluation.places.of_column[relation];
-        let tuples = self.retry(|it| it.space.import(places, table, it.engine.sets()))?;
+        let tuples = self.retry(|it| it.space.import(places, table, it.database.sets()))?;
         self.add(relation, &tuples)
     }
 
     /// The first of `rules` has the index `first` among all.
-    fn stratum(&mut self, stratum: usize, first: usize, rules: &[(Option<usize>, Rule)]) -> Done<()> {
-        let program = self.engine.program();
-        let is_supplied = |it: &usize| self.engine.needs(*it) && program.relations[*it].paths().is_none();
-        let supplied: Vec<RelationId> = (0..program.relations.len())
-            .filter(is_supplied)
-            .filter(|&it| program.relations[it].driver.is_some())
-            .collect();
-        let mut drivers = program.strata[stratum].relations.clone();
-        drivers.retain(|&driver| supplied.iter().any(|&it| program.relations[it].driver == Some(driver)));
-        // The tasks are the rules, and then asking the host about each driver.
+    fn stratum(&mut self, stratum: StratumId, first: usize, rules: &[(Option<RuleId>, Rule)]) -> Done<()> {
+        let program = self.database.program();
+        // Facts for another evaluator's relations stay in the database.
+        let mut supplied: Vec<RelationId> =
+            self.evaluation.strata.iter().flat_map(|&it| program.strata[it].relations.clone()).collect();
+        supplied.retain(|&it| program.relations[it].demand.is_some() && program.relations[it].paths().is_none());
+        supplied.sort_unstable();
+        let mut demands = program.strata[stratum].relations.clone();
+        demands.retain(|&relation| self.database.is_demand(relation));
+        // The tasks are the rules, and then asking the host about each demand.
         let mut readers = FxHashMap::<RelationId, Vec<usize>>::default();
         for (task, (_, rule)) in rules.iter().enumerate() {
             rule.atoms().for_each(|(_, atom)| readers.entry(atom.relation).or_default().push(task));
         }
-        (rules.len()..).zip(&drivers).for_each(|(task, &driver)| readers.entry(driver).or_default().push(task));
+        (rules.len()..).zip(&demands).for_each(|(task, &demand)| readers.entry(demand).or_default().push(task));
 
         // Where the ids of the values that rules make can show, clocks must not decide who makes them first.
-        let order_matters = self.engine.order_matters();
-        let count = rules.len() + drivers.len();
+        let order_matters = self.database.order_matters();
+        let count = rules.len() + demands.len();
         let mut queue: BinaryHeap<_> = (0..count).map(|task| Reverse((Duration::ZERO, task))).collect();
         let (mut ready_at, mut is_queued) = (vec![Duration::ZERO; count], vec![true; count]);
         while let Some(Reverse((now, task))) = queue.pop() {
             let start = Instant::now();
             let grown = match rules.get(task) {
                 Some((index, rule)) => {
-                    Vec::from_iter(self.rule(first + task, *index, rule)?.then_some(rule.head.relation))
+                    let has_grown = self.rule(first + task, *index, rule)?;
+                    if has_grown { vec![rule.head.relation] } else { Vec::new() }
                 }
-                None => self.ask(drivers[task - rules.len()], &supplied)?,
+                None => self.ask(demands[task - rules.len()], &supplied)?,
             };
             let taken = if order_matters { Duration::from_millis(1) } else { start.elapsed() };
             (ready_at[task], is_queued[task]) = (now + taken, false);
@@ -267,57 +272,73 @@ impl Solver<'_> {
     }
 
     /// Runs the rule that is `number` among all here, and `index` in the program. Returns whether its head has grown.
-    fn rule(&mut self, number: usize, index: Option<usize>, rule: &Rule) -> Done<bool> {
+    fn rule(&mut self, number: usize, index: Option<RuleId>, rule: &Rule) -> Done<bool> {
         let (start, nodes) = (Instant::now(), self.space.nodes());
         if let Some(index) = index {
-            self.engine.activity().lead(index);
+            self.database.activity().lead(index);
         }
-        self.host.diagrams(rule, nodes)?;
+        self.host.progress(Progress { database: self.database, rule: Some(rule), detail: Detail::Nodes(nodes) })?;
         let derived = self.retry(|it| {
-            let Self { evaluation, engine, space, calculator, relations, memories, .. } = it;
-            let (columns, variables) = (&evaluation.places.of_column[..], &evaluation.places.of_variable[number][..]);
-            let mut run =
-                Run { space, engine, calculator, relations, columns, rule, plan: &evaluation.plans[number], variables };
+            let Self { evaluation, database, space, calculator, relations, memories, .. } = it;
+            let (columns, variables) = (&evaluation.places.of_column, &evaluation.places.of_variable[number]);
+            let mut run = Run {
+                space,
+                database,
+                calculator,
+                relations,
+                columns,
+                rule,
+                plan: &evaluation.plans[number],
+                variables,
+            };
             // A run that is cut short leaves no memory, so the next one starts afresh.
             let known = memories.remove(&number);
             let (is_first, mut memory) = (known.is_none(), known.unwrap_or_default());
             run.derive(&mut memory, is_first).inspect(|_| _ = memories.insert(number, memory))
         })?;
         let has_grown = self.add(rule.head.relation, &derived)?;
-        if let Some(index) = index.filter(|_| self.deadline.is_none()) {
-            self.engine.record(index, start.elapsed(), self.space.nodes().saturating_sub(nodes) as u64);
+        if let Some(index) = index
+            && self.deadline.is_none()
+        {
+            self.database.parts_mut().profile.record(
+                index,
+                start.elapsed(),
+                self.space.nodes().saturating_sub(nodes) as u64,
+            );
         }
         Ok(has_grown)
     }
 
-    /// Asks the host about the new tuples of `driver`. Returns those of `supplied` that have grown.
-    fn ask(&mut self, driver: RelationId, supplied: &[RelationId]) -> Done<Vec<RelationId>> {
+    /// Asks the host about the new tuples of `demand`. Returns those of `supplied` that have grown.
+    fn ask(&mut self, demand: RelationId, supplied: &[RelationId]) -> Done<Vec<RelationId>> {
         let known =
-            self.asked.insert(driver, self.relations[driver].clone()).unwrap_or_else(|| self.space.none.clone());
-        let news =
-            self.space.tuples(&minus(&self.relations[driver], &known)?, &self.evaluation.places.of_column[driver]);
-        if news.iter().next().is_some() {
-            self.engine.supply(|supply| self.host.supply(driver, news.end_to_end(), supply))?;
+            self.asked.insert(demand, self.relations[demand].clone()).unwrap_or_else(|| self.space.none.clone());
+        let delta =
+            self.space.tuples(&minus(&self.relations[demand], &known)?, &self.evaluation.places.of_column[demand]);
+        if delta.iter().next().is_some() {
+            self.database.supply(|supply| self.host.supply(demand, delta.end_to_end(), supply))?;
         }
         let mut grown = Vec::new();
         for &relation in supplied {
-            let table = self.engine.take(relation);
-            grown.extend((!table.sets().is_empty() && self.import(relation, &table)?).then_some(relation));
+            let table = self.database.take_given(relation);
+            if !table.sets().is_empty() && self.import(relation, &table)? {
+                grown.push(relation);
+            }
         }
         Ok(grown)
     }
 
     fn hand_over(&mut self) -> Done<Outcome> {
-        self.engine.activity().end();
+        self.database.activity().end();
         let Evaluation { strata, domains, places, options, .. } = self.evaluation;
         let merged = self.given.numberings.values().map(|numbering| numbering.merged).sum();
         let nodes = self.peak.max(self.space.collect());
         let mut outcome = Outcome { nodes, merged, path_bits: self.given.path_bits, ..Outcome::default() };
         let own: Vec<RelationId> =
-            strata.iter().flat_map(|&it| self.engine.program().strata[it].relations.clone()).collect();
+            strata.iter().flat_map(|&it| self.database.program().strata[it].relations.clone()).collect();
         for relation in own {
-            let (declared, places) = (&self.engine.program().relations[relation], &places.of_column[relation]);
-            let (has_paths, is_read) = (domains.has_paths(relation), self.engine.reads(relation, strata));
+            let (declared, places) = (&self.database.program().relations[relation], &places.of_column[relation]);
+            let (has_paths, is_read) = (domains.has_paths(relation), self.database.is_read_after(relation, strata));
             if has_paths && !is_read && !declared.has(DirectiveKind::PrintSize) {
                 continue;
             }
@@ -331,9 +352,11 @@ impl Solver<'_> {
                 );
                 return Err(Error::Program(message).into());
             }
-            let table = is_listed.then(|| self.space.export(&diagram, places, self.engine.sets()));
-            self.engine.put(relation, table, u64::try_from(&size).unwrap_or(u64::MAX))?;
-            outcome.sizes.extend(has_paths.then_some((relation, size)));
+            let table = if is_listed { Some(self.space.export(&diagram, places, self.database.sets())) } else { None };
+            self.database.set_result(relation, table, u64::try_from(&size).unwrap_or(u64::MAX))?;
+            if has_paths {
+                outcome.sizes.push((relation, size));
+            }
             if is_output && !is_listed {
                 diagram.values = places.iter().map(|place| self.space.codes[place.domain].values.clone()).collect();
                 outcome.diagrams.push((relation, diagram));

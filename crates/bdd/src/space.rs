@@ -30,7 +30,7 @@ pub(crate) enum Stop {
     Late,
     /// There is no room for another node.
     Full,
-    Failed(whither_engine::Error),
+    Failed(whither_runtime::Error),
 }
 
 impl From<oxidd::error::OutOfMemory> for Stop {
@@ -39,8 +39,8 @@ impl From<oxidd::error::OutOfMemory> for Stop {
     }
 }
 
-impl From<whither_engine::Error> for Stop {
-    fn from(error: whither_engine::Error) -> Self {
+impl From<whither_runtime::Error> for Stop {
+    fn from(error: whither_runtime::Error) -> Self {
         Self::Failed(error)
     }
 }

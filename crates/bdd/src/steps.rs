@@ -7,13 +7,14 @@
 use num_bigint::BigUint;
 use oxidd::BooleanFunction;
 use rustc_hash::FxHashMap;
-use whither_compiler::ir::{Aggregate, Atom, Literal, Rule, Var};
-use whither_engine::{Calculator, Engine};
+use whither_compiler::ids::IdSlice;
+use whither_compiler::ir::{Aggregate, Atom, Literal, RelationId, Rule, Var};
+use whither_runtime::{Accumulator, Calculator, Database};
 use whither_store::Repr;
 
 use crate::convert::Tuples;
 use crate::places::Place;
-use crate::plan::{Action, Circuit, Plan, Step};
+use crate::plan::{Action, Circuit, Plan, Stage};
 use crate::space::{Bdd, Done, Space, minus};
 
 /// What a step remembers between runs.
@@ -30,15 +31,15 @@ pub(crate) struct Memory {
 /// One run of a rule.
 pub(crate) struct Run<'a> {
     pub(crate) space: &'a mut Space,
-    pub(crate) engine: &'a Engine,
+    pub(crate) database: &'a Database,
     pub(crate) calculator: &'a mut Calculator,
     /// By relation: its tuples, and the places of its columns.
-    pub(crate) relations: &'a [Bdd],
-    pub(crate) columns: &'a [Vec<Place>],
+    pub(crate) relations: &'a IdSlice<RelationId, Bdd>,
+    pub(crate) columns: &'a IdSlice<RelationId, Vec<Place>>,
     pub(crate) rule: &'a Rule,
     pub(crate) plan: &'a Plan,
     /// By variable.
-    pub(crate) variables: &'a [Option<Place>],
+    pub(crate) variables: &'a IdSlice<Var, Option<Place>>,
 }
 
 impl Run<'_> {
@@ -62,9 +63,9 @@ impl Run<'_> {
                 None => continue,
             };
             if self.plan.constants[variable].is_some() && value == self.space.none {
-                let name = &self.engine.program().relations[*relation].name;
+                let name = &self.database.program().relations[*relation].name;
                 let message = format!("a rule gives `{name}` a constant that has more bits than the numbers of paths");
-                return Err(whither_engine::Error::Program(message).into());
+                return Err(whither_runtime::Error::Program(message).into());
             }
             tuples = tuples.and(&value)?;
             filled.push(column);
@@ -80,65 +81,62 @@ impl Run<'_> {
         variables.into_iter().map(|&variable| self.place(variable)).collect()
     }
 
-    /// Takes `news` through `steps`. `is_reused` says that more may come for the first of them later.
-    fn steps(&mut self, steps: &[Step], memory: &mut Vec<Memory>, mut news: Bdd, mut is_reused: bool) -> Done {
+    /// Takes `delta` through `steps`. `is_reused` says that more may come for the first of them later.
+    fn steps(&mut self, steps: &[Stage], memory: &mut Vec<Memory>, mut delta: Bdd, mut is_reused: bool) -> Done {
         memory.resize_with(steps.len(), Memory::default);
         for (step, memory) in steps.iter().zip(memory) {
+            self.database.activity().check()?;
             let dropped = self.places(&step.dropped);
-            news = match &step.action {
-                Action::Join { atom, is_size, is_recursive } if *is_recursive || news != self.space.none => {
-                    let joined = self.join(step, (atom, *is_size, *is_recursive), memory, &news, is_reused)?;
+            delta = match &step.action {
+                Action::Join { is_recursive, .. } if *is_recursive || delta != self.space.none => {
+                    let joined = self.join(step, memory, &delta, is_reused)?;
                     is_reused |= is_recursive;
                     joined
                 }
-                _ if news == self.space.none => continue,
+                _ if delta == self.space.none => continue,
                 Action::Join { .. } => unreachable!("it is the first case"),
                 Action::Absent { steps, is_closed } => {
                     let solutions = match (&memory.view, is_closed) {
                         (Some(known), _) => known.clone(),
                         (None, true) => self.steps(steps, &mut Vec::new(), self.space.all.clone(), false)?,
                         (None, false) => {
-                            let inputs = self.project(&news, step, &step.variables)?;
+                            let inputs = self.project(&delta, step, &step.variables)?;
                             self.steps(steps, &mut memory.inner, inputs, true)?
                         }
                     };
-                    memory.view = is_closed.then(|| solutions.clone());
-                    self.space.exists(&minus(&news, &solutions)?, &dropped)?
+                    memory.view = if *is_closed { Some(solutions.clone()) } else { None };
+                    self.space.exists(&minus(&delta, &solutions)?, &dropped)?
                 }
                 Action::Aggregate { steps, aggregate, inputs, own } => {
-                    let keys = self.project(&news, step, inputs)?;
+                    let keys = self.project(&delta, step, inputs)?;
                     let solutions = self.steps(steps, &mut memory.inner, keys.clone(), true)?;
-                    let totals = self.aggregate(*aggregate, (&keys, inputs), (&solutions, own))?;
-                    self.space.product(&news, &totals, &dropped)?
+                    let totals = self.aggregate(*aggregate, &keys, inputs, &solutions, own)?;
+                    self.space.product(&delta, &totals, &dropped)?
                 }
                 Action::Compute { literal, inputs, circuit } => {
-                    let built = circuit.map(|circuit| self.circuit(circuit, step, &news)).transpose()?.flatten();
-                    let relation = built.map_or_else(|| self.tabulate(literal, inputs, step, &news), Ok)?;
-                    self.space.product(&news, &relation, &dropped)?
+                    let built = circuit.map(|circuit| self.circuit(circuit, step, &delta)).transpose()?.flatten();
+                    let relation = built.map_or_else(|| self.tabulate(literal, inputs, step, &delta), Ok)?;
+                    self.space.product(&delta, &relation, &dropped)?
                 }
             };
         }
-        Ok(news)
+        Ok(delta)
     }
 
     /// What has reached `step`, in the variables `kept` only.
-    fn project(&mut self, news: &Bdd, step: &Step, kept: &[Var]) -> Done {
+    fn project(&mut self, delta: &Bdd, step: &Stage, kept: &[Var]) -> Done {
         let others = self.places(step.before.iter().filter(|it| !kept.contains(it)));
-        self.space.exists(news, &others)
+        self.space.exists(delta, &others)
     }
 
-    fn join(
-        &mut self,
-        step: &Step,
-        (atom, is_size, is_recursive): (&Atom, bool, bool),
-        memory: &mut Memory,
-        news: &Bdd,
-        is_reused: bool,
-    ) -> Done {
+    fn join(&mut self, step: &Stage, memory: &mut Memory, delta: &Bdd, is_reused: bool) -> Done {
+        let Action::Join { ref atom, is_size, is_recursive } = step.action else {
+            unreachable!("only joins come here")
+        };
         let none = self.space.none.clone();
         let [seen, mut view, arrived] =
             [&memory.seen, &memory.view, &memory.arrived].map(|it| it.clone().unwrap_or_else(|| none.clone()));
-        if arrived == none && *news == none {
+        if arrived == none && *delta == none {
             return Ok(none);
         }
         let (joined, own): (Vec<Var>, Vec<Var>) = step.dropped.iter().partition(|it| step.before.contains(it));
@@ -154,10 +152,10 @@ impl Run<'_> {
                 _ => view.or(&fresh)?,
             };
         }
-        let news = minus(news, &arrived)?;
-        result = result.or(&self.space.product(&news, &view, &dropped)?)?;
-        (memory.seen, memory.view) = (Some(current.clone()), is_reused.then_some(view));
-        memory.arrived = Some(if is_recursive { arrived.or(&news)? } else { none });
+        let delta = minus(delta, &arrived)?;
+        result = result.or(&self.space.product(&delta, &view, &dropped)?)?;
+        (memory.seen, memory.view) = (Some(current.clone()), if is_reused { Some(view) } else { None });
+        memory.arrived = Some(if is_recursive { arrived.or(&delta)? } else { none });
         Ok(result)
     }
 
@@ -213,13 +211,13 @@ impl Run<'_> {
     }
 
     /// The relation of a circuit, unless the order would make it large.
-    fn circuit(&mut self, circuit: Circuit, step: &Step, news: &Bdd) -> Done<Option<Bdd>> {
+    fn circuit(&mut self, circuit: Circuit, step: &Stage, delta: &Bdd) -> Done<Option<Bdd>> {
         let is_signed = |variable: Var| self.rule.variables[variable].repr == Repr::Number;
         let (relation, holds) = match circuit {
             Circuit::Is(variable, value, holds) => (self.space.constant(self.place(variable), value)?, holds),
             Circuit::Same(a, b, holds) => {
                 let (known, other) = if step.before.contains(&a) { (a, b) } else { (b, a) };
-                (self.same(self.place(known), self.place(other), news, &self.places(&step.before))?, holds)
+                (self.same(self.place(known), self.place(other), delta, &self.places(&step.before))?, holds)
             }
             Circuit::Less(a, b, _) | Circuit::Sum(a, b, _)
                 if !self.space.are_interleaved(self.place(a), self.place(b)) =>
@@ -235,9 +233,11 @@ impl Run<'_> {
                 // Negative numbers have the upper half of the codes. Only a number of a path can pass 32 bits.
                 let greatest = if is_signed(variable) { 1 << 31 } else { i64::MAX };
                 let negative = (start.max(-(1 << 31)) + (1 << 32), end.min(0) + (1 << 32));
-                let parts =
-                    [(start.max(0), end.min(greatest))].into_iter().chain(is_signed(variable).then_some(negative));
-                for (start, end) in parts.filter(|(start, end)| start < end) {
+                let mut parts = vec![(start.max(0), end.min(greatest))];
+                if is_signed(variable) {
+                    parts.push(negative);
+                }
+                for (start, end) in parts.into_iter().filter(|(start, end)| start < end) {
                     if !step.before.contains(&variable) {
                         self.space.codes[place.domain].encode((end - 1) as u32);
                         self.space.fit(&[place])?;
@@ -254,25 +254,22 @@ impl Run<'_> {
         Ok(Some(if holds { relation } else { relation.not()? }))
     }
 
-    /// The solutions of a literal for each of the values that `inputs` have in `news`.
-    fn tabulate(&mut self, literal: &Literal, inputs: &[Var], step: &Step, news: &Bdd) -> Done {
-        let (keys, mut found) = (self.project(news, step, inputs)?, Tuples::default());
+    /// The solutions of a literal for each of the values that `inputs` have in `delta`.
+    fn tabulate(&mut self, literal: &Literal, inputs: &[Var], step: &Stage, delta: &Bdd) -> Done {
+        let (keys, mut found) = (self.project(delta, step, inputs)?, Tuples::default());
         for key in self.space.tuples(&keys, &self.places(inputs)).iter() {
+            self.database.activity().check()?;
             let mut known = self.plan.constants.clone();
             inputs.iter().zip(key).for_each(|(&variable, &value)| known[variable] = Some(value));
-            let add = |values: &[Option<u32>]| found.push(step.variables.iter().filter_map(|&it| values[it]));
-            self.calculator.solve(self.engine, (self.rule, literal), known, add)?;
+            let add =
+                |values: &IdSlice<Var, Option<u32>>| found.push(step.variables.iter().filter_map(|&it| values[it]));
+            self.calculator.solve(self.database.environment(), self.rule, literal, known, add)?;
         }
         self.space.relation(&self.places(&step.variables), found)
     }
 
     /// Each of `keys`, a relation of `inputs`, with the aggregate of the `solutions` that extend it by `own`.
-    fn aggregate(
-        &mut self,
-        aggregate: Aggregate,
-        (keys, inputs): (&Bdd, &[Var]),
-        (solutions, own): (&Bdd, &[Var]),
-    ) -> Done {
+    fn aggregate(&mut self, aggregate: Aggregate, keys: &Bdd, inputs: &[Var], solutions: &Bdd, own: &[Var]) -> Done {
         let (all, Aggregate { aggregator, target, result }) = ([inputs, own].concat(), aggregate);
         let value = |tuple: &[u32], variable: Var| {
             self.plan.constants[variable].or_else(|| tuple.get(all.iter().position(|&it| it == variable)?).copied())
@@ -285,7 +282,7 @@ impl Run<'_> {
         }
         let (repr, mut found) = (target.map(|it| self.rule.variables[it].repr), Tuples::default());
         for (key, values) in groups {
-            match (Calculator::aggregate(aggregator, repr, &values), value(key, result)) {
+            match (Accumulator::total_of(aggregator, repr, values), value(key, result)) {
                 (Some(total), None) => found.push(key.iter().copied().chain([total])),
                 (Some(total), Some(known)) if total == known => found.push(key.iter().copied()),
                 _ => {}

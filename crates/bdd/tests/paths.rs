@@ -117,7 +117,7 @@ fn a_count_within_a_filter_is_that_of_the_join() {
         let text = program(&chain(7), "numbering=\"prefix\"") + ", passed";
         let (_, outcome) = run(&text, Options { keeps_diagrams: true, order: Some(order.to_owned()), ..small() });
         let diagram = |name| {
-            let id = support::engine(&text).program().find(name).unwrap();
+            let id = whither_testkit::programs::database(&text).program().find(name).unwrap();
             &outcome.diagrams.iter().find(|it| it.0 == id).unwrap().1
         };
         let expected: u32 = (1..=7).map(|length| length * 3u32.pow(length)).sum();

@@ -2,8 +2,10 @@
 
 mod support;
 
-use support::{engine, run, small};
+use support::{run, small};
 use whither_bdd::{Evaluation, Options, Refusal};
+use whither_runtime::Evaluator;
+use whither_testkit::programs::database;
 use whither_testkit::{generate, reference, seeds};
 
 /// An order of the program's own places that nobody would choose.
@@ -77,9 +79,9 @@ fn ranges_and_sums_are_not_listed() {
         moved(x + 1500000000) :- big(x).
         both(x) :- big(x), moved(x), x != 600000000.
         pair(x, y) :- big(x), big(y), x < y, y <= -999000000.";
-    let mut engine = engine(text);
-    Evaluation::new(&engine, small()).unwrap().run(&mut engine, &mut ()).unwrap();
-    let size = |name| engine.size(engine.program().find(name).unwrap());
+    let mut database = database(text);
+    Evaluation::new(&database, small()).unwrap().run(&mut database, &mut ()).unwrap();
+    let size = |name| database.size(database.program().find(name).unwrap());
     // `moved` starts at 500 million, and what wraps past 2^31 ends below -1.7 billion.
     assert_eq!([size("both"), size("pair")], [499_999_999, 1_000_001 * 1_000_000 / 2]);
 }
@@ -95,7 +97,7 @@ fn what_depends_on_the_order_of_tuples_is_refused_by_name() {
         (".decl r(x: number)\n.function f(x: symbol): number\n@f(x) = ord(x).\nr(@f(\"a\")).", "`ord`"),
     ];
     for (text, name) in cases {
-        let Err(Refusal::Program(faults)) = Evaluation::new(&engine(&format!("{text}\n.output r")), small()) else {
+        let Err(Refusal::Program(faults)) = Evaluation::new(&database(&format!("{text}\n.output r")), small()) else {
             panic!("{text} is not refused");
         };
         assert!(format!("{faults:?}").contains(&format!("cannot run {name}")), "{faults:?}");

@@ -1,5 +1,6 @@
 //! Which variables a body gives values to, and in what order its literals can be evaluated.
 
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{Comparison, Literal, Var};
 
 /// The variables whose values `literal` must be given, or `None` if some of them are not `bound`.
@@ -20,7 +21,7 @@ pub(crate) fn needs(literal: &Literal, bound: impl Fn(Var) -> bool) -> Option<Ve
 
 /// Marks in `bound` all that `body` binds. Returns the positions of the literals that can be
 /// evaluated, in an order that works.
-pub(crate) fn ground(body: &[Literal], bound: &mut [bool]) -> Vec<usize> {
+pub(crate) fn ground(body: &[Literal], bound: &mut IdSlice<Var, bool>) -> Vec<usize> {
     let mut order = Vec::with_capacity(body.len());
     let mut waiting: Vec<usize> = (0..body.len()).collect();
     loop {
@@ -41,12 +42,15 @@ pub(crate) fn ground(body: &[Literal], bound: &mut [bool]) -> Vec<usize> {
     }
 }
 
-fn bind(literal: &Literal, bound: &mut [bool]) {
+fn bind(literal: &Literal, bound: &mut IdSlice<Var, bool>) {
     let Literal::Forall(forall) = literal else {
-        return literal.variables().into_iter().for_each(|variable| bound[variable] = true);
+        for variable in literal.variables() {
+            bound[variable] = true;
+        }
+        return;
     };
     // A `forall` binds what each way of satisfying both of its sides binds.
-    let mut by_all = vec![true; bound.len()];
+    let mut by_all: IdVec<Var, bool> = id_vec![true; bound.len()];
     for guard in &forall.guard {
         for conclusion in &forall.conclusion {
             let mut by_this = bound.to_vec();
@@ -55,12 +59,14 @@ fn bind(literal: &Literal, bound: &mut [bool]) {
             by_all.iter_mut().zip(by_this).for_each(|(all, this)| *all &= this);
         }
     }
-    literal.variables().into_iter().for_each(|variable| bound[variable] |= by_all[variable]);
+    for variable in literal.variables() {
+        bound[variable] |= by_all[variable];
+    }
 }
 
 /// The `count` variables of a rule, marked if they are among `given` or `body` binds them.
-pub(crate) fn bound_by(body: &[Literal], given: &[Var], count: usize) -> Vec<bool> {
-    let mut bound = vec![false; count];
+pub(crate) fn bound_by(body: &[Literal], given: &[Var], count: usize) -> IdVec<Var, bool> {
+    let mut bound = id_vec![false; count];
     given.iter().for_each(|&variable| bound[variable] = true);
     ground(body, &mut bound);
     bound

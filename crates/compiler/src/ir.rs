@@ -7,10 +7,25 @@ use whither_store::{Repr, Schema};
 pub use whither_syntax::ast::{Aggregator, Comparison, Constant, DirectiveKind, Layout, Operator};
 use whither_syntax::{Diagnostic, Span};
 
-/// An index into [`Rule::variables`].
-pub type Var = usize;
-/// An index into [`Program::relations`].
-pub type RelationId = usize;
+use crate::define_id;
+use crate::ids::{IdVec, id_vec};
+
+define_id! {
+    /// An index into [`Rule::variables`].
+    pub struct Var;
+}
+define_id! {
+    /// An index into [`Program::relations`].
+    pub struct RelationId;
+}
+define_id! {
+    /// An index into [`Program::rules`].
+    pub struct RuleId;
+}
+define_id! {
+    /// An index into [`Program::strata`].
+    pub struct StratumId;
+}
 
 /// How the names start of the relations of a `forall`: its cases, and those in which its conclusion holds.
 pub(crate) const GUARD: &str = "?guard";
@@ -22,11 +37,11 @@ pub struct Program {
     /// Its symbol domains and compound types.
     pub schema: Schema,
     /// Its relations, and the instances of its functions.
-    pub relations: Vec<Relation>,
+    pub relations: IdVec<RelationId, Relation>,
     /// The rules that contribute to an output.
-    pub rules: Vec<Rule>,
+    pub rules: IdVec<RuleId, Rule>,
     /// The groups of mutually recursive relations, each after those that it reads.
-    pub strata: Vec<Stratum>,
+    pub strata: IdVec<StratumId, Stratum>,
     /// The functions that are implemented outside the program.
     pub externals: Vec<External>,
     /// For each declared term type and each of its variants, the declared types of the fields.
@@ -40,16 +55,47 @@ pub struct Program {
 impl Program {
     /// The relation called `name`.
     pub fn find(&self, name: &str) -> Option<RelationId> {
-        self.relations.iter().position(|relation| relation.name == name && relation.kind != RelationKind::Function)
+        self.relations.position(|relation| relation.name == name && relation.kind != RelationKind::Function)
     }
 
-    /// For each relation, the index of its stratum, or 0 if no output needs it.
-    pub fn stratum_of_each(&self) -> Vec<usize> {
-        let mut stratum_of = vec![0; self.relations.len()];
-        for (index, stratum) in self.strata.iter().enumerate() {
-            stratum.relations.iter().for_each(|&relation| stratum_of[relation] = index);
+    /// For each relation, its stratum, or the first if no output needs it.
+    pub fn stratum_of_each(&self) -> IdVec<RelationId, StratumId> {
+        let mut stratum_of = id_vec![StratumId::default(); self.relations.len()];
+        for (id, stratum) in self.strata.iter_enumerated() {
+            for &relation in &stratum.relations {
+                stratum_of[relation] = id;
+            }
         }
         stratum_of
+    }
+
+    /// The relations that some output needs, by stratum.
+    pub fn needed(&self) -> impl Iterator<Item = RelationId> {
+        self.strata.iter().flat_map(|stratum| stratum.relations.iter().copied())
+    }
+
+    /// The relations that a stratum computes or reads, with the graphs whose paths it numbers. They ascend.
+    pub fn used_by(&self, stratum: StratumId) -> Vec<RelationId> {
+        let Stratum { relations, rules } = &self.strata[stratum];
+        let mut used = relations.clone();
+        for &rule in rules {
+            used.extend(self.rules[rule].reads().iter().map(|atom| atom.relation));
+        }
+        for &relation in relations {
+            if self.relations[relation].paths().is_some() {
+                used.extend(self.relations[relation].demand);
+            }
+        }
+        used.sort_unstable();
+        used.dedup();
+        used
+    }
+
+    /// The relations that must not lag behind a stratum: those that it uses, and those that demand its facts.
+    pub fn prerequisites(&self, stratum: StratumId) -> Vec<RelationId> {
+        let mut all = self.used_by(stratum);
+        all.extend(self.strata[stratum].relations.iter().filter_map(|&it| self.relations[it].demand));
+        all
     }
 
     /// Its rules, and then the cases of its functions.
@@ -58,16 +104,16 @@ impl Program {
     }
 
     /// The rules of a stratum other than its facts, with their indexes, and then those that `eqrel` stands for.
-    pub fn derivations(&self, Stratum { relations, rules }: &Stratum) -> Vec<(Option<usize>, Rule)> {
+    pub fn derivations(&self, Stratum { relations, rules }: &Stratum) -> Vec<(Option<RuleId>, Rule)> {
         let written = rules.iter().filter(|&&rule| !self.rules[rule].is_fact());
         let mut rules: Vec<_> = written.map(|&rule| (Some(rule), self.rules[rule].clone())).collect();
         for &relation in relations.iter().filter(|&&it| self.relations[it].kind == RelationKind::Equivalence) {
             let Relation { span, ref columns, .. } = self.relations[relation];
-            let atom = |arguments: [usize; 2]| Atom { relation, arguments: arguments.to_vec(), span };
+            let atom = |arguments: [usize; 2]| Atom { relation, arguments: arguments.map(Var::new).to_vec(), span };
             let variables = ["x", "y", "z"].map(|name| Variable { name: name.to_owned(), span, repr: columns[0].1 });
             for (head, body) in [([1, 0], &[[0, 1]][..]), ([0, 2], &[[0, 1], [1, 2]])] {
                 let (head, body) = (atom(head), body.iter().map(|&it| Literal::Atom(atom(it))).collect());
-                let variables = variables.to_vec();
+                let variables = variables.to_vec().into();
                 rules.push((None, Rule { head, body, variables, removes: false, orders: Vec::new(), span }));
             }
         }
@@ -80,8 +126,8 @@ impl Program {
 pub struct Stratum {
     /// The relations.
     pub relations: Vec<RelationId>,
-    /// The indexes of the rules whose heads they are.
-    pub rules: Vec<usize>,
+    /// The rules whose heads they are.
+    pub rules: Vec<RuleId>,
 }
 
 /// What a [`Relation`] is.
@@ -115,6 +161,34 @@ pub enum Deferral {
     },
 }
 
+/// An order of integers in which subsumption keeps only the first of each row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ranking {
+    /// The bits to flip so that a better value is a lower unsigned number.
+    flipped: u32,
+}
+
+impl Ranking {
+    pub(crate) const LEAST_NUMBER: Self = Self { flipped: 1 << 31 };
+    pub(crate) const LEAST_UNSIGNED: Self = Self { flipped: 0 };
+
+    pub(crate) fn reversed(self) -> Self {
+        Self { flipped: !self.flipped }
+    }
+
+    /// The place of a value in the order. Lower is better.
+    #[inline]
+    pub fn rank(self, value: u32) -> u32 {
+        value ^ self.flipped
+    }
+
+    /// The value that has this rank.
+    #[inline]
+    pub fn value(self, rank: u32) -> u32 {
+        rank ^ self.flipped
+    }
+}
+
 /// A declared or generated relation.
 #[derive(Clone, Debug, Default)]
 pub struct Relation {
@@ -130,8 +204,10 @@ pub struct Relation {
     pub type_names: Vec<String>,
     /// Its `.input`, `.output` and `.printsize` directives.
     pub directives: Vec<Directive>,
-    /// The relation whose growth makes a fact source supply this one, or whose paths it numbers.
-    pub driver: Option<RelationId>,
+    /// The relation whose new tuples demand facts for this one from the host, or the graph whose paths it numbers.
+    pub demand: Option<RelationId>,
+    /// The order whose first value its one subsumption rule keeps in each row, if that is all that the rule does.
+    pub ranking: Option<Ranking>,
     /// The size at which its recursion stops.
     pub size_limit: Option<u64>,
     /// Sets of columns on which no two tuples may agree: the first to arrive is kept.
@@ -173,9 +249,14 @@ impl Relation {
         self.directives(DirectiveKind::Input).find(|directive| directive.get("paths").is_some())
     }
 
+    /// Whether it holds the cases that the guard of a `forall` selects.
+    pub fn is_guard(&self) -> bool {
+        self.name.starts_with(GUARD)
+    }
+
     /// Whether it holds the cases of a `forall` or of a deferred negation, and so is no step of a proof.
     pub fn holds_cases(&self) -> bool {
-        self.name.starts_with(GUARD) || self.name.starts_with(HOLDS) || self.deferral.is_some()
+        self.is_guard() || self.name.starts_with(HOLDS) || self.deferral.is_some()
     }
 
     /// Whether its rules are put in the place of its atoms.
@@ -228,7 +309,7 @@ pub struct Rule {
     /// What must hold, in no particular order.
     pub body: Vec<Literal>,
     /// Its variables. Some may be unused.
-    pub variables: Vec<Variable>,
+    pub variables: IdVec<Var, Variable>,
     /// Whether the head is removed instead of added, as subsumption does.
     pub removes: bool,
     /// For some recursive atoms, counted from 0, the order of atoms that a `.plan` asks for.
@@ -266,8 +347,10 @@ pub enum Function {
     Operator(Operator),
     /// An index into [`Program::externals`].
     External(usize),
-    /// A relation of kind [`RelationKind::Function`]. Before typing, an index among `.function`s.
-    Defined(usize),
+    /// An index among the `.function`s. Typing replaces it by an instance, so none is left in a [`Program`].
+    Generic(usize),
+    /// A relation of kind [`RelationKind::Function`].
+    Defined(RelationId),
     /// `as`, which keeps the bits. It holds an index that only typing understands.
     Cast(usize),
 }
@@ -406,7 +489,8 @@ impl Literal {
         }
     }
 
-    pub(crate) fn is_range(&self) -> bool {
+    /// Whether it gives a variable each value of a `range`.
+    pub fn is_range(&self) -> bool {
         matches!(self, Self::Apply { function: Function::Operator(Operator::Range), .. })
     }
 
@@ -471,8 +555,7 @@ impl Rule {
 
     /// Adds an intermediate variable.
     pub(crate) fn temporary(&mut self, repr: Repr) -> Var {
-        self.variables.push(Variable { name: String::new(), span: self.span, repr });
-        self.variables.len() - 1
+        self.variables.push_and_get_key(Variable { name: String::new(), span: self.span, repr })
     }
 
     pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {
@@ -504,7 +587,6 @@ impl Program {
         };
         let type_names = columns.iter().map(type_name).collect();
         let columns = columns.iter().map(|&it| (rule.variables[it].name.clone(), rule.variables[it].repr)).collect();
-        self.relations.push(Relation { name, span: rule.span, columns, type_names, ..Relation::default() });
-        self.relations.len() - 1
+        self.relations.push_and_get_key(Relation { name, span: rule.span, columns, type_names, ..Relation::default() })
     }
 }

@@ -5,6 +5,7 @@
 
 mod binding;
 pub mod cost;
+pub mod ids;
 pub mod ir;
 mod names;
 mod passes;
@@ -13,13 +14,14 @@ mod print;
 mod souffle;
 mod types;
 
+use crate::ids::IdVec;
 use whither_syntax::{Diagnostic, ast};
 
-use self::ir::{DirectiveKind, Program, RelationKind, Rule};
+use self::ir::{DirectiveKind, Program, RelationId, RelationKind, Rule};
 pub use self::passes::goal::ANSWER;
 use self::passes::{
     aggregates, components, declare, demand, domains, early, flatten, floats, forall, goal, growth, infer, inline,
-    namespaces, restrictions, safety, simplify, stratify, subtypes,
+    namespaces, ranking, restrictions, safety, simplify, split, stratify, subtypes,
 };
 
 /// What to compile a program for.
@@ -72,7 +74,7 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
     program.rules.iter_mut().for_each(floats::run);
     check_and_simplify(&mut program, &mut errors);
     if errors.is_empty() {
-        errors.extend(inline::run(&mut program).err());
+        errors.extend(unfold(&mut program).err());
         check_and_simplify(&mut program, &mut errors);
     }
     early::run(&mut program);
@@ -81,23 +83,36 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
         return Err(sorted(errors));
     }
 
-    program.find(ANSWER).filter(|_| on_demand).into_iter().for_each(|answer| demand::run(&mut program, answer));
+    if on_demand && let Some(answer) = program.find(ANSWER) {
+        demand::run(&mut program, answer);
+    }
     let is_wanted = |relation: &ir::Relation| match relation.kind {
         RelationKind::Inline | RelationKind::Function => false,
         _ => options.keep_all || relation.has(DirectiveKind::Output) || relation.has(DirectiveKind::PrintSize),
     };
-    let wanted: Vec<_> = (0..program.relations.len()).filter(|&id| is_wanted(&program.relations[id])).collect();
+    let wanted: Vec<_> = program.relations.keys().filter(|&id| is_wanted(&program.relations[id])).collect();
     stratify::run(&mut program, &wanted);
     program.rules.iter_mut().filter(|rule| rule.is_fact()).for_each(|rule| safety::order(rule, 0));
+    ranking::run(&mut program);
     warnings.extend(growth::check(&program));
     program.warnings = warnings;
     names.publish(&mut program, tree.is_built_in);
     Ok(program)
 }
 
+/// Replaces the atoms of inline and split relations. The two passes take turns, as each can give the other more to do.
+fn unfold(program: &mut Program) -> Result<(), Diagnostic> {
+    let mut inliner = inline::Inliner::define(program)?;
+    let rules = split::run(program, &mut inliner)?;
+    inliner.finish(rules, program)?;
+    split::pack(program);
+    Ok(())
+}
+
 /// Checks the safety of each rule that inlining will not change, and simplifies all.
 fn check_and_simplify(program: &mut Program, errors: &mut Vec<Diagnostic>) {
-    let is_inline: Vec<bool> = program.relations.iter().map(|relation| relation.kind == RelationKind::Inline).collect();
+    let is_inline: IdVec<RelationId, bool> =
+        program.relations.iter().map(|relation| relation.kind == RelationKind::Inline).collect();
     let mut prepare = |rule: &mut Rule, given: Option<usize>| {
         errors.extend(given.and_then(|given| safety::check(rule, given).err()));
         let possible = simplify::run(rule);
@@ -106,7 +121,7 @@ fn check_and_simplify(program: &mut Program, errors: &mut Vec<Diagnostic>) {
     };
     program.rules.retain_mut(|rule| {
         let waits = is_inline[rule.head.relation] || rule.atoms().any(|(_, atom)| is_inline[atom.relation]);
-        prepare(rule, (!waits).then_some(0))
+        prepare(rule, if waits { None } else { Some(0) })
     });
     for function in &mut program.relations {
         let given = function.columns.len().saturating_sub(1);

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use whither_store::{Notation, Repr, TermType};
 
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{self, Atom, Comparison, Constant, Function, Literal, Program, Rule, Var};
 
 /// Prints the parts of one rule.
@@ -11,11 +12,11 @@ pub(crate) struct Printer<'a> {
     pub(crate) program: &'a Program,
     pub(crate) rule: &'a Rule,
     /// For each unnamed variable, the literal that is printed in its place.
-    folded: Vec<Option<&'a Literal>>,
+    folded: IdVec<Var, Option<&'a Literal>>,
     /// How many times each variable occurs. Unification can make a wildcard occur again.
-    uses: Vec<usize>,
+    uses: IdVec<Var, usize>,
     /// For some variables, the value that is printed in their place.
-    values: &'a [Option<String>],
+    values: &'a IdSlice<Var, Option<String>>,
 }
 
 impl<'a> Printer<'a> {
@@ -29,7 +30,7 @@ impl<'a> Printer<'a> {
     }
 
     fn new(program: &'a Program, rule: &'a Rule, folds: fn(&Literal) -> bool) -> Self {
-        let mut folded = vec![None; rule.variables.len()];
+        let mut folded = id_vec![None; rule.variables.len()];
         ir::walk(&rule.body, &mut |literal| {
             if let Literal::Constant(value, _)
             | Literal::Apply { result: value, .. }
@@ -40,9 +41,9 @@ impl<'a> Printer<'a> {
                 folded[value].get_or_insert(literal);
             }
         });
-        let mut uses = vec![0; folded.len()];
+        let mut uses = id_vec![0; folded.len()];
         rule.clone().visit_variables(&mut |variable| uses[*variable] += 1);
-        Self { program, rule, folded, uses, values: &[] }
+        Self { program, rule, folded, uses, values: IdSlice::from_ref(&[]) }
     }
 
     pub(crate) fn variable(&self, variable: Var) -> String {
@@ -55,9 +56,9 @@ impl<'a> Printer<'a> {
             _ if let Some(Some(value)) = self.values.get(variable) => value.clone(),
             // Unification can make a term part of itself.
             Some(literal) if depth < self.folded.len() => self.value(literal, depth + 1),
-            _ if name.is_empty() || name == "_" && self.uses[variable] > 1 => format!("_{variable}"),
+            _ if name.is_empty() || name == "_" && self.uses[variable] > 1 => format!("_{}", variable.index()),
             _ if name != "_" && self.rule.variables[..variable].iter().any(|other| other.name == *name) => {
-                format!("{name}_{variable}")
+                format!("{name}_{}", variable.index())
             }
             _ => name.clone(),
         }
@@ -92,6 +93,7 @@ impl<'a> Printer<'a> {
                 (Function::Defined(index), parts) => {
                     format!("@{}({})", self.program.relations[*index].name, parts.join(", "))
                 }
+                (Function::Generic(_), _) => unreachable!("typing has chosen an instance of each function"),
                 (Function::Cast(_), parts) => format!("as({})", parts.join(", ")),
             },
             Literal::Construct { term, variant, fields, .. }
@@ -177,16 +179,34 @@ impl Rule {
         text + "."
     }
 
+    /// The literal at `position` of the body, with `values` in place of the variables that have them.
+    pub fn display_literal(&self, program: &Program, position: usize, values: &IdSlice<Var, Option<String>>) -> String {
+        let printer = Printer { values, ..Printer::folding(program, self) };
+        let literal = &self.body[position];
+        match literal {
+            Literal::Constant(result, _) | Literal::Apply { result, .. } | Literal::Construct { term: result, .. } => {
+                let expression = printer.value(literal, 0);
+                let is_named = !self.variables[*result].name.is_empty();
+                if is_named || values[*result].is_some() {
+                    format!("{} = {expression}", printer.variable(*result))
+                } else {
+                    expression
+                }
+            }
+            _ => printer.literal(literal).unwrap_or_default(),
+        }
+    }
+
     /// What an instance of the rule checks and computes, beside its atoms. `values` has the text of each
     /// variable that no negation or aggregate owns.
-    pub fn conditions(&self, program: &Program, values: &[Option<String>]) -> Vec<String> {
+    pub fn conditions(&self, program: &Program, values: &IdSlice<Var, Option<String>>) -> Vec<String> {
         let printer = Printer { values, ..Printer::folding(program, self) };
-        let is_of = |atom: &Atom, prefix: &str| program.relations[atom.relation].name.starts_with(prefix);
+        let is_guard = |atom: &Atom| program.relations[atom.relation].is_guard();
         let condition = |literal: &Literal| match literal {
-            Literal::Size(atom) if is_of(atom, ir::GUARD) => {
+            Literal::Size(atom) if is_guard(atom) => {
                 Some(format!("forall, with cases: {}", printer.variable(*atom.arguments.last()?)))
             }
-            Literal::Nested(nested) if matches!(&nested.body[..], [Literal::Atom(it)] if is_of(it, ir::GUARD)) => {
+            Literal::Nested(nested) if matches!(&nested.body[..], [Literal::Atom(it)] if is_guard(it)) => {
                 Some("forall, with cases: 0".to_owned())
             }
             Literal::Apply { function: Function::Cast(_), .. } => None,

@@ -55,7 +55,7 @@ impl Program {
             let _ = writeln!(text, ".type Term{ty} = {definition}  // {name}");
         }
         text.push('\n');
-        let mut needed: Vec<usize> = program.strata.iter().flat_map(|stratum| stratum.relations.clone()).collect();
+        let mut needed: Vec<_> = program.needed().collect();
         needed.sort_unstable();
         for relation in needed.into_iter().map(|id| &program.relations[id]) {
             let qualifier = if relation.kind == RelationKind::Equivalence { " eqrel" } else { "" };
@@ -70,10 +70,12 @@ impl Program {
                 return Err(Diagnostic::error(directive.span, "Soufflé cannot number the paths of a graph"));
             }
             for (kind, word) in [(DirectiveKind::Input, "input"), (DirectiveKind::Output, "output")] {
-                relation.has(kind).then(|| writeln!(text, ".{word} {}", relation.name));
+                if relation.has(kind) {
+                    let _ = writeln!(text, ".{word} {}", relation.name);
+                }
             }
         }
-        for rules in program.rules.chunk_by(|a, b| a.span == b.span) {
+        for rules in program.rules.raw.chunk_by(|a, b| a.span == b.span) {
             if !rules.iter().all(is_plain) {
                 return Err(Diagnostic::error(rules[0].span, "this rule cannot be printed for Soufflé"));
             }

@@ -1,7 +1,8 @@
 //! What the compiler says about faulty programs, and how it prints sound ones.
 
 use whither_compiler::ir::Program;
-use whither_compiler::plan::{self, Delta, Statistics};
+use whither_compiler::ir::RelationId;
+use whither_compiler::plan::{self, DeltaAtom, Statistics};
 use whither_syntax::{Diagnostic, NoIncludes, Sources};
 use whither_testkit::{generate, seeds};
 
@@ -60,7 +61,7 @@ fn hints_and_parameters_are_not_lost() {
     }
     let text = ".comp C { .decl d, r(x: number) d(1). .input r(demand=\"d\") .output r } .init c = C";
     let program = compile(text).0.unwrap();
-    assert_eq!(program.relations[program.find("c.r").unwrap()].driver, program.find("c.d"));
+    assert_eq!(program.relations[program.find("c.r").unwrap()].demand, program.find("c.d"));
 }
 
 #[test]
@@ -88,7 +89,7 @@ fn core_rules_and_plans_print() {
                  p(x) :- q(x), forall y : { e(x, y) => p(y) }.\n\
                  p(a) :- e(a, b), e(b, c), e(c, d), e(d, f), (!q(f) ; f > max g : q(g)).";
     let program = compile(&format!("{DECLARATIONS}{rules}")).0.unwrap();
-    let sizes = |relation: usize| {
+    let sizes = |relation: RelationId| {
         let distinct = vec![1e3; program.relations[relation].columns.len()];
         Statistics {
             rows: 1e3,
@@ -97,11 +98,11 @@ fn core_rules_and_plans_print() {
             ..Statistics::default()
         }
     };
-    let rule = &program.rules[0];
+    let rule = program.rules.first().unwrap();
     let plan = plan::plan(
         &program,
         rule,
-        Some(Delta { position: 0, changes: 1e5, index_price: 1.0 }),
+        Some(DeltaAtom { position: 0, changes: 1e5, index_price: 1.0 }),
         0,
         &sizes,
         plan::Shortcuts::ALL,
@@ -112,11 +113,11 @@ fn core_rules_and_plans_print() {
 /// The plan for the changes of the first atom. `sizes` gives the rows, tuples and different values of a relation.
 fn changes_plan(rules: &str, index_price: f64, is_unpaid: bool, sizes: fn(&str) -> (f64, f64, &[f64])) -> String {
     let program = compile(&format!("{DECLARATIONS}{rules}")).0.unwrap();
-    let sizes = |relation: usize| {
+    let sizes = |relation: RelationId| {
         let (rows, tuples, distinct) = sizes(&program.relations[relation].name);
         Statistics { rows, tuples, distinct: distinct.to_vec(), is_unpaid, ..Statistics::default() }
     };
-    let (rule, delta) = (&program.rules[0], Delta { position: 0, changes: 1e4, index_price });
+    let (rule, delta) = (program.rules.first().unwrap(), DeltaAtom { position: 0, changes: 1e4, index_price });
     plan::plan(&program, rule, Some(delta), 0, &sizes, plan::Shortcuts::ALL).explain(&program, rule)
 }
 
@@ -202,7 +203,7 @@ fn damaged_programs_never_panic() {
                 let (program, messages) = compile(&text);
                 assert!(program.is_some() || messages.starts_with("error"));
                 let Some(program) = program else { return false };
-                let sizes = |it: usize| Statistics {
+                let sizes = |it: RelationId| Statistics {
                     rows: 9.0,
                     tuples: 9.0,
                     distinct: vec![3.0; program.relations[it].columns.len() + 1],

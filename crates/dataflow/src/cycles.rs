@@ -46,9 +46,11 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
 mod tests {
     #[test]
     fn two_cycles_are_cut_where_they_meet() {
-        let cut = super::cut(&[(0, vec![2, 9]), (0, vec![3]), (1, vec![0]), (2, vec![1]), (3, vec![0])]);
-        assert_eq!(cut.fed_back, [0]);
-        let place = |relation| cut.order.iter().position(|&it| it == relation).unwrap();
+        let id = super::RelationId::new;
+        let rules = [(0, vec![2, 9]), (0, vec![3]), (1, vec![0]), (2, vec![1]), (3, vec![0])];
+        let cut = super::cut(&rules.map(|(head, body)| (id(head), body.into_iter().map(id).collect())));
+        assert_eq!(cut.fed_back, [id(0)]);
+        let place = |relation| cut.order.iter().position(|&it| it == id(relation)).unwrap();
         assert!(place(1) < place(2) && place(0) == 3, "{:?}", cut.order);
     }
 }

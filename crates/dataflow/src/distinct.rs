@@ -93,7 +93,7 @@ impl Distinct {
         };
         let (this, router, mut waiting) = (self.clone(), self.clone(), BTreeMap::new());
         let pact = Exchange::new(move |(row, _, _): &(Row, Time, isize)| traffic.route(router.key(row), processes));
-        let news = rows.inner.unary_frontier(pact, "distinct", |_, _| {
+        let delta = rows.inner.unary_frontier(pact, "distinct", |_, _| {
             move |(input, frontier), output| {
                 input.for_each(|capability, updates| {
                     for (row, time, count) in updates.drain(..) {
@@ -114,7 +114,7 @@ impl Distinct {
                 }
             }
         });
-        news.as_collection()
+        delta.as_collection()
     }
 
     fn complete(&self, work: Waiting, later: &mut BTreeMap<Time, Waiting>, give: &mut dyn FnMut(Row, isize)) {
@@ -141,11 +141,11 @@ impl Distinct {
         keys.iter().for_each(|key| visit(key, &[]));
     }
 
-    /// What the `news` of [`Self::of`] come to, right after its rounds and in few rows.
-    pub(crate) fn at_end<'scope>(self, news: Rows<'scope>) -> Rows<'scope> {
+    /// What the `delta` of [`Self::of`] come to, right after its rounds and in few rows.
+    pub(crate) fn at_end<'scope>(self, delta: Rows<'scope>) -> Rows<'scope> {
         let end = self.rounds.end;
-        let mut builder = OperatorBuilder::new("totals".to_owned(), news.scope());
-        let mut input = builder.new_input(news.inner, Pipeline);
+        let mut builder = OperatorBuilder::new("totals".to_owned(), delta.scope());
+        let mut input = builder.new_input(delta.inner, Pipeline);
         // The output is not connected to the input, so later strata are not told of every round of this one.
         let (output, all) = builder.new_output_connection([]);
         let mut output = OutputBuilder::<_, CapacityContainerBuilder<Vec<_>>>::from(output);

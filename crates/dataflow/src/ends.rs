@@ -12,25 +12,26 @@ use timely::dataflow::ProbeHandle;
 use timely::dataflow::operators::vec::{Broadcast, Partition};
 use timely::dataflow::operators::{Exchange, Probe};
 use timely::worker::Worker;
-use whither_compiler::ir::{Program, RelationId};
+use whither_compiler::ids::{IdSlice, IdVec};
+use whither_compiler::ir::RelationId;
 use whither_store::{Repr, Set};
 
 use crate::exchange::with_packs;
 use crate::graph::Graph;
 use crate::ids::Ids;
-use crate::packs::Holder;
+use crate::packs::Roots;
 use crate::{Row, Rows};
 
 /// The tuples of a relation that have arrived.
 #[derive(Default)]
 pub(crate) struct Tuples {
-    /// By the other columns in the engine's ids, the values of the last one.
+    /// By the other columns in the database's ids, the values of the last one.
     pub(crate) rows: FxHashMap<SmallVec<[u32; 4]>, Set>,
     /// What is not in those yet.
     changes: Vec<(Row, isize)>,
 }
 
-impl Holder for Tuples {
+impl Roots for Tuples {
     fn list(&self, sets: &mut Vec<Set>) {
         sets.extend(self.rows.values());
     }
@@ -64,11 +65,7 @@ pub(crate) struct Derived {
     /// How many tuples of each relation this process holds.
     pub(crate) sizes: Rc<[Cell<i64>]>,
     /// The outputs, in the first process, and in each what facts are demanded for.
-    pub(crate) tuples: Vec<Rc<RefCell<Tuples>>>,
-}
-
-pub(crate) fn needed(program: &Program) -> Vec<RelationId> {
-    program.strata.iter().flat_map(|it| it.relations.clone()).collect()
+    pub(crate) tuples: IdVec<RelationId, Rc<RefCell<Tuples>>>,
 }
 
 impl Derived {
@@ -108,12 +105,12 @@ impl Inlet {
         worker: &mut Worker,
         ids: &Rc<RefCell<Ids>>,
         derived: &Derived,
-        takes_facts: &[bool],
+        takes_facts: &IdSlice<RelationId, bool>,
         is_incremental: bool,
     ) -> Self {
-        let (mut inlet, program) = (Self::new(), ids.borrow().engine.program().clone());
+        let (mut inlet, program) = (Self::new(), ids.borrow().database.program().clone());
         derived.tuples.iter().for_each(|it| ids.borrow_mut().packs.keep_sets_of(Rc::downgrade(it) as _));
-        let (count, all) = (program.relations.len(), Vec::from_iter(0..program.strata.len()));
+        let (count, all) = (program.relations.len(), Vec::from_iter(program.strata.keys()));
         worker.dataflow::<u32, _, _>(|outer| {
             let input = inlet.input.to_collection(outer);
             let end = outer.iterative::<u32, _, _>(|inner| {
@@ -121,16 +118,15 @@ impl Inlet {
                 let parts = input.enter(inner).inner.partition(count as u64 + 1, route);
                 let parts: Vec<Rows<'_>> = parts.into_iter().map(AsCollection::as_collection).collect();
                 let mut graph = Graph::new(ids.clone(), is_incremental, parts[count].clone(), derived.sizes.clone());
-                graph.build(
-                    &program,
-                    &Vec::from_iter(parts.iter().zip(takes_facts).map(|(rows, takes)| takes.then(|| rows.clone()))),
-                );
-                let ends = needed(&program).into_iter().map(|relation| {
+                let given =
+                    parts.iter().zip(takes_facts).map(|(rows, &takes)| if takes { Some(rows.clone()) } else { None });
+                graph.build(&program, &IdVec::from_iter(given));
+                let ends = program.needed().map(|relation| {
                     let source = graph.source(relation, false);
                     // Every process supplies what is demanded, so each needs all of the demand.
-                    let arriving = match program.relations.iter().any(|it| it.driver == Some(relation)) {
+                    let arriving = match program.relations.iter().any(|it| it.demand == Some(relation)) {
                         true => graph.rows(source.unpacked()).inner.broadcast(),
-                        false if ids.borrow().engine.reads(relation, &all) => {
+                        false if ids.borrow().database.is_read_after(relation, &all) => {
                             with_packs(graph.rows(source), ids, |_| 0).inner.exchange(|_| 0)
                         }
                         false => return graph.rows(source),

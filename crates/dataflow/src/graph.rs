@@ -12,6 +12,7 @@ use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::Variable;
 use rustc_hash::FxHashMap;
 use timely::dataflow::operators::vec::Map;
+use whither_compiler::ids::IdSlice;
 use whither_compiler::ir::{Literal, Program, RelationId, Rule, Var};
 use whither_store::Repr;
 
@@ -70,7 +71,7 @@ pub(crate) fn reduce(rows: Rows<'_>, width: usize, total: Total) -> Rows<'_> {
 struct Parts<'a, 'scope> {
     program: &'a Program,
     rules: &'a [Derivation],
-    given: &'a [Option<Rows<'scope>>],
+    given: &'a IdSlice<RelationId, Option<Rows<'scope>>>,
 }
 
 impl Parts<'_, '_> {
@@ -101,8 +102,8 @@ impl<'scope> Graph<'scope> {
     }
 
     /// `given` has the tuples that each relation gets from outside, if it can get any, and none of them twice.
-    pub(crate) fn build(&mut self, program: &Program, given: &[Option<Rows<'scope>>]) {
-        let activity = self.ids.borrow().engine.activity().clone();
+    pub(crate) fn build(&mut self, program: &Program, given: &IdSlice<RelationId, Option<Rows<'scope>>>) {
+        let activity = self.ids.borrow().database.activity().clone();
         let strata = program.strata.iter().map(|stratum| {
             let derivation = |(index, rule)| Derivation { rule: Rc::new(rule), index, activity: activity.clone() };
             let rules: Vec<Derivation> = program.derivations(stratum).into_iter().map(derivation).collect();
@@ -161,12 +162,12 @@ impl<'scope> Graph<'scope> {
         }
         for &relation in &cut.order {
             let distinct = self.distinct(parts.packed(relation), Some(rounds.clone()));
-            let news = distinct.of(self.derivations(parts, relation));
+            let delta = distinct.of(self.derivations(parts, relation));
             match variables.remove(&relation) {
-                Some(variable) => variable.set(news.clone()),
-                None => self.offer(source(relation), news.clone()),
+                Some(variable) => variable.set(delta.clone()),
+                None => self.offer(source(relation), delta.clone()),
             }
-            ends.push((relation, distinct.at_end(news)));
+            ends.push((relation, distinct.at_end(delta)));
         }
         for (relation, rows) in ends {
             self.complete(relation, rows, source(relation).is_packed);
@@ -181,7 +182,7 @@ impl<'scope> Graph<'scope> {
         let (sizes, ids) = (self.sizes.clone(), self.ids.clone());
         let counted = rows.inspect(move |(row, _, change)| {
             let weight = row.last().map_or(1, |&it| ids.borrow_mut().weight(it));
-            sizes[relation].update(|size| size + (change * weight) as i64);
+            sizes[relation.index()].update(|size| size + (change * weight) as i64);
         });
         self.offer(Source { relation, is_size: false, is_complete: true, is_packed }, counted);
     }
@@ -215,7 +216,7 @@ impl<'scope> Graph<'scope> {
     pub(crate) fn rows(&mut self, source: Source) -> Rows<'scope> {
         if !self.sources.contains_key(&source) {
             let (tuples, ids) = (self.sources[&self.latest[&source.relation]].clone(), self.ids.clone());
-            let width = ids.borrow().engine.program().relations[source.relation].columns.len() - 1;
+            let width = ids.borrow().database.program().relations[source.relation].columns.len() - 1;
             let rows = if source.is_size {
                 let size = |group: &[(&Row, isize)]| Some(Row::from_slice(&[group[0].1 as u64]));
                 reduce(self.settled(self.project(tuples, width)), width, Box::new(size))

@@ -1,11 +1,12 @@
 //! Ids that all processes agree on, and that outlast a change of the inputs.
 //!
 //! A number is itself, and a symbol or term is a 63-bit hash of its contents. Each process maps those to the ids of
-//! its own engine. All read the same inputs and constants, so only what rules make has to be defined to the others.
+//! its own database. All read the same inputs and constants, so only what rules make has to be defined to the others.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-use whither_engine::{Calculator, Engine};
+use whither_compiler::ir::RelationId;
+use whither_runtime::{Calculator, Database};
 use whither_store::Repr;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
@@ -35,16 +36,16 @@ pub(crate) enum Definition {
 
 #[derive(Default)]
 struct Domain {
-    /// By the engine's id, or 0 if it has not been hashed.
+    /// By the database's id, or 0 if it has not been hashed.
     hashes: Vec<u64>,
     ids: FxHashMap<u64, u32>,
     /// The values that this process first met in a rule's result, and so may be alone in knowing.
     made: FxHashSet<u64>,
 }
 
-/// The engine, and the agreed ids of its values.
+/// The database, and the agreed ids of its values.
 pub(crate) struct Ids {
-    pub(crate) engine: Engine,
+    pub(crate) database: Database,
     pub(crate) calculator: Calculator,
     pub(crate) packs: Packs,
     pub(crate) traffic: Traffic,
@@ -54,9 +55,9 @@ pub(crate) struct Ids {
 }
 
 impl Ids {
-    pub(crate) fn new(engine: Engine) -> Self {
+    pub(crate) fn new(database: Database) -> Self {
         Self {
-            engine,
+            database,
             calculator: Calculator::default(),
             packs: Packs::default(),
             traffic: Traffic::new(),
@@ -71,9 +72,9 @@ impl Ids {
         let hash = match repr {
             Repr::Number | Repr::Unsigned | Repr::Float => return id.into(),
             _ if let Some(known) = known() => return known,
-            Repr::Symbol(domain) => xxh3_64(self.engine.values().symbols(domain).text(id).as_bytes()),
+            Repr::Symbol(domain) => xxh3_64(self.database.values().symbols(domain).text(id).as_bytes()),
             Repr::Term(ty) => {
-                let (variant, fields) = self.engine.values().destruct(ty, id);
+                let (variant, fields) = self.database.values().destruct(ty, id);
                 let fields = fields.into_iter().zip(self.field_reprs(ty, variant));
                 let bytes: Vec<u8> =
                     fields.flat_map(|(id, repr)| self.agreed(repr, id, is_made).to_le_bytes()).collect();
@@ -83,7 +84,9 @@ impl Ids {
         let (domain, hash) = (self.domains.entry(repr).or_default(), (hash & !PACK).max(1));
         domain.hashes.resize(domain.hashes.len().max(id as usize + 1), 0);
         domain.hashes[id as usize] = hash;
-        domain.made.extend(is_made.then_some(hash));
+        if is_made {
+            domain.made.insert(hash);
+        }
         if domain.ids.insert(hash, id).is_some() {
             self.collide();
         }
@@ -98,12 +101,12 @@ impl Ids {
         self.fault = Some("a value came from another process without its definition".to_owned());
     }
 
-    /// The agreed ids by the engine's, unless they are the same.
+    /// The agreed ids by the database's, unless they are the same.
     pub(crate) fn hashes(&self, repr: Repr) -> Option<&[u64]> {
         self.domains.get(&repr).map(|it| &it.hashes[..])
     }
 
-    /// The engine's id of a value.
+    /// The database's id of a value.
     pub(crate) fn own(&mut self, repr: Repr, agreed: u64) -> u32 {
         if matches!(repr, Repr::Number | Repr::Unsigned | Repr::Float) {
             return agreed as u32;
@@ -118,8 +121,17 @@ impl Ids {
         tuple.iter().zip(reprs).map(|(&id, &repr)| self.agreed(repr, id, false)).collect()
     }
 
+    /// Takes the facts that the database has been given for a relation.
+    pub(crate) fn take_given(&mut self, relation: RelationId) -> Vec<Row> {
+        let reprs = self.database.program().relations[relation].reprs();
+        let mut tuples = Vec::new();
+        let table = self.database.take_given(relation);
+        table.for_each(self.database.sets(), |tuple| tuples.push(smallvec::SmallVec::<[u32; 4]>::from_slice(tuple)));
+        tuples.iter().map(|tuple| self.agreed_row(&reprs, tuple)).collect()
+    }
+
     fn field_reprs(&self, ty: u32, variant: u32) -> Vec<Repr> {
-        let variant = &self.engine.values().schema().terms[ty as usize].variants[variant as usize];
+        let variant = &self.database.values().schema().terms[ty as usize].variants[variant as usize];
         variant.fields.iter().map(|field| field.1).collect()
     }
 
@@ -136,11 +148,10 @@ impl Ids {
         }
         let id = self.own(repr, agreed);
         match repr {
-            Repr::Symbol(domain) => {
-                out.push(Definition::Symbol { domain, text: self.engine.values().symbols(domain).text(id).to_owned() })
-            }
+            Repr::Symbol(domain) => out
+                .push(Definition::Symbol { domain, text: self.database.values().symbols(domain).text(id).to_owned() }),
             Repr::Term(ty) => {
-                let (variant, fields) = self.engine.values().destruct(ty, id);
+                let (variant, fields) = self.database.values().destruct(ty, id);
                 let reprs = self.field_reprs(ty, variant);
                 let fields = self.agreed_row(&reprs, &fields);
                 fields.iter().zip(reprs).for_each(|(&field, repr)| self.define(repr, field, is_new, out));
@@ -152,7 +163,7 @@ impl Ids {
 
     /// Others know the elements already: those were in rows, whose time was complete before they were packed.
     pub(crate) fn define_pack(&mut self, id: u64) -> Definition {
-        let (repr, relations) = (self.contents(id).0, &self.engine.program().relations);
+        let (repr, relations) = (self.contents(id).0, &self.database.program().relations);
         let relation = relations.iter().position(|it| it.columns.last().is_some_and(|it| it.1 == repr));
         Definition::Pack { relation: relation.unwrap_or(0), id, elements: self.unpack(id).into_vec() }
     }
@@ -160,15 +171,20 @@ impl Ids {
     /// Others may not have got the definition of a symbol or term yet, so it counts as made here too.
     pub(crate) fn learn(&mut self, definition: &Definition) {
         let (repr, id) = match definition {
-            Definition::Symbol { domain, text } => (Repr::Symbol(*domain), self.engine.values().intern(*domain, text)),
+            Definition::Symbol { domain, text } => {
+                (Repr::Symbol(*domain), self.database.values().intern(*domain, text))
+            }
             Definition::Term { ty, variant, fields } => {
                 let reprs = self.field_reprs(*ty, *variant);
                 let fields: Vec<u32> = fields.iter().zip(reprs).map(|(&it, repr)| self.own(repr, it)).collect();
-                (Repr::Term(*ty), self.engine.values().construct(*ty, *variant, &fields))
+                (Repr::Term(*ty), self.database.values().construct(*ty, *variant, &fields))
             }
             Definition::Pack { id, .. } if self.packs.has(*id) => return,
             Definition::Pack { relation, elements, .. } => {
-                let Some(&(_, repr)) = self.engine.program().relations[*relation].columns.last() else { return };
+                let Some(&(_, repr)) = self.database.program().relations[RelationId::new(*relation)].columns.last()
+                else {
+                    return;
+                };
                 let elements: Vec<u32> = elements.iter().map(|&it| self.own(repr, it)).collect();
                 let set = self.packs.operations.of_values(&self.packs.sets, &elements);
                 self.pack(repr, set);

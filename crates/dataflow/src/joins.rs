@@ -1,12 +1,13 @@
 //! The dataflow of a rule: a chain of joins, with its other literals between them.
 
+use whither_compiler::ids::{IdVec, id_vec};
 use whither_compiler::ir::{Atom, Comparison, Literal, Nested, Var};
-use whither_engine::Calculator;
+use whither_runtime::Accumulator;
 
 use crate::exchange::{Index, index};
 use crate::graph::{Graph, Source, reduce};
 use crate::order::Known;
-use crate::steps::{Derivation, Step, Steps};
+use crate::steps::{Action, Actions, Derivation};
 use crate::{Row, Rows};
 
 /// The solutions of some of a body's literals.
@@ -19,10 +20,10 @@ pub(crate) struct Chain<'a, 'scope> {
     source: Option<Source>,
     columns: Vec<Var>,
     /// What has yet to be applied to the rows.
-    steps: Vec<Step>,
+    steps: Vec<Action>,
     /// For each variable, and for temporary ones after them: whether it has a value, and its value if it is a constant.
-    bound: Vec<bool>,
-    constants: Vec<Option<u64>>,
+    bound: IdVec<Var, bool>,
+    constants: IdVec<Var, Option<u64>>,
     /// The variables whose values may be packs, after the steps.
     packed: Vec<Var>,
 }
@@ -43,7 +44,7 @@ fn cannot_fail(literal: &&Literal) -> bool {
 impl<'a, 'scope> Chain<'a, 'scope> {
     pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Derivation) -> Self {
         let count = rule.variables.len();
-        let (bound, constants) = (vec![false; count], vec![None; count]);
+        let (bound, constants) = (id_vec![false; count], id_vec![None; count]);
         let (columns, steps, packed) = Default::default();
         Self { graph, rule, rows: None, source: None, columns, steps, bound, constants, packed }
     }
@@ -59,7 +60,8 @@ impl<'a, 'scope> Chain<'a, 'scope> {
                 Literal::Size(atom) => self.atom(atom, true, &later),
                 // Rows that it excludes go on until they cancel, so no function may see them.
                 Literal::Nested(nested)
-                    if let Some(atom) = negated(nested).filter(|_| rest.iter().all(cannot_fail)) =>
+                    if let Some(atom) = negated(nested)
+                        && rest.iter().all(cannot_fail) =>
                 {
                     self.exclude(atom, &later)
                 }
@@ -76,7 +78,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     }
 
     fn unpack(&mut self, variables: &[Var]) {
-        self.steps.extend(self.packed.extract_if(.., |it| variables.contains(it)).map(Step::Unpack));
+        self.steps.extend(self.packed.extract_if(.., |it| variables.contains(it)).map(Action::Unpack));
     }
 
     fn step(&mut self, literal: &Literal) {
@@ -84,39 +86,42 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let step = match *literal {
             Literal::Constant(variable, ref constant) => {
                 let (repr, ids) = (self.rule.variables[variable].repr, self.graph.ids.clone());
-                let id = ids.borrow().engine.constant(constant, repr);
-                let holder = self.bind(variable, false);
-                self.constants[holder] = Some(ids.borrow_mut().agreed(repr, id, false));
+                let id = ids.borrow().database.environment().constant(constant, repr);
+                let place = self.bind(variable, false);
+                self.constants[place] = Some(ids.borrow_mut().agreed(repr, id, false));
                 return;
             }
             Literal::Compare(Comparison::Equal, to, from) | Literal::Compare(Comparison::Equal, from, to)
                 if !self.bound[to] =>
             {
-                Step::Copy { to, from }
+                Action::Copy { to, from }
             }
             Literal::Compare(test @ (Comparison::Equal | Comparison::NotEqual), left, right) => {
-                Step::Compare { left, right, is_equal: test == Comparison::Equal }
+                Action::Compare { left, right, is_equal: test == Comparison::Equal }
             }
             _ => {
                 let (given, found) = literal.variables().into_iter().partition(|&it| self.bound[it]);
-                Step::Solve { literal: literal.clone(), given, found }
+                Action::Solve { literal: literal.clone(), given, found }
             }
         };
         self.steps.push(step);
-        literal.variables().into_iter().for_each(|it| self.bound[it] = true);
+        for variable in literal.variables() {
+            self.bound[variable] = true;
+        }
     }
 
     /// Where to put a value of the variable: in it, or if it has one, in a temporary one that must be the same.
     fn bind(&mut self, variable: Var, is_packed: bool) -> Var {
         if !std::mem::replace(&mut self.bound[variable], true) {
-            self.packed.extend(is_packed.then_some(variable));
+            if is_packed {
+                self.packed.push(variable);
+            }
             return variable;
         }
-        self.steps.push(Step::Meet { kept: variable, other: self.bound.len() });
+        self.steps.push(Action::Meet { kept: variable, other: self.bound.next_key() });
         self.packed.retain(|&it| it != variable || is_packed);
         self.bound.push(true);
-        self.constants.push(None);
-        self.bound.len() - 1
+        self.constants.push_and_get_key(None)
     }
 
     /// Applies the steps so far.
@@ -124,7 +129,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let (rows, frame) = (self.rows.take(), self.constants.iter().map(|it| it.unwrap_or(0)).collect());
         let (columns, steps) = (std::mem::replace(&mut self.columns, wanted.clone()), std::mem::take(&mut self.steps));
         let dropped = self.packed.extract_if(.., |it| !wanted.contains(it)).collect();
-        let steps = Steps { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted, dropped };
+        let steps = Actions { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted, dropped };
         self.source = None;
         self.rows.insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame)).clone()
     }
@@ -133,7 +138,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     fn carried(&self, key: &[Var], later: &[Var]) -> Vec<Var> {
         let is_carried =
             |it: &Var| self.bound[*it] && self.constants[*it].is_none() && later.contains(it) && !key.contains(it);
-        key.iter().copied().chain((0..self.bound.len()).filter(is_carried)).collect()
+        key.iter().copied().chain(self.bound.keys().filter(is_carried)).collect()
     }
 
     fn atom(&mut self, atom: &Atom, is_size: bool, later: &[Var]) {
@@ -196,6 +201,9 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         self.columns = kept.iter().map(|&it| self.columns[it]).collect();
         let rule = self.rule.clone();
         self.rows = Some(own.join_core(other, move |key: &Row, own: &Row, other: &Row| {
+            if rule.activity.is_interrupted() {
+                return None;
+            }
             rule.announce();
             let at = |it: usize| match it.checked_sub(key.len()) {
                 None => key[it],
@@ -244,9 +252,11 @@ impl<'a, 'scope> Chain<'a, 'scope> {
             width,
             Box::new(move |group| {
                 let solutions = group.iter().filter_map(|(row, count)| Some((*row.first()? as u32, *count as usize)));
-                let Some(aggregate) = aggregate else { return (solutions.count() == 0).then(Row::new) };
-                let values: Vec<u32> = solutions.flat_map(|(value, count)| std::iter::repeat_n(value, count)).collect();
-                Calculator::aggregate(aggregate.aggregator, repr, &values).map(|total| Row::from_slice(&[total.into()]))
+                let Some(aggregate) = aggregate else {
+                    return if solutions.count() == 0 { Some(Row::new()) } else { None };
+                };
+                let values = solutions.flat_map(|(value, count)| std::iter::repeat_n(value, count));
+                Accumulator::total_of(aggregate.aggregator, repr, values).map(|total| Row::from_slice(&[total.into()]))
             }),
         );
         let result = aggregate.map(|it| it.result);

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use whither_store::Set;
 
 use crate::Row;
-use crate::packs::{Holder, Packs};
+use crate::packs::{Packs, Roots};
 
 /// Of the values of a key.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,7 +20,7 @@ pub(crate) struct Change {
     pub(crate) removed: Set,
 }
 
-pub(crate) trait Ledger: Holder {
+pub(crate) trait Ledger: Roots {
     /// Enters all that a change of the inputs does to the derivations of a key in one round, after the earlier rounds.
     /// It may return a later round, which must then be entered even if nothing happens in it.
     fn enter(&mut self, packs: &mut Packs, key: &[u64], round: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>);
@@ -33,7 +33,7 @@ pub(crate) trait Ledger: Holder {
 #[derive(Default)]
 pub(crate) struct Growing(FxHashMap<Row, Set>);
 
-impl Holder for Growing {
+impl Roots for Growing {
     fn list(&self, sets: &mut Vec<Set>) {
         sets.extend(self.0.values());
     }
@@ -134,7 +134,7 @@ impl Changing {
     }
 }
 
-impl Holder for Changing {
+impl Roots for Changing {
     fn list(&self, sets: &mut Vec<Set>) {
         sets.extend(self.closed.iter().flat_map(|it| it.values()));
         for history in self.keys.values() {

@@ -1,7 +1,7 @@
 //! Evaluates core rules on differential dataflow, so that a change of the inputs costs what it changes, and relations
 //! can be spread over processes. It knows no relation by name.
 //!
-//! The native [`Engine`](whither_engine::Engine) holds the symbols and terms, gives functions their meaning, and is
+//! A [`Database`](whither_runtime::Database) holds the symbols and terms, and is
 //! how inputs come in and outputs go out.
 //!
 //! | step | module |
@@ -12,12 +12,14 @@
 //! | keep each tuple once | `distinct`, `ledger`, `counts` |
 //! | meet the other processes, and send them rows | `cluster`, `exchange` |
 //! | apply changes, and collect the results | `session`, `ends` |
+//! | run a database once, with facts on demand | `evaluator` |
 
 mod cluster;
 mod counts;
 mod cycles;
 mod distinct;
 mod ends;
+mod evaluator;
 mod exchange;
 mod graph;
 mod ids;
@@ -34,6 +36,7 @@ use smallvec::SmallVec;
 use timely::order::Product;
 
 pub use self::cluster::Cluster;
+pub use self::evaluator::Dataflow;
 pub use self::refusals::refusals;
 pub use self::session::{Options, Session};
 

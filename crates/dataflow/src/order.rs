@@ -3,14 +3,15 @@
 //! It is fixed before any size is known. It starts at the first atom as written, and goes on with tests, then with the
 //! first atom that shares a variable.
 
+use whither_compiler::ids::IdSlice;
 use whither_compiler::ir::{Comparison, Function, Literal, Operator, Var};
 
 /// What the literals so far have given.
 pub(crate) struct Known<'a> {
     pub(crate) has_rows: bool,
     /// For each variable: whether it has a value, and its value if it is a constant.
-    pub(crate) bound: &'a [bool],
-    pub(crate) constants: &'a [Option<u64>],
+    pub(crate) bound: &'a IdSlice<Var, bool>,
+    pub(crate) constants: &'a IdSlice<Var, Option<u64>>,
 }
 
 impl Known<'_> {

@@ -19,7 +19,7 @@ pub(crate) const PACK: u64 = 1 << 63;
 const FEW_BYTES: usize = 32 << 20;
 
 /// Something that has sets which no row may hold.
-pub(crate) trait Holder {
+pub(crate) trait Roots {
     fn list(&self, sets: &mut Vec<Set>);
 }
 
@@ -28,7 +28,7 @@ pub(crate) trait Holder {
 pub(crate) struct Packs {
     pub(crate) sets: Sets,
     pub(crate) operations: SetOps,
-    holders: Vec<Weak<RefCell<dyn Holder>>>,
+    roots: Vec<Weak<RefCell<dyn Roots>>>,
     ids: FxHashMap<(Repr, Set), u64>,
     contents: FxHashMap<u64, (Repr, Set)>,
     bytes_in_use: usize,
@@ -38,8 +38,8 @@ pub(crate) struct Packs {
 
 impl Packs {
     /// For as long as the holder lives.
-    pub(crate) fn keep_sets_of(&mut self, holder: Weak<RefCell<dyn Holder>>) {
-        self.holders.push(holder);
+    pub(crate) fn keep_sets_of(&mut self, holder: Weak<RefCell<dyn Roots>>) {
+        self.roots.push(holder);
     }
 
     pub(crate) fn union(&mut self, parts: impl Iterator<Item = Set>) -> Set {
@@ -71,7 +71,7 @@ impl Packs {
         self.calls += 1;
         if self.calls.is_multiple_of(16) && self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
             let mut held = Vec::new();
-            self.holders.iter().filter_map(Weak::upgrade).for_each(|it| it.borrow().list(&mut held));
+            self.roots.iter().filter_map(Weak::upgrade).for_each(|it| it.borrow().list(&mut held));
             self.sets.collect(self.ids.keys().map(|it| it.1).chain(held));
             self.bytes_in_use = self.sets.bytes();
         }

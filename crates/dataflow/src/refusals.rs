@@ -9,14 +9,22 @@ use whither_syntax::Diagnostic;
 /// An error for each such construct.
 pub fn refusals(program: &Program) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    for relation in program.strata.iter().flat_map(|it| &it.relations).map(|&it| &program.relations[it]) {
-        found.extend((!relation.choice_domains.is_empty()).then_some((relation.span, "`choice-domain`")));
-        found.extend(relation.size_limit.map(|_| (relation.span, "`.limitsize`")));
-        found.extend(relation.deferral.map(|_| (relation.span, "a negation within its own recursion")));
+    for relation in program.needed().map(|it| &program.relations[it]) {
+        if !relation.choice_domains.is_empty() {
+            found.push((relation.span, "`choice-domain`"));
+        }
+        if relation.size_limit.is_some() {
+            found.push((relation.span, "`.limitsize`"));
+        }
+        if relation.deferral.is_some() {
+            found.push((relation.span, "a negation within its own recursion"));
+        }
         found.extend(relation.paths().map(|it| (it.span, "the numbering of paths")));
     }
     for rule in program.rules_and_equations() {
-        found.extend(rule.removes.then_some((rule.span, "subsumption")));
+        if rule.removes {
+            found.push((rule.span, "subsumption"));
+        }
         ir::walk(&rule.body, &mut |literal| {
             let Literal::Apply { function, arguments, result } = literal else { return };
             let changes_ids = || {

@@ -9,16 +9,21 @@ use timely::communication::Allocator;
 use timely::communication::allocator::zero_copy::initialize::CommsGuard;
 use timely::dataflow::ProbeHandle;
 use timely::worker::Worker;
+use whither_compiler::ids::{IdVec, id_vec};
 use whither_compiler::ir::{DirectiveKind, RelationId};
-use whither_engine::{Engine, Error};
+use whither_runtime::{Database, Error};
 use whither_store::{SetOps, Table};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::ends::{Derived, Inlet, needed};
+use crate::ends::{Derived, Inlet};
 use crate::ids::Ids;
 use crate::{Cluster, Row};
 
+/// How long a process that waits for the others may sleep, and so how late it may see an interruption.
 const PAUSE: Option<Duration> = Some(Duration::from_millis(100));
+
+/// Is called often with the database and this process's number of tuples.
+type Watcher<'a> = dyn FnMut(&Database, u64) -> Result<(), Error> + 'a;
 
 /// How to run.
 #[derive(Default)]
@@ -42,56 +47,92 @@ pub struct Session {
     derived: Derived,
     messages: Option<Inlet>,
     inbox: Rc<RefCell<Vec<(u32, usize, Row)>>>,
-    takes_facts: Vec<bool>,
+    takes_facts: IdVec<RelationId, bool>,
     /// This process's share of the facts that each relation is given, and of those that the program states.
-    given: Vec<FxHashSet<Row>>,
-    stated: Vec<FxHashSet<Row>>,
+    given: IdVec<RelationId, FxHashSet<Row>>,
+    stated: IdVec<RelationId, FxHashSet<Row>>,
 }
 
 fn hash(relation: RelationId, row: &[u64]) -> u64 {
-    row.iter().fold(relation as u64, |seed, value| xxh3_64_with_seed(&value.to_le_bytes(), seed))
+    row.iter().fold(relation.index() as u64, |seed, value| xxh3_64_with_seed(&value.to_le_bytes(), seed))
 }
 
 impl Session {
-    /// Starts a program without [refusals](crate::refusals), once the other processes have come.
-    pub fn new(engine: Engine, options: Options) -> Result<Self, Error> {
-        let program = engine.program().clone();
-        let (allocator, guard) = match &options.cluster {
+    /// Starts a program without [refusals](crate::refusals), once the other processes have come. The facts that the
+    /// database has been given are its first inputs.
+    pub fn new(database: Database, options: Options) -> Result<Self, Error> {
+        let mut session = match &options.cluster {
             Some(cluster) => {
-                let rules = xxh3_64_with_seed(format!("{program}{}", env!("CARGO_PKG_VERSION")).as_bytes(), 0);
-                cluster.connect(rules).map(|it| (it.0, Some(it.1))).map_err(Error::Program)?
+                let rules = format!("{}{}", database.program(), env!("CARGO_PKG_VERSION"));
+                let (allocator, guard) =
+                    cluster.connect(xxh3_64_with_seed(rules.as_bytes(), 0)).map_err(Error::Program)?;
+                Self::connected(database, options, allocator, Some(guard))
             }
-            None => (Allocator::Thread(Default::default()), None),
+            None => Self::alone(database, options),
         };
-        let (mut worker, inbox, count) =
-            (Worker::new(Default::default(), allocator, None), Rc::default(), program.relations.len());
-        let mut session = Self {
-            ids: Rc::new(RefCell::new(Ids::new(engine))),
+        session.take_facts()?;
+        Ok(session)
+    }
+
+    /// A session of one process, without facts so far.
+    pub(crate) fn alone(database: Database, options: Options) -> Self {
+        Self::connected(database, options, Allocator::Thread(Default::default()), None)
+    }
+
+    fn connected(database: Database, options: Options, allocator: Allocator, guard: Option<CommsGuard>) -> Self {
+        let mut worker = Worker::new(Default::default(), allocator, None);
+        let inbox = Rc::default();
+        let relations = &database.program().relations;
+        Self {
             messages: Some(Inlet::of_messages(&mut worker, Rc::clone(&inbox))),
             inbox,
             running: Some((worker, guard)),
             kept: None,
-            derived: Derived::new(count),
-            takes_facts: program.relations.iter().map(|it| options.is_open || it.has(DirectiveKind::Input)).collect(),
-            given: vec![FxHashSet::default(); count],
-            stated: vec![FxHashSet::default(); count],
+            derived: Derived::new(relations.len()),
+            takes_facts: relations.iter().map(|it| options.is_open || it.has(DirectiveKind::Input)).collect(),
+            given: id_vec![FxHashSet::default(); relations.len()],
+            stated: id_vec![FxHashSet::default(); relations.len()],
             options,
-        };
-        for rule in program.rules.iter().filter(|it| it.is_fact()) {
-            let (ids, relation) = (session.ids.clone(), rule.head.relation);
-            let ids = &mut *ids.borrow_mut();
-            let tuple = ids.calculator.fact(&ids.engine, rule)?;
-            let row = tuple.map(|it| ids.agreed_row(&program.relations[relation].reprs(), &it));
-            let own = row.filter(|row| session.owns(relation, row));
-            session.stated[relation].extend(own);
-            session.takes_facts[relation] = true;
+            ids: Rc::new(RefCell::new(Ids::new(database))),
         }
-        Ok(session)
     }
 
-    /// The engine, which has the values, and after [`Self::publish`] the results.
-    pub fn engine(&self) -> Ref<'_, Engine> {
-        Ref::map(self.ids.borrow(), |it| &it.engine)
+    /// Takes this process's share of the facts that the program states, and of those that the database was given.
+    pub(crate) fn take_facts(&mut self) -> Result<(), Error> {
+        let program = self.database().program().clone();
+        let ids = self.ids.clone();
+        let ids = &mut *ids.borrow_mut();
+        for rule in program.rules.iter().filter(|it| it.is_fact()) {
+            let relation = rule.head.relation;
+            self.takes_facts[relation] = true;
+            let Some(tuple) = ids.calculator.fact(ids.database.environment(), rule)? else { continue };
+            let row = ids.agreed_row(&program.relations[relation].reprs(), &tuple);
+            if self.owns(relation, &row) {
+                self.stated[relation].insert(row);
+            }
+        }
+        for relation in program.needed() {
+            for row in ids.take_given(relation) {
+                self.takes_facts[relation] = true;
+                if self.owns(relation, &row) {
+                    self.given[relation].insert(row);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the session, and gives its database back.
+    pub fn into_database(mut self) -> Database {
+        self.finish();
+        let ids = self.ids.clone();
+        drop(self);
+        std::mem::take(&mut ids.borrow_mut().database)
+    }
+
+    /// The database, which has the values, and after [`Self::publish`] the results.
+    pub fn database(&self) -> Ref<'_, Database> {
+        Ref::map(self.ids.borrow(), |it| &it.database)
     }
 
     fn process(&self) -> usize {
@@ -109,7 +150,7 @@ impl Session {
 
     /// Gives a relation a fact, or takes it back.
     pub fn set(&mut self, relation: RelationId, tuple: &[u32], is_given: bool) {
-        let reprs = self.engine().program().relations[relation].reprs();
+        let reprs = self.database().program().relations[relation].reprs();
         let row = self.ids.borrow_mut().agreed_row(&reprs, tuple);
         if self.owns(relation, &row) {
             self.change(relation, row, is_given);
@@ -119,47 +160,50 @@ impl Session {
     fn change(&mut self, relation: RelationId, row: Row, is_given: bool) -> bool {
         let given = &mut self.given[relation];
         let has_changed = if is_given { given.insert(row.clone()) } else { given.remove(&row) };
-        if let Some(kept) = self.kept.as_mut().filter(|_| has_changed && !self.stated[relation].contains(&row)) {
-            kept.input.update((relation, row), if is_given { 1 } else { -1 });
+        if let Some(kept) = &mut self.kept
+            && has_changed
+            && !self.stated[relation].contains(&row)
+        {
+            kept.input.update((relation.index(), row), if is_given { 1 } else { -1 });
         }
         has_changed
     }
 
-    /// Replaces all inputs by the tuples that `fill` gives the engine, and returns how many of this process's have changed.
+    /// Replaces all inputs by the tuples that `fill` gives the database, and returns how many of this process's have changed.
     /// If `fill` fails, none has.
-    pub fn load<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Engine) -> Result<(), E>) -> Result<usize, E> {
+    pub fn load<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Database) -> Result<(), E>) -> Result<usize, E> {
         self.take_in(fill, false)
     }
 
     /// Like [`Self::load`], but the inputs so far stay.
-    pub fn add<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Engine) -> Result<(), E>) -> Result<usize, E> {
+    pub fn add<E: From<Error>>(&mut self, fill: impl FnOnce(&mut Database) -> Result<(), E>) -> Result<usize, E> {
         self.take_in(fill, true)
     }
 
     fn take_in<E: From<Error>>(
         &mut self,
-        fill: impl FnOnce(&mut Engine) -> Result<(), E>,
+        fill: impl FnOnce(&mut Database) -> Result<(), E>,
         keeps: bool,
     ) -> Result<usize, E> {
-        let (ids, relations) = (self.ids.clone(), needed(self.engine().program()));
+        let relations: Vec<RelationId> = self.database().program().needed().collect();
         let (mut shares, mut digest) = (Vec::new(), 0_u64);
-        let mut borrowed = ids.borrow_mut();
-        relations.iter().for_each(|&it| _ = borrowed.engine.take(it));
-        fill(&mut borrowed.engine)?;
+        let mut ids = self.ids.borrow_mut();
+        // What is there was published, or left by a `fill` that failed.
         for &relation in &relations {
-            let (table, reprs) =
-                (borrowed.engine.take(relation), borrowed.engine.program().relations[relation].reprs());
-            let (mut tuples, mut share) = (Vec::new(), FxHashSet::default());
-            table.for_each(borrowed.engine.sets(), |tuple| {
-                tuples.push(smallvec::SmallVec::<[u32; 4]>::from_slice(tuple))
-            });
-            for row in tuples.iter().map(|tuple| borrowed.agreed_row(&reprs, tuple)) {
+            ids.database.take_given(relation);
+        }
+        fill(&mut ids.database)?;
+        for relation in relations {
+            let mut share = FxHashSet::default();
+            for row in ids.take_given(relation) {
                 digest = digest.wrapping_add(hash(relation, &row));
-                share.extend(self.owns(relation, &row).then_some(row));
+                if self.owns(relation, &row) {
+                    share.insert(row);
+                }
             }
             shares.push((relation, share));
         }
-        drop(borrowed);
+        drop(ids);
         let digests = self.share(&[digest])?;
         if let Some((cluster, other)) = self.options.cluster.as_ref().zip(digests.iter().position(|it| it[0] != digest))
         {
@@ -177,18 +221,27 @@ impl Session {
         Ok(changes.into_iter().map(|(relation, row, is_given)| usize::from(self.change(relation, row, is_given))).sum())
     }
 
-    /// Brings all relations up to date. An error of `check`, which is called often, ends the session.
+    /// Brings all relations up to date. An error of `check`, which is called often, ends the session. So does an
+    /// [interruption](whither_runtime::Activity::interrupt).
     pub fn commit(&mut self, check: &mut dyn FnMut() -> Result<(), Error>) -> Result<(), Error> {
+        self.commit_watched(&mut |_, _| check())
+    }
+
+    pub(crate) fn commit_watched(&mut self, watch: &mut Watcher<'_>) -> Result<(), Error> {
         let Some(mut inlet) = self.kept.take().or_else(|| self.start()) else { return Ok(()) };
         let (next, probe) = (inlet.advance(), inlet.probe.clone());
-        self.kept = Some(inlet).filter(|_| self.options.is_incremental);
-        let activity = self.engine().activity().clone();
+        // Otherwise the input is closed now, which lets the dataflow free all that is complete.
+        self.kept = Some(inlet);
+        if !self.options.is_incremental {
+            self.kept = None;
+        }
+        let activity = self.database().activity().clone();
         activity.begin();
-        self.wait(&probe, next, check)?;
+        self.wait(&probe, next, watch)?;
         activity.end();
         let ids = &mut *self.ids.borrow_mut();
-        for (relation, tuples) in self.derived.tuples.iter().enumerate() {
-            tuples.borrow_mut().settle(&ids.engine.program().relations[relation].reprs(), ids);
+        for (relation, tuples) in self.derived.tuples.iter_enumerated() {
+            tuples.borrow_mut().settle(&ids.database.program().relations[relation].reprs(), ids);
         }
         Ok(())
     }
@@ -203,8 +256,8 @@ impl Session {
             &self.takes_facts,
             self.options.is_incremental,
         );
-        for (relation, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
-            given.union(stated).for_each(|row| inlet.input.insert((relation, row.clone())));
+        for (number, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
+            given.union(stated).for_each(|row| inlet.input.insert((number, row.clone())));
         }
         if self.is_first() {
             inlet.input.insert((self.given.len(), Row::new()));
@@ -212,18 +265,21 @@ impl Session {
         Some(inlet)
     }
 
-    fn wait(
-        &mut self,
-        probe: &ProbeHandle<u32>,
-        time: u32,
-        check: &mut dyn FnMut() -> Result<(), Error>,
-    ) -> Result<(), Error> {
+    fn wait(&mut self, probe: &ProbeHandle<u32>, time: u32, watch: &mut Watcher<'_>) -> Result<(), Error> {
         loop {
-            self.ids.borrow().fault.clone().map_or(Ok(()), |fault| Err(Error::Program(fault)))?;
-            let Some((worker, _)) = self.running.as_mut().filter(|_| probe.less_than(&time)) else { return Ok(()) };
+            // Operators drop their rows once the run is interrupted, so even a time that is complete may be wrong.
+            self.database().activity().check()?;
+            if let Some(fault) = &self.ids.borrow().fault {
+                return Err(Error::Program(fault.clone()));
+            }
+            let Some((worker, _)) = &mut self.running else { return Ok(()) };
+            if !probe.less_than(&time) {
+                return Ok(());
+            }
             worker.step_or_park(PAUSE);
             self.ids.borrow_mut().packs.tidy();
-            check()?;
+            let tuples: i64 = self.derived.sizes.iter().map(Cell::get).sum();
+            watch(&self.database(), tuples.try_into().unwrap_or(0))?;
         }
     }
 
@@ -233,16 +289,16 @@ impl Session {
         let Some(inlet) = &mut self.messages else { return Ok(Vec::new()) };
         inlet.input.insert((process, message.into()));
         let (next, probe) = (inlet.advance(), inlet.probe.clone());
-        self.wait(&probe, next, &mut || Ok(()))?;
+        self.wait(&probe, next, &mut |_, _| Ok(()))?;
         let mut messages: Vec<_> = self.inbox.borrow_mut().extract_if(.., |it| it.0 < next).collect();
         messages.sort();
         Ok(messages.into_iter().map(|it| it.2).collect())
     }
 
     /// The tuples, end to end, of a relation that facts are supplied for.
-    pub fn demand(&self, driver: RelationId) -> Vec<u32> {
+    pub fn demand(&self, demand: RelationId) -> Vec<u32> {
         let (packs, mut values) = (&self.ids.borrow().packs, Vec::new());
-        for (key, &set) in &self.derived.tuples[driver].borrow().rows {
+        for (key, &set) in &self.derived.tuples[demand].borrow().rows {
             packs.sets.for_each(set, |last| values.extend(key.iter().copied().chain([last])));
         }
         values
@@ -250,14 +306,16 @@ impl Session {
 
     /// The number of tuples of a relation that this process holds.
     pub fn size(&self, relation: RelationId) -> u64 {
-        self.derived.sizes[relation].get() as u64
+        self.derived.sizes[relation.index()].get() as u64
     }
 
-    /// Puts the sizes and the outputs in the engine. Returns how many tuples each process holds.
+    /// Puts the sizes and the outputs in the database. Returns how many tuples each process holds.
     pub fn publish(&mut self) -> Result<Vec<u64>, Error> {
-        let sizes = self.share(&(0..self.given.len()).map(|it| self.size(it)).collect::<Vec<_>>())?;
-        let relations = needed(self.engine().program());
-        relations.into_iter().try_for_each(|it| self.publish_one(it, sizes.iter().map(|sizes| sizes[it]).sum()))?;
+        let sizes = self.share(&self.given.keys().map(|it| self.size(it)).collect::<Vec<_>>())?;
+        let relations: Vec<RelationId> = self.database().program().needed().collect();
+        for relation in relations {
+            self.publish_one(relation, sizes.iter().map(|sizes| sizes[relation.index()]).sum())?;
+        }
         Ok(sizes.iter().map(|it| it.iter().sum()).collect())
     }
 
@@ -271,8 +329,8 @@ impl Session {
 
     /// Like [`Self::publish`] for one relation, which has so many tuples in all.
     pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
-        let Ids { engine, packs, .. } = &mut *self.ids.borrow_mut();
-        let mut table = Table::new(engine.program().relations[relation].columns.len());
+        let Ids { database, packs, .. } = &mut *self.ids.borrow_mut();
+        let mut table = Table::new(database.program().relations[relation].columns.len());
         let (mut operations, mut copies, mut values) = (SetOps::default(), FxHashMap::default(), Vec::new());
         let tuples = self.derived.tuples[relation].borrow();
         for (key, &set) in tuples.rows.iter().filter(|it| !it.1.is_empty()) {
@@ -280,13 +338,13 @@ impl Session {
             table.sets_mut()[row] = *copies.entry(set).or_insert_with(|| {
                 values.clear();
                 packs.sets.for_each(set, |it| values.push(it));
-                operations.of_values(engine.sets(), &values)
+                operations.of_values(database.sets(), &values)
             });
         }
-        engine.put(relation, Some(table), size)
+        database.set_result(relation, Some(table), size)
     }
 
-    /// Lets the other processes go. The engine stays readable.
+    /// Lets the other processes go. The database stays readable.
     pub fn finish(&mut self) {
         let Some((mut worker, Some(guard))) = self.running.take_if(|it| it.1.is_some()) else { return };
         (self.kept, self.messages) = (None, None);

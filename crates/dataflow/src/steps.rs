@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use differential_dataflow::AsCollection;
 use timely::dataflow::operators::vec::Map;
-use whither_compiler::ir::{Literal, Rule, Var};
-use whither_engine::Activity;
+use whither_compiler::ids::{IdSlice, IdVec, id_vec};
+use whither_compiler::ir::{Literal, Rule, RuleId, Var};
+use whither_runtime::Activity;
 use whither_store::Repr;
 
 use crate::exchange::with_values;
@@ -19,7 +20,7 @@ use crate::{Row, Rows};
 pub(crate) struct Derivation {
     pub(crate) rule: Rc<Rule>,
     /// Its index in the program. The rules that close an equivalence have none.
-    pub(crate) index: Option<usize>,
+    pub(crate) index: Option<RuleId>,
     pub(crate) activity: Arc<Activity>,
 }
 
@@ -42,7 +43,7 @@ impl std::ops::Deref for Derivation {
 }
 
 #[derive(Clone)]
-pub(crate) enum Step {
+pub(crate) enum Action {
     Copy {
         to: Var,
         from: Var,
@@ -59,7 +60,7 @@ pub(crate) enum Step {
         kept: Var,
         other: Var,
     },
-    /// The engine satisfies the literal.
+    /// The calculator satisfies the literal.
     Solve {
         literal: Literal,
         given: Vec<Var>,
@@ -68,32 +69,36 @@ pub(crate) enum Step {
 }
 
 /// Takes rows of `columns` to rows of `wanted`.
-pub(crate) struct Steps {
+pub(crate) struct Actions {
     pub(crate) rule: Derivation,
     pub(crate) ids: Rc<RefCell<Ids>>,
     pub(crate) columns: Vec<Var>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Vec<Action>,
     pub(crate) wanted: Vec<Var>,
     /// The packs that are not wanted. A row counts once for each of their elements.
     pub(crate) dropped: Vec<Var>,
 }
 
-impl Steps {
+impl Actions {
     /// `frame` has a place for each variable, and the values of constants.
-    pub(crate) fn apply<'scope>(self, rows: Rows<'scope>, mut frame: Vec<u64>) -> Rows<'scope> {
+    pub(crate) fn apply<'scope>(self, rows: Rows<'scope>, mut frame: IdVec<Var, u64>) -> Rows<'scope> {
         if self.steps.is_empty() && self.columns == self.wanted {
             return rows;
         }
-        let is_making = |step: &Step| match step {
-            Step::Solve {
+        let is_making = |step: &Action| match step {
+            Action::Solve {
                 literal: Literal::Apply { result, .. } | Literal::Construct { term: result, .. },
                 found,
                 ..
             } => found.contains(result) && matches!(self.rule.variables[*result].repr, Repr::Symbol(_) | Repr::Term(_)),
             _ => false,
         };
-        let made = (rows.scope().peers() > 1 && self.steps.iter().any(is_making))
-            .then(|| self.wanted.iter().map(|&it| self.rule.variables[it].repr).collect());
+        let may_surprise_others = rows.scope().peers() > 1 && self.steps.iter().any(is_making);
+        let made = if may_surprise_others {
+            Some(self.wanted.iter().map(|&it| self.rule.variables[it].repr).collect())
+        } else {
+            None
+        };
         let ids = self.ids.clone();
         let updates = rows.inner.flat_map(move |(row, time, count)| {
             self.rule.announce();
@@ -108,14 +113,17 @@ impl Steps {
         }
     }
 
-    fn run(&self, steps: &[Step], frame: &mut [u64], keep: &mut impl FnMut(Row, isize)) {
+    fn run(&self, steps: &[Action], frame: &mut IdSlice<Var, u64>, keep: &mut impl FnMut(Row, isize)) {
+        if self.rule.activity.is_interrupted() {
+            return;
+        }
         for (index, step) in steps.iter().enumerate() {
             match step {
-                Step::Copy { to, from } => frame[*to] = frame[*from],
-                Step::Compare { left, right, is_equal } if (frame[*left] == frame[*right]) != *is_equal => return,
-                Step::Compare { .. } => {}
-                // Steps before these may run them again, so they leave the frame as it was.
-                &Step::Unpack(variable) => {
+                Action::Copy { to, from } => frame[*to] = frame[*from],
+                Action::Compare { left, right, is_equal } if (frame[*left] == frame[*right]) != *is_equal => return,
+                Action::Compare { .. } => {}
+                // Actions before these may run them again, so they leave the frame as it was.
+                &Action::Unpack(variable) => {
                     let (pack, values) = (frame[variable], self.ids.borrow_mut().unpack(frame[variable]));
                     for value in values {
                         frame[variable] = value;
@@ -123,13 +131,13 @@ impl Steps {
                     }
                     return frame[variable] = pack;
                 }
-                &Step::Meet { kept, other } => {
+                &Action::Meet { kept, other } => {
                     let both = self.ids.borrow_mut().meet(self.rule.variables[kept].repr, frame[kept], frame[other]);
                     let Some(before) = both.map(|it| std::mem::replace(&mut frame[kept], it)) else { return };
                     self.run(&steps[index + 1..], frame, keep);
                     return frame[kept] = before;
                 }
-                Step::Solve { literal, given, found } => {
+                Action::Solve { literal, given, found } => {
                     for solution in self.solve(literal, given, found, frame) {
                         found.iter().zip(solution).for_each(|(&variable, value)| frame[variable] = value);
                         self.run(&steps[index + 1..], frame, keep);
@@ -142,13 +150,14 @@ impl Steps {
         keep(self.wanted.iter().map(|&it| frame[it]).collect(), weight);
     }
 
-    fn solve(&self, literal: &Literal, given: &[Var], found: &[Var], frame: &[u64]) -> Vec<Row> {
+    fn solve(&self, literal: &Literal, given: &[Var], found: &[Var], frame: &IdSlice<Var, u64>) -> Vec<Row> {
         let (ids, repr) = (&mut *self.ids.borrow_mut(), |variable: Var| self.rule.variables[variable].repr);
-        let (mut known, mut solutions) = (vec![None; self.rule.variables.len()], Vec::<Row>::new());
+        let (mut known, mut solutions) = (id_vec![None; self.rule.variables.len()], Vec::<Row>::new());
         given.iter().for_each(|&it| known[it] = Some(ids.own(repr(it), frame[it])));
-        let keep =
-            |values: &[Option<u32>]| solutions.push(found.iter().map(|&it| values[it].unwrap_or(0).into()).collect());
-        if let Err(fault) = ids.calculator.solve(&ids.engine, (&self.rule, literal), known, keep) {
+        let keep = |values: &IdSlice<Var, Option<u32>>| {
+            solutions.push(found.iter().map(|&it| values[it].unwrap_or(0).into()).collect())
+        };
+        if let Err(fault) = ids.calculator.solve(ids.database.environment(), &self.rule, literal, known, keep) {
             ids.fault = Some(fault.to_string());
         }
         for (value, &variable) in solutions.iter_mut().flat_map(|solution| solution.iter_mut().zip(found)) {

@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use std::net::TcpListener;
 use std::time::Duration;
 
-use whither_compiler::ir::DirectiveKind;
 use whither_dataflow::{Cluster, Options, Session, refusals};
-use whither_engine::{Engine, Error};
+use whither_runtime::{Database, Error};
 use whither_testkit::reference::{self, Relations};
 use whither_testkit::{generate, programs, seeds};
 
@@ -94,17 +93,19 @@ impl Case {
         assert_eq!(refusals(&program), []);
         let facts: Vec<_> = self.tuples.iter().map(|(name, it)| (program.find(name).unwrap(), it.clone())).collect();
         let is_shared = cluster.is_some();
-        let mut session =
-            Session::new(Engine::new(program, Default::default()), Options { is_incremental, cluster, is_open: false })
-                .unwrap();
+        let mut session = Session::new(
+            Database::new(program, Default::default()),
+            Options { is_incremental, cluster, is_open: false },
+        )
+        .unwrap();
         move |is_given: &[bool]| {
-            let fill = |engine: &mut Engine| {
+            let fill = |database: &mut Database| {
                 for ((relation, tuples), _) in facts.iter().zip(is_given).filter(|it| *it.1) {
                     for texts in tuples {
-                        let columns = texts.iter().zip(engine.program().relations[*relation].reprs());
+                        let columns = texts.iter().zip(database.program().relations[*relation].reprs());
                         let tuple: Vec<u32> =
-                            columns.map(|(text, repr)| engine.values().parse(repr, text).unwrap()).collect();
-                        engine.insert(*relation, &tuple);
+                            columns.map(|(text, repr)| database.values().parse(repr, text).unwrap()).collect();
+                        database.insert(*relation, &tuple);
                     }
                 }
                 Ok::<(), Error>(())
@@ -115,12 +116,7 @@ impl Case {
             if is_shared {
                 session.finish();
             }
-            let engine = session.engine();
-            let outputs = engine.program().relations.iter().enumerate().filter(|it| it.1.has(DirectiveKind::Output));
-            let listed = outputs.map(|(id, it)| {
-                (it.name.clone(), programs::tuples(it, engine.table(id), engine.sets(), engine.values()))
-            });
-            (listed.collect(), held)
+            (programs::outputs(&session.database()), held)
         }
     }
 

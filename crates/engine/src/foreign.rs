@@ -1,36 +1,48 @@
-//! Functors from shared libraries, called with C's convention as Soufflé calls them: numbers as
-//! 32-bit values and symbols as NUL-terminated strings.
+//! Functors from shared libraries, called with C's convention as Soufflé calls them: numbers as 32-bit values and
+//! symbols as NUL-terminated strings. Their signatures are known only at run time, so each gets a generated trampoline.
 
 #![allow(unsafe_code)]
 
 use std::ffi::{CStr, CString, c_char};
 use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use cranelift_codegen::ir::{InstBuilder, types};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, types};
 use libloading::Library;
+use parking_lot::Mutex;
 use whither_compiler::ir::External;
+use whither_runtime::{Functor, Value};
 use whither_store::Repr;
 
-use crate::jit::{self, Jit};
-use crate::{Functor, Value};
+use crate::jit::{Jit, MachineCode, abi};
 
 /// Reads arguments from 8-byte cells, and writes the result to the first.
 type Trampoline = unsafe extern "C" fn(*mut u64);
 
+/// Held during each call, until its result has been copied. C functors often share a static buffer, and the system
+/// loads a library only once however many databases open it, so the lock is one for the whole process.
+static CALLING: Mutex<()> = Mutex::new(());
+
 /// Shared libraries that implement functors.
 #[derive(Default)]
-pub struct Libraries(Vec<Arc<Library>>);
+pub struct Libraries {
+    opened: Vec<Arc<Library>>,
+}
 
 impl Libraries {
-    /// Loads a library, which runs its code: the caller must trust it.
-    pub fn open(&mut self, path: &Path) -> Result<(), String> {
-        // SAFETY: the user asked for this library to be run.
+    /// Loads a library.
+    ///
+    /// # Safety
+    /// The library's initialisers run now, and its functions when rules call them, with nothing to check them. They
+    /// must be sound, and each function that is asked for with [`Self::functor`] must have the signature that its
+    /// `.functor` declares. One that is declared to return a symbol must return a C string or null.
+    pub unsafe fn open(&mut self, path: &Path) -> Result<(), String> {
+        // SAFETY: as required of the caller.
         let library = unsafe { Library::new(path) };
         let describe = |error: libloading::Error| {
             std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string)
         };
-        self.0.push(Arc::new(library.map_err(describe)?));
+        self.opened.push(Arc::new(library.map_err(describe)?));
         Ok(())
     }
 
@@ -41,57 +53,80 @@ impl Libraries {
                 "a functor from a library cannot be `stateful` or take records; define it with `.function`".to_owned()
             );
         }
-        // SAFETY: only the address is taken here.
-        let address =
-            |library: &Library| unsafe { library.get::<*const u8>(external.name.as_str()) }.ok().map(|symbol| *symbol);
-        let found = self.0.iter().find_map(|library| Some((library.clone(), address(library)?)));
+        let found = self.opened.iter().find_map(|library| {
+            // SAFETY: only the address is taken here.
+            let symbol = unsafe { library.get::<*const u8>(external.name.as_str()) }.ok()?;
+            Some((library.clone(), *symbol))
+        });
         let (library, address) = found.ok_or("no library has it; name one with `-l` and `-L`")?;
         let (&result, parameters) = external.signature.split_last().ok_or("it has no result")?;
-        let mut jit = Jit::default();
-        let code = trampoline(&mut jit, address, parameters, result)
-            .map_err(|cause| crate::Error::Codegen(cause).to_string())?;
-        // SAFETY: `trampoline` generates a function of this type.
-        let code = unsafe { std::mem::transmute::<*const u8, Trampoline>(code) };
-        // Such functors often return a static buffer, so only one call runs at a time.
-        let owners = Mutex::new((jit, library));
-        Ok(Box::new(move |arguments| {
-            let mut strings = Vec::new();
-            let cell = |argument: &Value| match argument {
-                Value::Number(value) => Some(u64::from(value.cast_unsigned())),
-                Value::Unsigned(value) => Some(u64::from(*value)),
-                Value::Float(value) => Some(u64::from(value.to_bits())),
-                Value::Symbol(text) | Value::Term(text) => {
-                    Some(strings.push_mut(CString::new(text.as_str()).ok()?).as_ptr() as u64)
-                }
-            };
-            let mut cells: Vec<u64> = arguments.iter().map(cell).chain([Some(0)]).collect::<Option<_>>()?;
-            let _running = owners.lock().ok()?;
-            // SAFETY: there is a cell for each declared argument, the code and the library are kept
-            // alive by `owners`, and the program's `.functor` vouches for the signature.
-            unsafe { code(cells.as_mut_ptr()) };
-            Some(match result {
-                Repr::Number => Value::Number(cells[0] as i32),
-                Repr::Unsigned => Value::Unsigned(cells[0] as u32),
-                Repr::Float => Value::Float(f32::from_bits(cells[0] as u32)),
-                _ if cells[0] == 0 => return None,
-                // SAFETY: a functor that is declared to return a symbol returns a C string.
-                _ => Value::Symbol(unsafe { CStr::from_ptr(cells[0] as *const c_char) }.to_string_lossy().into_owned()),
-            })
-        }))
+        let trampoline = trampoline(address, parameters, result)
+            .map_err(|cause| format!("cannot generate code for this processor: {cause}"))?;
+        let function = ForeignFunction { trampoline, parameters: parameters.to_vec(), result, _library: library };
+        Ok(Box::new(move |arguments| function.call(arguments)))
     }
 }
 
-fn trampoline(jit: &mut Jit, address: *const u8, parameters: &[Repr], result: Repr) -> Result<*const u8, String> {
-    let machine_type = |repr: &Repr| match repr {
-        Repr::Float => types::F32,
-        Repr::Symbol(_) => jit::POINTER,
-        _ => types::I32,
+struct ForeignFunction {
+    trampoline: MachineCode,
+    parameters: Vec<Repr>,
+    result: Repr,
+    _library: Arc<Library>,
+}
+
+impl ForeignFunction {
+    /// It has no value for arguments of other types than it declares, or for a symbol with a NUL in it.
+    fn call(&self, arguments: &[Value]) -> Option<Value> {
+        if arguments.len() != self.parameters.len() {
+            return None;
+        }
+        let mut strings = Vec::new();
+        let mut cells = Vec::with_capacity(arguments.len() + 1);
+        for pair in arguments.iter().zip(&self.parameters) {
+            cells.push(match pair {
+                (Value::Number(value), Repr::Number) => u64::from(value.cast_unsigned()),
+                (Value::Unsigned(value), Repr::Unsigned) => u64::from(*value),
+                (Value::Float(value), Repr::Float) => u64::from(value.to_bits()),
+                (Value::Symbol(text), Repr::Symbol(_)) => {
+                    strings.push_mut(CString::new(text.as_str()).ok()?).as_ptr().expose_provenance() as u64
+                }
+                _ => return None,
+            });
+        }
+        // The result needs a cell even if there are no arguments.
+        cells.push(0);
+        let _calling = CALLING.lock();
+        // SAFETY: the trampoline was generated with this type, each parameter has a cell of its own type, `self` keeps
+        // the code and the library alive, and whoever opened the library has vouched for the function.
+        unsafe { std::mem::transmute::<*const u8, Trampoline>(self.trampoline.address())(cells.as_mut_ptr()) };
+        Some(match self.result {
+            Repr::Number => Value::Number(cells[0] as i32),
+            Repr::Unsigned => Value::Unsigned(cells[0] as u32),
+            Repr::Float => Value::Float(f32::from_bits(cells[0] as u32)),
+            _ if cells[0] == 0 => return None,
+            // SAFETY: whoever opened the library has vouched that this is a C string.
+            _ => Value::Symbol(unsafe { CStr::from_ptr(cells[0] as *const c_char) }.to_string_lossy().into_owned()),
+        })
+    }
+}
+
+fn trampoline(address: *const u8, parameters: &[Repr], result: Repr) -> Result<MachineCode, String> {
+    let as_parameter = |repr: &Repr| match repr {
+        Repr::Number => abi::word(true),
+        Repr::Unsigned => abi::word(false),
+        Repr::Float => AbiParam::new(types::F32),
+        Repr::Symbol(_) | Repr::Term(_) => AbiParam::new(abi::POINTER),
     };
-    jit.define(1, &[], |builder, inputs| {
-        let load = |(cell, repr)| builder.ins().load(machine_type(repr), jit::trusted(), inputs[0], 8 * cell);
-        let arguments: Vec<_> = (0..).zip(parameters).map(load).collect();
-        let value = jit::call(builder, address, &arguments, &[machine_type(&result)])[0];
-        builder.ins().store(jit::trusted(), value, inputs[0], 0);
+    let parameters: Vec<AbiParam> = parameters.iter().map(as_parameter).collect();
+    Jit::new(None).define(vec![AbiParam::new(abi::POINTER)], None, |builder, inputs| {
+        let cells = inputs[0];
+        let mut arguments = Vec::new();
+        for (offset, parameter) in (0..).step_by(size_of::<u64>()).zip(&parameters) {
+            arguments.push(builder.ins().load(parameter.value_type, MemFlagsData::trusted(), cells, offset));
+        }
+        if let Some(value) = abi::call_address(builder, address, parameters, Some(as_parameter(&result)), &arguments) {
+            builder.ins().store(MemFlagsData::trusted(), value, cells, 0);
+        }
         builder.ins().return_(&[]);
     })
 }

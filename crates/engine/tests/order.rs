@@ -4,13 +4,14 @@ mod support;
 
 use support::{Way, compile, outputs, run};
 use whither_compiler::ir::Aggregator;
-use whither_engine::{Calculator, Engine, Error, Options};
+use whither_engine::{Native, Options};
+use whither_runtime::{Accumulator, Database, Error, Evaluator};
 use whither_store::Repr;
 use whither_testkit::{generate, seeds};
 
 /// The schedule goes by each rule's work, so any difference in that would change the results of some program.
-fn work(engine: &Engine) -> Vec<u64> {
-    engine.profile().rules.iter().map(|rule| rule.work).collect()
+fn work(database: &Database) -> Vec<u64> {
+    database.profile().rules.iter().map(|rule| rule.work).collect()
 }
 
 #[test]
@@ -39,7 +40,8 @@ fn without_memory_for_code_the_interpreter_does_the_same() {
             let options = Options { compile_work: 100, code_bytes, ..Options::default() };
             Way { threads: 1, options }.evaluate(program.clone())
         };
-        let compiled = |engine: &Engine| engine.profile().rules.iter().map(|rule| rule.compiled_plans).sum::<u64>();
+        let compiled =
+            |database: &Database| database.profile().rules.iter().map(|rule| rule.compiled_plans).sum::<u64>();
         let whole = with(None);
         assert!(whole.profile().codegen_fault.is_none());
         for cramped in [with(Some(0)), with(Some(4096))] {
@@ -63,14 +65,14 @@ fn only_what_shows_the_order_holds_threads_back() {
         (".limitsize r(n=3)", true),
         (".function id(x: symbol): number\n@id(x) = ord(x).\nr(@id(x)) :- s(x).", true),
     ] {
-        let engine = Engine::new(compile(&format!("{declarations}{rules}")), Options::default());
-        assert_eq!(engine.order_matters(), matters, "{rules}");
+        let database = Database::new(compile(&format!("{declarations}{rules}")), Default::default());
+        assert_eq!(database.order_matters(), matters, "{rules}");
     }
 }
 
 fn aggregate(aggregator: Aggregator, values: &[f32]) -> f32 {
     let bits: Vec<u32> = values.iter().map(|value| value.to_bits()).collect();
-    f32::from_bits(Calculator::aggregate(aggregator, Some(Repr::Float), &bits).unwrap())
+    f32::from_bits(Accumulator::total_of(aggregator, Some(Repr::Float), bits).unwrap())
 }
 
 #[test]
@@ -146,9 +148,9 @@ fn an_interruption_stops_a_rule_that_derives_nothing() {
         for way in [Way::plain(), Way::compiled()] {
             let text =
                 format!(".decl n, o(x: number)\n.output o\nn(x) :- x = range(0, 9000).\no(a) :- {body}, a < -b.");
-            let mut engine = Engine::new(compile(&text), way.options);
-            let activity = engine.activity().clone();
-            let running = std::thread::spawn(move || engine.run(&mut ()));
+            let mut database = Database::new(compile(&text), Default::default());
+            let activity = database.activity().clone();
+            let running = std::thread::spawn(move || Native::new(way.options).run(&mut database, &mut ()));
             while activity.rule().is_none_or(|rule| !rule.to_string().contains("`o`")) {
                 std::thread::yield_now();
             }

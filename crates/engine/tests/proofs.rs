@@ -3,38 +3,40 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use whither_compiler::ir::DirectiveKind;
-use whither_engine::{Engine, Fact, Options, Prover, Reason, Step};
+use whither_engine::{Native, Options};
+use whither_runtime::{Database, Evaluator, Fact, Inference, Prover, Reason};
 use whither_store::text::Style;
 use whither_syntax::{NoIncludes, Sources};
 use whither_testkit::reference::{Claim, Ground, Judge};
 use whither_testkit::{generate, programs, seeds};
 
-fn run(text: &str, options: Options) -> Engine {
-    let mut engine = Engine::new(programs::compile(text, None), Options { proofs: true, ..options });
-    engine.run(&mut ()).unwrap();
-    engine
+fn run(text: &str, options: Options) -> Database {
+    let mut database =
+        Database::new(programs::compile(text, None), whither_runtime::Options { proofs: true, ..Default::default() });
+    Native::new(options).run(&mut database, &mut ()).unwrap();
+    database
 }
 
-fn outputs(engine: &Engine) -> Vec<Fact> {
+fn outputs(database: &Database) -> Vec<Fact> {
     let mut facts = Vec::new();
     for relation in
-        (0..engine.program().relations.len()).filter(|&it| engine.program().relations[it].has(DirectiveKind::Output))
+        database.program().relations.keys().filter(|&it| database.program().relations[it].has(DirectiveKind::Output))
     {
-        engine.table(relation).for_each(engine.sets(), |tuple| facts.push(Fact { relation, tuple: tuple.into() }));
+        database.table(relation).for_each(database.sets(), |tuple| facts.push(Fact { relation, tuple: tuple.into() }));
     }
     facts
 }
 
-fn claims(engine: &Engine, sources: &Sources, steps: &[Step]) -> Vec<Claim> {
-    let claim = |step: &Step| {
-        let relation = &engine.program().relations[step.fact.relation];
+fn claims(database: &Database, sources: &Sources, steps: &[Inference]) -> Vec<Claim> {
+    let claim = |step: &Inference| {
+        let relation = &database.program().relations[step.fact.relation];
         let values = step.fact.tuple.iter().zip(relation.reprs());
         Claim {
             relation: relation.name.clone(),
-            tuple: values.map(|(&value, repr)| engine.values().show(repr, value, Style::Quoted)).collect(),
+            tuple: values.map(|(&value, repr)| database.values().show(repr, value, Style::Quoted)).collect(),
             ground: match step.reason {
                 Reason::Input => Ground::Input,
-                Reason::Rule(rule) => Ground::Rule(sources.place(engine.program().rules[rule].span)),
+                Reason::Rule(rule) => Ground::Rule(sources.place(database.program().rules[rule].span)),
                 Reason::Reflexivity => Ground::Reflexivity,
                 Reason::Symmetry => Ground::Symmetry,
                 Reason::Transitivity => Ground::Transitivity,
@@ -46,19 +48,19 @@ fn claims(engine: &Engine, sources: &Sources, steps: &[Step]) -> Vec<Claim> {
 }
 
 /// Proves about `count` facts of a program, by search and by times, and has each proof checked.
-fn prove_all(text: &str, options: Options, count: usize, mut visit: impl FnMut(&Judge<'_>, &[Step], Vec<Claim>)) {
+fn prove_all(text: &str, options: Options, count: usize, mut visit: impl FnMut(&Judge<'_>, &[Inference], Vec<Claim>)) {
     let mut sources = Sources::default();
     let file = sources.add("program", text);
     let tree = whither_syntax::parse(&mut sources, &[file], &NoIncludes).unwrap();
-    let (judge, engine) = (Judge::new(&tree, &sources), run(text, options));
-    let facts = outputs(&engine);
+    let (judge, database) = (Judge::new(&tree, &sources), run(text, options));
+    let facts = outputs(&database);
     for effort in [Prover::EFFORT, 5, 0] {
-        let mut prover = Prover::new(&engine, effort);
+        let mut prover = Prover::new(&database, effort);
         for fact in facts.iter().rev().step_by(facts.len() / count + 1) {
-            let shown = || format!("{text}\n{} with effort {effort}", fact.text(&engine));
+            let shown = || format!("{text}\n{} with effort {effort}", fact.text(&database));
             let steps = prover.prove(fact).unwrap_or_else(|| panic!("{} has no proof", shown()));
             assert_eq!(steps[0].fact, *fact);
-            let claims = claims(&engine, &sources, &steps);
+            let claims = claims(&database, &sources, &steps);
             judge.check(&claims).unwrap_or_else(|fault| panic!("{}: {fault}", shown()));
             visit(&judge, &steps, claims);
         }
@@ -94,7 +96,7 @@ fn edges(seed: u64, nodes: u32, count: usize) -> (Vec<(u32, u32)>, String) {
     (edges, text)
 }
 
-/// Chases derive a whole row at one time, and an equivalence a whole class.
+/// A closure derives a whole row at one time, and an equivalence a whole class.
 #[test]
 fn facts_that_arrive_together_have_proofs() {
     for seed in seeds(2) {
@@ -137,8 +139,8 @@ fn a_proof_of_a_path_follows_a_shortest_one() {
             }
         }
         for (options, effort) in [(Options::default(), Prover::EFFORT), (Options::breadth_first(), 0)] {
-            let engine = run(&text, options);
-            let (mut prover, relation) = (Prover::new(&engine, effort), engine.program().find("path").unwrap());
+            let database = run(&text, options);
+            let (mut prover, relation) = (Prover::new(&database, effort), database.program().find("path").unwrap());
             for end in 0..60 {
                 let proof = prover.prove(&Fact { relation, tuple: [start, end][..].into() });
                 assert_eq!(proof.map(|steps| steps.len()), distances.get(&end).map(|it| 2 * it), "seed {seed}");
@@ -158,8 +160,9 @@ fn long_chains_choices_counters_and_limits_have_proofs() {
         (".decl r, s(x: number)\ns(x) :- x = range(90, 0, -7).\nr(2 * autoinc()) :- s(_).", 2),
     ];
     for ((text, size), effort) in cases.into_iter().flat_map(|case| [(case, Prover::EFFORT), (case, 0)]) {
-        let engine = run(&format!("{text}\n.output r"), Options::default());
-        let last = outputs(&engine).into_iter().max_by_key(|it| (it.tuple[0], !it.tuple[it.tuple.len() - 1])).unwrap();
-        assert_eq!(Prover::new(&engine, effort).prove(&last).map(|steps| steps.len()), Some(size), "{text}");
+        let database = run(&format!("{text}\n.output r"), Options::default());
+        let last =
+            outputs(&database).into_iter().max_by_key(|it| (it.tuple[0], !it.tuple[it.tuple.len() - 1])).unwrap();
+        assert_eq!(Prover::new(&database, effort).prove(&last).map(|steps| steps.len()), Some(size), "{text}");
     }
 }

@@ -3,7 +3,8 @@
 mod support;
 
 use support::{Way, compile, outputs, run};
-use whither_engine::{Engine, Options};
+use whither_engine::{Native, Options};
+use whither_runtime::{Database, Evaluator};
 use whither_testkit::{generate, programs, reference, seeds};
 
 #[test]
@@ -16,12 +17,12 @@ fn any_threads_and_options_agree_with_the_reference() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let usual = Way { threads: rng.usize(1..=4), options: Options::default() };
         for way in [Way::plain(), usual, Way::random(&mut rng), Way::random(&mut rng)] {
-            let engine = way.evaluate(program.clone());
-            skewed += engine.profile().rules.iter().map(|rule| rule.skewed_plans).sum::<u64>();
-            let fault = &engine.profile().codegen_fault;
+            let database = way.evaluate(program.clone());
+            skewed += database.profile().rules.iter().map(|rule| rule.skewed_plans).sum::<u64>();
+            let fault = &database.profile().codegen_fault;
             assert!(fault.is_none() || way.options.code_bytes.is_some(), "seed {seed}: {fault:?}");
             without_code += u64::from(fault.is_some());
-            for (name, tuples) in outputs(&engine) {
+            for (name, tuples) in outputs(&database) {
                 if tuples != expected[&name] {
                     let both =
                         |text: &str| [run(compile(text), &way).remove(&name), reference::evaluate(text).remove(&name)];
@@ -50,10 +51,10 @@ fn heavy_joins_are_compiled_and_agree_with_the_reference() {
     let (mut programs, mut compiled) = (0, 0);
     for seed in seeds(200).step_by(50) {
         let text = generate::joins(seed, generate::Size::Heavy);
-        let engine = Way { threads: 1 + seed as usize % 4, options: Options::default() }.evaluate(compile(&text));
-        assert!(outputs(&engine) == reference::evaluate(&text), "seed {seed}:\n{text}");
+        let database = Way { threads: 1 + seed as usize % 4, options: Options::default() }.evaluate(compile(&text));
+        assert!(outputs(&database) == reference::evaluate(&text), "seed {seed}:\n{text}");
         programs += 1;
-        compiled += usize::from(engine.profile().rules.iter().any(|rule| rule.compiled_plans > 0));
+        compiled += usize::from(database.profile().rules.iter().any(|rule| rule.compiled_plans > 0));
     }
     println!("{compiled} of {programs} programs were compiled");
     assert!(compiled > 0 && 4 * compiled >= programs, "only {compiled} of {programs} programs were compiled");
@@ -151,7 +152,7 @@ fn large_sets_agree_with_the_reference() {
 
 /// Rows that feed themselves, over values that are small, large and negative, alone and beside other rules.
 #[test]
-fn chases_agree_with_the_reference() {
+fn closures_of_rows_agree_with_the_reference() {
     for seed in seeds(9) {
         let mut rng = fastrand::Rng::with_seed(seed);
         let spread = [1, 3_000_017, -977][seed as usize % 3];
@@ -171,9 +172,9 @@ fn chases_agree_with_the_reference() {
         for (name, tuples) in Way::some(seed).iter().flat_map(|way| run(program.clone(), way)) {
             assert!(tuples.len() > 65 && tuples == expected[&name], "`{name}` with seed {seed}");
         }
-        let mut engine = Engine::new(program, Options { profile: true, ..Options::default() });
-        engine.run(&mut ()).unwrap();
-        assert!(engine.profile().rules.iter().flat_map(|rule| &rule.plans).any(|plan| plan.1.contains("chase")));
+        let mut database = Database::new(program, whither_runtime::Options { profile: true, ..Default::default() });
+        Native::default().run(&mut database, &mut ()).unwrap();
+        assert!(database.profile().rules.iter().flat_map(|rule| &rule.plans).any(|plan| plan.text.contains("close {")));
     }
 }
 
@@ -212,10 +213,10 @@ fn nested_bodies_look_up_parts_of_keys() {
          node(x) :- x = range(0, {COUNT}).\nedge(2 * x, x, x) :- node(x).\nlone(x) :- node(x), !edge(x, _, _).\n\
          degree(x, n) :- node(x), n = count : edge(x, _, _).\n.output lone, degree"
     ));
-    let mut engine = Engine::new(program, Options::default());
-    engine.run(&mut ()).unwrap();
-    assert_eq!(engine.size(engine.program().find("lone").unwrap()), COUNT / 2);
-    let work: u64 = engine.profile().rules.iter().map(|rule| rule.work).sum();
+    let mut database = Database::new(program, Default::default());
+    Native::default().run(&mut database, &mut ()).unwrap();
+    assert_eq!(database.size(database.program().find("lone").unwrap()), COUNT / 2);
+    let work: u64 = database.profile().rules.iter().map(|rule| rule.work).sum();
     assert!(work < 30 * COUNT, "{work} loop iterations");
 }
 
@@ -231,9 +232,9 @@ fn a_skewed_rule_is_planned_again_and_derives_the_same() {
     ));
     let expected = (0..=STEPS).flat_map(|step| (0..NODES).map(move |node| vec![step.to_string(), node.to_string()]));
     for skews in [true, false] {
-        let engine = Way { threads: 1, options: Options { skews, ..Options::default() } }.evaluate(program.clone());
-        assert!(outputs(&engine)["at"] == expected.clone().collect());
-        assert_eq!(engine.profile().rules.iter().any(|rule| rule.skewed_plans > 0), skews);
+        let database = Way { threads: 1, options: Options { skews, ..Options::default() } }.evaluate(program.clone());
+        assert!(outputs(&database)["at"] == expected.clone().collect());
+        assert_eq!(database.profile().rules.iter().any(|rule| rule.skewed_plans > 0), skews);
     }
 }
 

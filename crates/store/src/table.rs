@@ -23,6 +23,15 @@ impl Table {
         Self { arity: keys.width() + 1, keys, sets: Vec::new() }
     }
 
+    /// The key of a tuple's row, and its value in that row's set.
+    #[inline]
+    pub fn split(tuple: &[u32]) -> (&[u32], u32) {
+        match *tuple {
+            [ref key @ .., last] => (key, last),
+            [] => (&[], 0),
+        }
+    }
+
     /// The number of columns.
     pub fn arity(&self) -> usize {
         self.arity

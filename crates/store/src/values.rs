@@ -95,12 +95,12 @@ impl Values {
 
     /// The id of a term, given as its variant and fields padded to the type's width.
     #[inline]
-    pub fn pack(&self, ty: u32, term: &[u32]) -> u32 {
+    pub fn intern_term(&self, ty: u32, term: &[u32]) -> u32 {
         let Terms { settled, recent } = &self.terms[ty as usize];
         settled.find(term).unwrap_or_else(|| settled.len() as u32 + recent.write().intern(term))
     }
 
-    /// The terms of a type as of the last [`Self::settle`], as [`Self::pack`] takes them.
+    /// The terms of a type as of the last [`Self::settle`], as [`Self::intern_term`] takes them.
     pub fn settled(&self, ty: u32) -> &KeyMap {
         &self.terms[ty as usize].settled
     }
@@ -120,13 +120,13 @@ impl Values {
         let mut term = vec![0; self.schema.terms[ty as usize].width()];
         term[0] = variant;
         term[1..=fields.len()].copy_from_slice(fields);
-        self.pack(ty, &term)
+        self.intern_term(ty, &term)
     }
 
     /// Writes a term's variant and fields to `out`, which has the type's width. An id that was
     /// never given out reads as zeros.
     #[inline]
-    pub fn unpack(&self, ty: u32, id: u32, out: &mut [u32]) {
+    pub fn read_term(&self, ty: u32, id: u32, out: &mut [u32]) {
         let Terms { settled, recent } = &self.terms[ty as usize];
         let Some(id) = id.checked_sub(settled.len() as u32) else {
             return out.iter_mut().zip(settled.key(id)).for_each(|(out, &word)| *out = word);
@@ -139,7 +139,7 @@ impl Values {
     pub fn destruct(&self, ty: u32, id: u32) -> (u32, Vec<u32>) {
         let info = &self.schema.terms[ty as usize];
         let mut term = vec![0; info.width()];
-        self.unpack(ty, id, &mut term);
+        self.read_term(ty, id, &mut term);
         let variant = term.remove(0);
         term.truncate(info.variants[variant as usize].fields.len());
         (variant, term)

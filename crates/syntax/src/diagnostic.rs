@@ -26,6 +26,11 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// What is wrong, without its place.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
     /// An error at `span`.
     pub fn error(span: Span, message: impl Into<String>) -> Self {
         Self { span, severity: Severity::Error, message: message.into(), labels: Vec::new(), notes: Vec::new() }

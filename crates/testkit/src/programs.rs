@@ -2,11 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use whither_compiler::ir::{Program, Relation};
+use whither_compiler::ir::{DirectiveKind, Program, RelationId};
+use whither_runtime::Database;
+use whither_store::Repr;
 use whither_store::text::Style;
-use whither_store::{Repr, Sets, Table, Values};
 use whither_syntax::ast::Item;
 use whither_syntax::{NoIncludes, Sources};
+
+use crate::reference::Relations;
 
 /// Compiles a program that must be valid, for its outputs or else for a `goal`.
 pub fn compile(text: &str, goal: Option<&str>) -> Program {
@@ -26,12 +29,26 @@ pub fn compile(text: &str, goal: Option<&str>) -> Program {
         .unwrap_or_else(|errors| panic!("{text}\n{}", errors[0].render(&sources)))
 }
 
+/// The database of a program that must be valid.
+pub fn database(text: &str) -> Database {
+    Database::new(compile(text, None), Default::default())
+}
+
 /// The texts of the tuples of a relation.
-pub fn tuples(relation: &Relation, table: &Table, sets: &Sets, values: &Values) -> BTreeSet<Vec<String>> {
+pub fn tuples(database: &Database, relation: RelationId) -> BTreeSet<Vec<String>> {
+    let reprs = database.program().relations[relation].reprs();
     let show = |(value, repr)| {
-        values.show(repr, value, if matches!(repr, Repr::Term(_)) { Style::Quoted } else { Style::Plain })
+        database.values().show(repr, value, if matches!(repr, Repr::Term(_)) { Style::Quoted } else { Style::Plain })
     };
     let mut tuples = BTreeSet::new();
-    table.for_each(sets, |tuple| _ = tuples.insert(tuple.iter().copied().zip(relation.reprs()).map(show).collect()));
+    database.table(relation).for_each(database.sets(), |tuple| {
+        tuples.insert(tuple.iter().copied().zip(reprs.iter().copied()).map(show).collect());
+    });
     tuples
+}
+
+/// The tuples of each relation that has an `.output`.
+pub fn outputs(database: &Database) -> Relations {
+    let outputs = database.program().relations.iter_enumerated().filter(|(_, it)| it.has(DirectiveKind::Output));
+    outputs.map(|(id, relation)| (relation.name.clone(), tuples(database, id))).collect()
 }

@@ -83,7 +83,10 @@ fn monomial(text: &str) -> Option<Monomial> {
     let mut powers = std::collections::BTreeMap::new();
     for factor in text.split(['*', '×']).map(str::trim).filter(|factor| factor.parse::<u64>().is_err()) {
         let (name, power) = factor.split_once('^').unwrap_or((factor, "1"));
-        *powers.entry(is_name(name).then(|| name.to_owned())?).or_insert(0) += u32::from(power.parse::<u8>().ok()?);
+        if !is_name(name) {
+            return None;
+        }
+        *powers.entry(name.to_owned()).or_insert(0) += u32::from(power.parse::<u8>().ok()?);
     }
     Some(powers.into_iter().filter(|factor| factor.1 > 0).collect())
 }

@@ -6,18 +6,19 @@
 use std::cmp::Reverse;
 
 use super::hypothesis::{Hypothesis, contents, determined, functions, inequality, nested_cost};
-use super::{Cost, Decomposition, Intermediate, Measure, Step, Symbols};
+use super::{Cost, Decomposition, Intermediate, Join, Measure, Symbols};
 use crate::binding::{distinct, needs};
-use crate::ir::{Constant, Literal, Nested, Program, Rule, Var};
+use crate::ids::{IdSlice, IdVec, id_vec};
+use crate::ir::{Constant, Literal, Nested, Program, RelationId, Rule, RuleId, Var};
 use crate::print::Printer;
 
 impl<'a> Cost<'a> {
     /// Decomposes every rule of `program`.
     pub fn new(program: &'a Program, symbols: &Symbols<'_>) -> Self {
         let mut cost = Self { program, rules: Vec::new(), intermediates: Vec::new() };
-        let order = (0..program.rules.len()).filter(|&it| !program.rules[it].is_fact());
+        let order = program.rules.keys().filter(|&it| !program.rules[it].is_fact());
         // Rules of one clause have the same body if they print the same once their heads' terms are left out.
-        let body = |index: usize| {
+        let body = |index: RuleId| {
             let (rule, printer) = (&program.rules[index], Printer::folding(program, &program.rules[index]));
             (rule.span, printer.body(&rule.body))
         };
@@ -35,7 +36,7 @@ type Condition = (Literal, Option<String>);
 
 struct Decomposer<'c, 'a> {
     cost: &'c mut Cost<'a>,
-    rules: Vec<usize>,
+    rules: Vec<RuleId>,
     rule: &'a Rule,
     printer: Printer<'a>,
     hypotheses: Vec<Hypothesis>,
@@ -45,24 +46,24 @@ struct Decomposer<'c, 'a> {
     /// The variables that the heads need.
     results: Vec<Var>,
     /// The logarithm of the size of each variable's domain.
-    weights: Vec<f64>,
+    weights: IdVec<Var, f64>,
     symbols: &'c Symbols<'c>,
 }
 
 impl<'c, 'a> Decomposer<'c, 'a> {
-    fn new(cost: &'c mut Cost<'a>, symbols: &'c Symbols<'c>, rules: Vec<usize>) -> Self {
+    fn new(cost: &'c mut Cost<'a>, symbols: &'c Symbols<'c>, rules: Vec<RuleId>) -> Self {
         let (program, rule) = (cost.program, &cost.program.rules[rules[0]]);
         let mut results: Vec<Var> = rule.head.arguments.iter().flat_map(|&it| contents(rule, it)).collect();
         for other in rules[1..].iter().map(|&other| &program.rules[other]) {
             let mut shown = other.head.arguments.clone();
-            other.body.iter().rev().filter(|it| it.atom().is_none()).for_each(|literal| {
+            for literal in other.body.iter().rev().filter(|it| it.atom().is_none()) {
                 let variables = literal.variables();
-                shown.extend(
-                    variables.last().is_some_and(|it| shown.contains(it)).then_some(variables).into_iter().flatten(),
-                );
-            });
+                if variables.last().is_some_and(|it| shown.contains(it)) {
+                    shown.extend(variables);
+                }
+            }
             let names: Vec<&str> = shown.iter().map(|&it| other.variables[it].name.as_str()).collect();
-            let same = (0..rule.variables.len()).filter(|&it| names.contains(&rule.variables[it].name.as_str()));
+            let same = rule.variables.keys().filter(|&it| names.contains(&rule.variables[it].name.as_str()));
             results.extend(same.filter(|&it| !rule.variables[it].name.is_empty()).flat_map(|it| contents(rule, it)));
         }
         let is_condition =
@@ -85,7 +86,7 @@ impl<'c, 'a> Decomposer<'c, 'a> {
             functions: functions(&rule.body),
             conditions,
             results,
-            weights: (0..rule.variables.len()).map(|it| symbols.weight(&symbols.of_variable(rule, it))).collect(),
+            weights: rule.variables.keys().map(|it| symbols.weight(&symbols.of_variable(rule, it))).collect(),
             symbols,
             cost,
         }
@@ -111,7 +112,7 @@ impl<'c, 'a> Decomposer<'c, 'a> {
         }
         let (last, _) = self.step(&self.hypotheses.clone(), true);
         let last_text = if steps.is_empty() { text.clone() } else { format!("{heads} :- {}.", last.text) };
-        steps.push(Step { text: last_text, heads: relations, ..last });
+        steps.push(Join { text: last_text, heads: relations, ..last });
         Decomposition { rules: self.rules, text, steps }
     }
 
@@ -123,17 +124,19 @@ impl<'c, 'a> Decomposer<'c, 'a> {
             return pairs().min_by_key(|&(a, b)| rank(a).max(rank(b))).unwrap_or((0, 1));
         }
         let variables: Vec<Vec<Var>> = all.iter().map(Hypothesis::variables).collect();
-        let known: Vec<Vec<bool>> = variables.iter().map(|it| determined(self.rule, &self.functions, it)).collect();
+        let known: Vec<IdVec<Var, bool>> =
+            variables.iter().map(|it| determined(self.rule, &self.functions, it)).collect();
         let within = |a: usize, b: usize| variables[a].iter().all(|&variable| known[b][variable]);
         if let Some(pair) = pairs().find(|&(a, b)| within(a, b) || within(b, a)) {
             return pair;
         }
-        let mut uses = vec![0; self.rule.variables.len()];
+        let mut uses: IdVec<Var, usize> = id_vec![0; self.rule.variables.len()];
         let outside = self.results.iter().copied().chain(self.conditions.iter().flat_map(|it| it.0.variables()));
         variables.iter().flatten().copied().chain(outside).for_each(|variable| uses[variable] += 1);
         let scale = |weight: f64| (weight * 1e6).round() as i64;
         let merit = |&(a, b): &(usize, usize)| {
-            let shared = (0..uses.len())
+            let shared = uses
+                .keys()
                 .filter(|it| known[a][*it] && variables[b].contains(it) || known[b][*it] && variables[a].contains(it));
             let removable: Vec<Var> =
                 variables[a].iter().copied().filter(|it| uses[*it] == 2 && variables[b].contains(it)).collect();
@@ -155,7 +158,7 @@ impl<'c, 'a> Decomposer<'c, 'a> {
 
     /// The step that joins `pair`, with every condition that it can test. Also returns the
     /// variables that it gives values to.
-    fn step(&mut self, pair: &[Hypothesis], is_last: bool) -> (Step, Vec<bool>) {
+    fn step(&mut self, pair: &[Hypothesis], is_last: bool) -> (Join, IdVec<Var, bool>) {
         let rule = self.rule;
         let none = determined(rule, &[], &[]);
         let from = |first: &Hypothesis, second: Option<&Hypothesis>| -> Vec<Measure> {
@@ -185,7 +188,7 @@ impl<'c, 'a> Decomposer<'c, 'a> {
         let mut variables: Vec<Var> = pair.iter().flat_map(Hypothesis::variables).collect();
         let mut texts: Vec<String> = pair.iter().map(|hypothesis| self.show(hypothesis)).collect();
         let mut step =
-            Step { text: String::new(), heads: Vec::new(), products, aggregates: Vec::new(), ranges: Vec::new() };
+            Join { text: String::new(), heads: Vec::new(), products, aggregates: Vec::new(), ranges: Vec::new() };
         loop {
             let known = determined(rule, &terms, &variables);
             let ready =
@@ -196,13 +199,15 @@ impl<'c, 'a> Decomposer<'c, 'a> {
             };
             texts.extend(text);
             step.aggregates.extend(Some(nested_cost(rule, condition)).filter(|product| !product.is_empty()));
-            step.ranges.extend(condition.is_range().then(|| range_length(rule, condition)));
+            if condition.is_range() {
+                step.ranges.push(range_length(rule, condition));
+            }
             variables.extend(condition.variables().into_iter().flat_map(|it| contents(rule, it)));
         }
     }
 
     /// The relation of what `pair` binds and the rest of the rule needs.
-    fn intermediate(&mut self, pair: &[Hypothesis; 2], known: &[bool]) -> Hypothesis {
+    fn intermediate(&mut self, pair: &[Hypothesis; 2], known: &IdSlice<Var, bool>) -> Hypothesis {
         let rule = self.rule;
         let conditions = self.conditions.iter().flat_map(|it| it.0.variables()).flat_map(|it| contents(rule, it));
         let needed: Vec<Var> = self
@@ -214,7 +219,7 @@ impl<'c, 'a> Decomposer<'c, 'a> {
             .collect();
         let is_live = |variable: &Var| known[*variable] && needed.contains(variable);
         // Columns come in the order of the rule. A term stays whole if all of its variables do.
-        let written = rule.atoms().flat_map(|(_, atom)| &atom.arguments).copied().chain(0..rule.variables.len());
+        let written = rule.atoms().flat_map(|(_, atom)| &atom.arguments).copied().chain(rule.variables.keys());
         let (mut arguments, mut covered) = (Vec::new(), Vec::new());
         for argument in distinct(written) {
             let inside = contents(rule, argument);
@@ -225,12 +230,12 @@ impl<'c, 'a> Decomposer<'c, 'a> {
             arguments.extend(if is_whole { vec![argument] } else { fresh.clone() });
             covered.extend(fresh);
         }
-        let relation = self.cost.program.relations.len() + self.cost.intermediates.len();
+        let relation = RelationId::new(self.cost.program.relations.len() + self.cost.intermediates.len());
         let rank = |it: &&Hypothesis| {
             self.rule.orders.first().and_then(|order| order.1.iter().position(|&atom| atom == it.position))
         };
         let made = Hypothesis::new(rule, relation, arguments, pair.iter().min_by_key(rank).map_or(0, |it| it.position));
-        self.cost.intermediates.push(Intermediate { columns: (self.rules[0], made.contents.clone()) });
+        self.cost.intermediates.push(Intermediate { rule: self.rules[0], columns: made.contents.clone() });
         made
     }
 

@@ -4,7 +4,8 @@
 //! of its rules. Starting from the first, applying the second any number of times stays an upper
 //! bound, recursion or not.
 
-use super::{Cost, Measure, Step};
+use super::{Cost, Join, Measure};
+use crate::ids::{IdVec, id_vec};
 use crate::ir::{RelationId, Rule, Var};
 
 /// How often the bounds of relations are tightened, at most.
@@ -38,28 +39,31 @@ pub struct Estimate<'a, M: Model> {
     cost: &'a Cost<'a>,
     model: &'a M,
     /// For each relation, the domain of each column, and its size.
-    domains: Vec<Vec<M::Bound>>,
-    sizes: Vec<M::Bound>,
+    domains: IdVec<RelationId, Vec<M::Bound>>,
+    sizes: IdVec<RelationId, M::Bound>,
 }
 
 impl Cost<'_> {
     /// Bounds the size of every relation.
     pub fn estimate<'a, M: Model>(&'a self, model: &'a M) -> Estimate<'a, M> {
-        let declared = self.program.relations.len();
-        let mut it = Estimate { cost: self, model, domains: Vec::new(), sizes: Vec::new() };
-        it.domains =
-            (0..declared).map(|id| (0..self.arity(id)).map(|column| model.column(id, column)).collect()).collect();
-        for (rule, columns) in self.intermediates.iter().map(|it| (&self.program.rules[it.columns.0], &it.columns.1)) {
+        let declared = self.program.relations.next_key();
+        let mut it = Estimate { cost: self, model, domains: IdVec::new(), sizes: IdVec::new() };
+        it.domains = self
+            .program
+            .relations
+            .keys()
+            .map(|id| (0..self.arity(id)).map(|column| model.column(id, column)).collect())
+            .collect();
+        for (rule, columns) in self.intermediates.iter().map(|it| (&self.program.rules[it.rule], &it.columns)) {
             let domain = |inside: &Vec<Var>| it.product(inside.iter().map(|&variable| model.variable(rule, variable)));
             it.domains.push(columns.iter().map(domain).collect());
         }
         it.sizes = it.domains.iter().map(|columns| it.product(columns.iter().cloned())).collect();
-        let mut steps_of = vec![Vec::new(); it.sizes.len()];
+        let mut steps_of = id_vec![Vec::new(); it.sizes.len()];
         for step in self.rules.iter().flat_map(|rule| &rule.steps) {
             step.heads.iter().for_each(|&head| steps_of[head].push(step));
         }
-        let order: Vec<RelationId> =
-            self.program.strata.iter().flat_map(|it| it.relations.clone()).chain(declared..it.sizes.len()).collect();
+        let order: Vec<RelationId> = self.program.needed().chain(it.sizes.keys().skip(declared.index())).collect();
         for _ in 0..PASSES {
             let before = it.sizes.clone();
             for &id in &order {
@@ -88,8 +92,9 @@ impl<M: Model> Estimate<'_, M> {
     /// it fixes and they do not, and of those that it does not count.
     pub fn measure(&self, measure: &Measure) -> M::Bound {
         let domains = &self.domains[measure.relation];
-        let is_declared = measure.relation < self.cost.program.relations.len();
-        let known = is_declared.then(|| self.model.known(measure)).into_iter().flatten().map(|(known, bound)| {
+        let is_declared = measure.relation < self.cost.program.relations.next_key();
+        let known = if is_declared { self.model.known(measure) } else { Vec::new() };
+        let known = known.into_iter().map(|(known, bound)| {
             let uncounted =
                 measure.columns.iter().filter(|it| !known.columns.contains(it) && !known.given.contains(it));
             let unfixed = known.given.iter().filter(|column| !measure.given.contains(column));
@@ -99,14 +104,14 @@ impl<M: Model> Estimate<'_, M> {
         known.chain([all]).fold(self.sizes[measure.relation].clone(), |best, bound| self.model.better(best, bound))
     }
 
-    fn firings(&self, step: &Step) -> M::Bound {
+    fn firings(&self, step: &Join) -> M::Bound {
         let products = step.products.iter().map(|product| self.product(product.iter().map(|it| self.measure(it))));
         let joined = products.reduce(|best, bound| self.model.better(best, bound));
         self.product(joined.into_iter().chain(step.ranges.iter().map(|&length| self.model.constant(length))))
     }
 
     /// The time of some steps.
-    pub fn time<'s>(&self, steps: impl IntoIterator<Item = &'s Step>) -> M::Bound {
+    pub fn time<'s>(&self, steps: impl IntoIterator<Item = &'s Join>) -> M::Bound {
         self.sum(steps.into_iter().map(|step| {
             let inner = step.aggregates.iter().map(|product| self.product(product.iter().map(|it| self.measure(it))));
             self.model.multiply(&self.firings(step), &self.sum(inner.chain([self.model.constant(Some(1.0))])))
@@ -114,7 +119,7 @@ impl<M: Model> Estimate<'_, M> {
     }
 
     /// The number of tuples that some steps derive.
-    pub fn space<'s>(&self, steps: impl IntoIterator<Item = &'s Step>) -> M::Bound {
+    pub fn space<'s>(&self, steps: impl IntoIterator<Item = &'s Join>) -> M::Bound {
         let mut derived = rustc_hash::FxHashMap::default();
         for (step, &head) in steps.into_iter().flat_map(|step| step.heads.iter().map(move |head| (step, head))) {
             let sum = derived.entry(head).or_insert_with(|| self.model.constant(Some(0.0)));

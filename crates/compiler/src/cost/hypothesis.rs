@@ -2,6 +2,7 @@
 
 use super::Measure;
 use crate::binding::{distinct, ground};
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{Atom, Comparison, Literal, RelationId, Rule, Var};
 
 #[derive(Clone)]
@@ -57,7 +58,7 @@ impl Hypothesis {
     }
 
     /// How many of its tuples fit values of the `known` variables.
-    pub(super) fn measure(&self, known: &[bool]) -> Measure {
+    pub(super) fn measure(&self, known: &IdSlice<Var, bool>) -> Measure {
         let is_given = |&column: &usize| self.contents[column].iter().all(|&variable| known[variable]);
         let (given, columns) = (0..self.arguments.len()).partition(is_given);
         Measure { relation: self.relation, columns, given }
@@ -65,8 +66,8 @@ impl Hypothesis {
 }
 
 /// Marks `variables`, and those that functions among `conditions` compute from them.
-pub(super) fn determined(rule: &Rule, conditions: &[Literal], variables: &[Var]) -> Vec<bool> {
-    let mut known = vec![false; rule.variables.len()];
+pub(super) fn determined(rule: &Rule, conditions: &[Literal], variables: &[Var]) -> IdVec<Var, bool> {
+    let mut known = id_vec![false; rule.variables.len()];
     variables.iter().for_each(|&variable| known[variable] = true);
     ground(conditions, &mut known);
     known
@@ -116,7 +117,7 @@ pub(super) fn inequality<'a>(rule: &'a Rule, literal: &Literal) -> Option<(usize
     };
     rule.atoms().enumerate().find_map(|(position, (_, atom))| {
         let (&last, key) = atom.arguments.split_last().filter(|it| [left, right].contains(it.0) && uses(*it.0) == 2)?;
-        let inputs = [key, &[left + right - last]].concat();
+        let inputs = [key, &[if last == left { right } else { left }]].concat();
         // What it needs must come from atoms that are not tests themselves.
         let is_compared = |it: &Var| {
             uses(*it) == 2

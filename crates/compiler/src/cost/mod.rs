@@ -18,7 +18,7 @@ pub use self::assumptions::Assumptions;
 pub use self::estimate::{Estimate, Model};
 pub use self::numeric::Counts;
 pub use self::symbolic::{Polynomial, Symbols};
-use crate::ir::{Program, RelationId, Var};
+use crate::ir::{Program, RelationId, RuleId, Var};
 
 /// `#r.1,3/2`. Columns count from 0 here.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -33,7 +33,7 @@ pub struct Measure {
 
 /// A rule of at most two hypotheses.
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct Join {
     /// The rule.
     pub text: String,
     /// What it derives.
@@ -50,18 +50,20 @@ pub struct Step {
 #[derive(Clone, Debug)]
 pub struct Decomposition {
     /// Their indexes in [`Program::rules`].
-    pub rules: Vec<usize>,
+    pub rules: Vec<RuleId>,
     /// They as one rule.
     pub text: String,
     /// The steps, each after those that it reads.
-    pub steps: Vec<Step>,
+    pub steps: Vec<Join>,
 }
 
 /// A relation that a decomposition makes up.
 #[derive(Clone, Debug)]
 pub struct Intermediate {
-    /// A rule of the decomposition, and the variables of that rule that each column holds.
-    columns: (usize, Vec<Vec<Var>>),
+    /// A rule of the decomposition.
+    rule: RuleId,
+    /// The variables of that rule that each column holds.
+    columns: Vec<Vec<Var>>,
 }
 
 /// The decompositions of all of a program's rules.
@@ -79,14 +81,14 @@ impl Cost<'_> {
     pub fn name(&self, relation: RelationId) -> String {
         match self.program.relations.get(relation) {
             Some(declared) => declared.name.clone(),
-            None => format!("int{}", relation - self.program.relations.len() + 1),
+            None => format!("int{}", relation.index() - self.program.relations.len() + 1),
         }
     }
 
     fn arity(&self, relation: RelationId) -> usize {
         match self.program.relations.get(relation) {
             Some(declared) => declared.columns.len(),
-            None => self.intermediates[relation - self.program.relations.len()].columns.1.len(),
+            None => self.intermediates[relation.index() - self.program.relations.len()].columns.len(),
         }
     }
 
@@ -106,7 +108,7 @@ impl Cost<'_> {
     }
 
     /// The time of a step, in the paper's notation.
-    pub fn formula(&self, step: &Step) -> String {
+    pub fn formula(&self, step: &Join) -> String {
         let all = |products: &[Vec<Measure>]| products.iter().map(|it| self.product(it)).collect::<Vec<_>>();
         let mut text = match &all(&step.products)[..] {
             [only] => only.clone(),

@@ -7,14 +7,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use whither_store::{KeyMap, Sets, Table};
 
 use super::{Measure, Model};
-use crate::ir::{Literal, Program, RelationId, RelationKind, Rule, Var};
+use crate::ids::{IdVec, id_vec};
+use crate::ir::{Literal, Program, RelationId, RelationKind, Rule, RuleId, Var};
 
 /// Where the values of a column come from.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Origin {
     Table(RelationId, usize),
     /// A variable of the rule at this index that is a constant or a term.
-    Built(usize, Var),
+    Built(RuleId, Var),
     Computed,
 }
 
@@ -23,11 +24,11 @@ type Origins = BTreeSet<Origin>;
 /// The model of some tables.
 pub struct Counts<'a> {
     program: &'a Program,
-    tables: Vec<&'a Table>,
+    tables: IdVec<RelationId, &'a Table>,
     sets: &'a Sets,
     /// Whether each table has all of its relation's tuples.
-    complete: Vec<bool>,
-    origins: Vec<Vec<Origins>>,
+    complete: IdVec<RelationId, bool>,
+    origins: IdVec<RelationId, Vec<Origins>>,
     measures: RefCell<FxHashMap<Measure, f64>>,
     domains: RefCell<std::collections::BTreeMap<Origins, f64>>,
 }
@@ -44,13 +45,13 @@ pub(super) fn keys(program: &Program, relation: RelationId) -> impl Iterator<Ite
 
 impl<'a> Counts<'a> {
     /// `tables` holds each relation's facts or, if the program `has_run`, all of its tuples.
-    pub fn new(program: &'a Program, tables: Vec<&'a Table>, sets: &'a Sets, has_run: bool) -> Self {
-        let mut complete = vec![true; tables.len()];
-        let rules = || program.rules.iter().enumerate().filter(|(_, rule)| !has_run && !rule.is_fact());
+    pub fn new(program: &'a Program, tables: IdVec<RelationId, &'a Table>, sets: &'a Sets, has_run: bool) -> Self {
+        let mut complete = id_vec![true; tables.len()];
+        let rules = || program.rules.iter_enumerated().filter(|(_, rule)| !has_run && !rule.is_fact());
         rules().for_each(|(_, rule)| complete[rule.head.relation] = false);
         let own =
-            |id: usize| (0..tables[id].arity()).map(|column| Origins::from([Origin::Table(id, column)])).collect();
-        let origins = (0..tables.len()).map(own).collect();
+            |id: RelationId| (0..tables[id].arity()).map(|column| Origins::from([Origin::Table(id, column)])).collect();
+        let origins = tables.keys().map(own).collect();
         let mut it = Self {
             program,
             tables,
@@ -76,7 +77,7 @@ impl<'a> Counts<'a> {
     }
 
     /// Any column that a variable is read from bounds its values. One that is complete is preferred.
-    fn origins_of(&self, index: Option<usize>, rule: &Rule, variable: Var) -> Origins {
+    fn origins_of(&self, index: Option<RuleId>, rule: &Rule, variable: Var) -> Origins {
         let atoms =
             rule.body.iter().filter_map(|literal| if let Literal::Atom(atom) = literal { Some(atom) } else { None });
         let columns =
@@ -187,13 +188,13 @@ impl Model for Counts<'_> {
 
     fn variable(&self, rule: &Rule, variable: Var) -> f64 {
         // A field has no more values than the term that it is read from.
-        let holder = rule.body.iter().find_map(|literal| match literal {
+        let enclosing = rule.body.iter().find_map(|literal| match literal {
             Literal::Construct { term, fields, .. } if fields.contains(&variable) => Some(*term),
             _ => None,
         });
         [variable]
             .into_iter()
-            .chain(holder)
+            .chain(enclosing)
             .map(|it| self.count(&self.origins_of(None, rule, it)))
             .fold(f64::INFINITY, f64::min)
     }

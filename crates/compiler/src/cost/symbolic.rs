@@ -6,6 +6,7 @@ use whither_store::Repr;
 
 use super::assumptions::{Assumptions, Monomial, Subject};
 use super::{Measure, Model};
+use crate::ids::{IdVec, id_vec};
 use crate::ir::{self, DirectiveKind, Literal, Program, RelationId, Rule, Var};
 
 /// How many terms a sum may have before they are replaced by one that bounds them all.
@@ -21,7 +22,7 @@ pub struct Symbols<'a> {
     bounds: Vec<(&'a Subject, &'a Monomial)>,
     /// Pairs of parameters of which the first is no larger, closed under transitivity.
     order: Vec<(&'a str, &'a str)>,
-    has_rules: Vec<bool>,
+    has_rules: IdVec<RelationId, bool>,
     unbounded: Vec<bool>,
 }
 
@@ -43,7 +44,7 @@ impl<'a> Symbols<'a> {
                 order.dedup();
             }
         }
-        let mut has_rules = vec![false; program.relations.len()];
+        let mut has_rules = id_vec![false; program.relations.len()];
         program.rules.iter().for_each(|rule| has_rules[rule.head.relation] |= !rule.is_fact());
         Self { program, bounds, order, has_rules, unbounded: crate::passes::growth::unbounded_types(&program.schema) }
     }
@@ -56,7 +57,7 @@ impl<'a> Symbols<'a> {
         Polynomial(vec![bound.iter().filter(|it| !self.order.contains(&(&it.0, "1"))).cloned().collect()])
     }
 
-    /// A stand-in for the logarithm of a parameter, which agrees with the declared order. Where
+    /// A substitute for the logarithm of a parameter, which agrees with the declared order. Where
     /// nothing is declared, a domain is taken to be smaller than an input.
     fn parameter_weight(&self, name: &str) -> f64 {
         let above = self.order.iter().filter(|pair| pair.0 == name).count();
@@ -73,7 +74,7 @@ impl<'a> Symbols<'a> {
 
     /// The weight of a relation's size, if it has no rules.
     pub(super) fn input_weight(&self, relation: RelationId) -> Option<f64> {
-        (self.has_rules.get(relation) == Some(&false)).then(|| self.weight(&self.given(relation)))
+        if *self.has_rules.get(relation)? { None } else { Some(self.weight(&self.given(relation))) }
     }
 
     /// Whether each factor of `small` can be matched with its own factor of `large` that bounds it.

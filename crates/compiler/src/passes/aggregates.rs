@@ -8,6 +8,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::binding::{bound_by, distinct};
+use crate::ids::{IdSlice, IdVec};
 use crate::ir::{Aggregate, Aggregator, Literal, Nested, Rule, Var, Variable};
 
 pub(crate) fn run(rule: &mut Rule) {
@@ -15,7 +16,7 @@ pub(crate) fn run(rule: &mut Rule) {
 }
 
 /// `given` are bound before `body`, and `used` are needed after it.
-fn scope(body: &mut Vec<Literal>, used: &[Var], given: &[Var], variables: &mut Vec<Variable>) {
+fn scope(body: &mut Vec<Literal>, used: &[Var], given: &[Var], variables: &mut IdVec<Var, Variable>) {
     let is_aggregate = |literal: &Literal| matches!(literal, Literal::Nested(Nested { aggregate: Some(_), .. }));
     if !body.iter().any(|literal| is_aggregate(literal) || matches!(literal, Literal::Forall(_))) {
         return;
@@ -42,7 +43,12 @@ fn scope(body: &mut Vec<Literal>, used: &[Var], given: &[Var], variables: &mut V
 }
 
 /// Gives the aggregate its inputs and fresh names for the rest. Returns what binds its witnesses.
-fn aggregate(nested: &mut Nested, outside: &[Var], bound: &[bool], variables: &mut Vec<Variable>) -> Vec<Literal> {
+fn aggregate(
+    nested: &mut Nested,
+    outside: &[Var],
+    bound: &IdSlice<Var, bool>,
+    variables: &mut IdVec<Var, Variable>,
+) -> Vec<Literal> {
     let Some(Aggregate { aggregator, target, result }) = &mut nested.aggregate else { return Vec::new() };
     let mut mentioned: Vec<Var> = target.iter().copied().collect();
     nested.body.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| mentioned.push(*variable)));
@@ -57,7 +63,9 @@ fn aggregate(nested: &mut Nested, outside: &[Var], bound: &[bool], variables: &m
     scope(&mut nested.body, &target.iter().chain(&witnesses).copied().collect::<Vec<_>>(), &inputs, variables);
 
     let mut copy = Vec::new();
-    if let Some(mut value) = target.filter(|_| !witnesses.is_empty()) {
+    if let Some(mut value) = *target
+        && !witnesses.is_empty()
+    {
         copy.clone_from(&nested.body);
         rename(&mut copy, Some(&mut value), &visible, variables);
         copy.push(Literal::equal(value, *result));
@@ -68,7 +76,7 @@ fn aggregate(nested: &mut Nested, outside: &[Var], bound: &[bool], variables: &m
 }
 
 /// The variables of the expression whose value `target` is.
-fn operands(target: Option<Var>, body: &[Literal], variables: &[Variable]) -> Vec<Var> {
+fn operands(target: Option<Var>, body: &[Literal], variables: &IdSlice<Var, Variable>) -> Vec<Var> {
     let mut found: Vec<Var> = target.into_iter().collect();
     for literal in body.iter().rev() {
         if let Literal::Apply { arguments, result, .. } = literal
@@ -82,16 +90,16 @@ fn operands(target: Option<Var>, body: &[Literal], variables: &[Variable]) -> Ve
 }
 
 /// Replaces every variable but those in `keep` by a new one.
-fn rename(body: &mut [Literal], target: Option<&mut Var>, keep: &[Var], variables: &mut Vec<Variable>) {
+fn rename(body: &mut [Literal], target: Option<&mut Var>, keep: &[Var], variables: &mut IdVec<Var, Variable>) {
     let mut fresh = FxHashMap::default();
     let mut replace = |variable: &mut Var| {
         if !keep.contains(variable) {
-            *variable = *fresh.entry(*variable).or_insert_with(|| {
-                variables.push(variables[*variable].clone());
-                variables.len() - 1
-            });
+            *variable =
+                *fresh.entry(*variable).or_insert_with(|| variables.push_and_get_key(variables[*variable].clone()));
         }
     };
     body.iter_mut().for_each(|literal| literal.visit_variables(&mut replace));
-    target.into_iter().for_each(replace);
+    if let Some(target) = target {
+        replace(target);
+    }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use whither_syntax::ast::{self, DirectiveKind, HintKind, Item, Name};
 use whither_syntax::{Diagnostic, Span};
 
+use crate::ids::IdVec;
 use crate::ir::{Directive, External, Function, Program, Relation, RelationId, RelationKind, Rule};
 use crate::names::{duplicate, unknown};
 use crate::types::{Type, Types};
@@ -23,7 +24,7 @@ pub(crate) struct Scope {
     pub(crate) types: Types,
     pub(crate) relations: FxHashMap<String, RelationId>,
     /// The declared types of each relation's columns.
-    pub(crate) columns: Vec<Vec<Type>>,
+    pub(crate) columns: IdVec<RelationId, Vec<Type>>,
     pub(crate) functions: FxHashMap<String, (Function, Span)>,
     pub(crate) generics: Vec<Generic>,
     /// The declared types of each external function.
@@ -93,8 +94,8 @@ fn relation(
         relation.type_names.push(written.ty.name.text.clone());
     }
     scope.columns.push(attributes.into_iter().map(|(_, ty)| ty).collect());
-    scope.relations.insert(name.clone(), program.relations.len());
-    errors.extend(qualifiers(declared, &mut relation, &scope.columns[program.relations.len()]).err());
+    scope.relations.insert(name.clone(), program.relations.next_key());
+    errors.extend(qualifiers(declared, &mut relation, &scope.columns[program.relations.next_key()]).err());
     for domain in &declared.choice_domains {
         match columns(&relation, domain) {
             Ok(domain) => relation.choice_domains.push(domain),
@@ -175,7 +176,7 @@ fn function(declared: &ast::Function, scope: &mut Scope, errors: &mut Vec<Diagno
     let mut signature: Vec<Type> =
         scope.types.attributes(&declared.parameters, arguments, errors).into_iter().map(|it| it.1).collect();
     signature.push(scope.types.resolve(&declared.result, arguments, errors));
-    name_function(name, Function::Defined(scope.generics.len()), scope)?;
+    name_function(name, Function::Generic(scope.generics.len()), scope)?;
     scope.generics.push(Generic { name: name.clone(), parameters: arguments.len(), signature, equations: Vec::new() });
     Ok(())
 }
@@ -195,8 +196,8 @@ fn directive(written: &ast::Directive, scope: &Scope, program: &mut Program) -> 
                 Some(limit.ok_or_else(|| Diagnostic::error(span, "`.limitsize` needs a size, as in `(n=100)`"))?);
             return Ok(());
         }
-        DirectiveKind::Input if let Some(driver) = directive.get("demand").or(directive.get("paths")) => {
-            relation.driver = Some(scope.relation(&Name { text: driver.to_owned(), span })?);
+        DirectiveKind::Input if let Some(demand) = directive.get("demand").or(directive.get("paths")) => {
+            relation.demand = Some(scope.relation(&Name { text: demand.to_owned(), span })?);
         }
         _ => {}
     }

@@ -17,13 +17,14 @@ use rustc_hash::FxHashMap;
 
 use super::{simplify, stratify};
 use crate::binding::{bound_by, ground, needs};
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{Atom, Literal, Program, RelationId, RelationKind, Rule, Var};
 
 /// How many sets of bound columns a relation is specialised for.
 const MAX_PATTERNS: usize = 8;
 
 pub(crate) fn run(program: &mut Program, goal: RelationId) {
-    let mut rules_of = vec![Vec::new(); program.relations.len()];
+    let mut rules_of: IdVec<RelationId, Vec<&Rule>> = id_vec![Vec::new(); program.relations.len()];
     let original = std::mem::take(&mut program.rules);
     original.iter().for_each(|rule| rules_of[rule.head.relation].push(rule));
     // What these hold depends on tuples that nobody asks for.
@@ -35,12 +36,13 @@ pub(crate) fn run(program: &mut Program, goal: RelationId) {
             || !relation.choice_domains.is_empty()
             || rules_of[id].iter().any(|rule| rule.removes || rule.counts())
     };
-    let mut pending: Vec<RelationId> = (0..rules_of.len()).filter(is_special).collect();
-    pending.extend(program.relations.iter().filter_map(|relation| relation.driver));
-    let mut whole: Vec<bool> = rules_of.iter().map(|rules| rules.iter().all(|rule| rule.is_fact())).collect();
+    let mut pending: Vec<RelationId> = rules_of.keys().filter(is_special).collect();
+    pending.extend(program.relations.iter().filter_map(|relation| relation.demand));
+    let mut whole: IdVec<RelationId, bool> =
+        rules_of.iter().map(|rules| rules.iter().all(|rule| rule.is_fact())).collect();
     loop {
         while let Some(relation) = pending.pop() {
-            if relation < whole.len() && !std::mem::replace(&mut whole[relation], true) {
+            if relation < whole.next_key() && !std::mem::replace(&mut whole[relation], true) {
                 pending.extend(rules_of[relation].iter().flat_map(|rule| rule.reads()).map(|atom| atom.relation));
             }
         }
@@ -63,7 +65,7 @@ pub(crate) fn run(program: &mut Program, goal: RelationId) {
 
 struct Demands<'a> {
     program: &'a mut Program,
-    whole: &'a [bool],
+    whole: &'a IdSlice<RelationId, bool>,
     /// For each relation, its sets of bound columns and the relations that hold their values.
     patterns: FxHashMap<RelationId, Vec<(Vec<usize>, RelationId)>>,
     unvisited: Vec<(RelationId, Vec<usize>, RelationId)>,
@@ -99,7 +101,9 @@ impl Demands<'_> {
             let keys = atom.arguments.len() - usize::from(matches!(literal, Literal::Size(_)));
             let columns = (0..keys).filter(|&column| bound[atom.arguments[column]]).collect();
             self.demand(rule, atom, columns, [guard, &before].concat());
-            before.extend(matches!(literal, Literal::Atom(_)).then(|| literal.clone()));
+            if let Literal::Atom(_) = literal {
+                before.push(literal.clone());
+            }
         }
         for inner in waiting.into_iter().flat_map(Literal::bodies) {
             self.pass(rule, inner, guard, before.clone());
@@ -129,13 +133,20 @@ impl Demands<'_> {
             matches!(body.first(), Some(Literal::Atom(it)) if it.relation == relation && it.arguments == arguments);
         let mut derived = rule.derive(relation, arguments, body);
         simplify::tidy(&mut derived);
-        self.program.rules.extend((!repeats_guard).then_some(derived));
+        if !repeats_guard {
+            self.program.rules.push(derived);
+        }
     }
 }
 
 /// Moves to `before` what can be evaluated there, other than atoms and nested bodies. Returns the
 /// variables that have values then.
-fn take_ready(rule: &Rule, waiting: &mut Vec<&Literal>, guard: &[Literal], before: &mut Vec<Literal>) -> Vec<bool> {
+fn take_ready(
+    rule: &Rule,
+    waiting: &mut Vec<&Literal>,
+    guard: &[Literal],
+    before: &mut Vec<Literal>,
+) -> IdVec<Var, bool> {
     let mut by_data = bound_by(before, &[], rule.variables.len());
     let mut bound = bound_by(&[guard, before].concat(), &[], rule.variables.len());
     loop {
@@ -149,7 +160,8 @@ fn take_ready(rule: &Rule, waiting: &mut Vec<&Literal>, guard: &[Literal], befor
         };
         let Some(next) = waiting.iter().position(is_ready) else { return bound };
         let literal = std::slice::from_ref(waiting.remove(next));
-        [&mut by_data, &mut bound].into_iter().for_each(|marks| _ = ground(literal, marks));
+        ground(literal, &mut by_data);
+        ground(literal, &mut bound);
         before.extend_from_slice(literal);
     }
 }

@@ -18,7 +18,8 @@
 
 use super::{simplify, stratify};
 use crate::binding::distinct;
-use crate::ir::{self, Atom, Deferral, Literal, Nested, Program, Rule, Var};
+use crate::ids::{IdSlice, IdVec};
+use crate::ir::{self, Atom, Deferral, Literal, Nested, Program, RelationId, Rule, Var};
 
 /// A negation that has to wait, and its one atom of the rule's own recursion.
 struct Deferred {
@@ -54,10 +55,10 @@ pub(crate) fn run(program: &mut Program) {
 
 /// Marks the `.early` relations for which a search for late tuples is enough. It is not if subsumption can make a
 /// tuple absent again, or if `.limitsize` can stop the search.
-fn can_wait(program: &Program, group_of: &[usize]) -> Vec<bool> {
+fn can_wait(program: &Program, group_of: &IdSlice<RelationId, usize>) -> IdVec<RelationId, bool> {
     let limited = program.relations.iter().zip(group_of).filter(|(relation, _)| relation.size_limit.is_some());
     let limited: Vec<usize> = limited.map(|(_, &group)| group).collect();
-    let mut can_wait = Vec::new();
+    let mut can_wait = IdVec::new();
     for (relation, group) in program.relations.iter().zip(group_of) {
         can_wait.push(relation.is_early && !limited.contains(group));
     }

@@ -10,7 +10,10 @@ use whither_syntax::{Diagnostic, Span};
 
 use super::declare::Scope;
 use crate::binding::variables_of;
-use crate::ir::{Aggregate, Atom, Comparison, Forall, Function, Literal, Nested, Program, Rule, Var, Variable};
+use crate::ids::IdVec;
+use crate::ir::{
+    Aggregate, Atom, Comparison, Forall, Function, Literal, Nested, Program, RelationId, Rule, Var, Variable,
+};
 use crate::names::{arity, unknown};
 
 /// How many cases the disjunctions of one body may have.
@@ -70,7 +73,7 @@ fn clause(
 /// An equation gives a rule for each arm, whose head is the arguments and the result.
 fn equation(written: &ast::Equation, scope: &mut Scope, errors: &mut Vec<Diagnostic>) -> Outcome<()> {
     let ast::Atom { relation: name, arguments, span } = &written.left;
-    let Some(&(Function::Defined(function), _)) = scope.functions.get(&name.text) else {
+    let Some(&(Function::Generic(function), _)) = scope.functions.get(&name.text) else {
         return Err(unknown("function", name, scope.generics.iter().map(|generic| &generic.name.text)));
     };
     arity("function", name, scope.generics[function].signature.len() - 1, arguments.len())?;
@@ -82,7 +85,8 @@ fn equation(written: &ast::Equation, scope: &mut Scope, errors: &mut Vec<Diagnos
             let mut arguments = flattener.exprs(arguments);
             flattener.case(&case);
             arguments.push(flattener.expr(value));
-            let rule = flattener.finish(Atom { relation: function, arguments, span: *span }, *span);
+            // Typing gives each copy of the equation the relation of its instance.
+            let rule = flattener.finish(Atom { relation: RelationId::default(), arguments, span: *span }, *span);
             if !rule.is_fact() {
                 return Err(Diagnostic::error(*span, "a function cannot use relations, aggregates or ranges"));
             }
@@ -128,13 +132,13 @@ struct Flattener<'a> {
     scope: &'a mut Scope,
     errors: &'a mut Vec<Diagnostic>,
     names: FxHashMap<String, Var>,
-    variables: Vec<Variable>,
+    variables: IdVec<Var, Variable>,
     body: Vec<Literal>,
 }
 
 impl<'a> Flattener<'a> {
     fn new(scope: &'a mut Scope, errors: &'a mut Vec<Diagnostic>) -> Self {
-        Self { scope, errors, names: FxHashMap::default(), variables: Vec::new(), body: Vec::new() }
+        Self { scope, errors, names: FxHashMap::default(), variables: IdVec::new(), body: Vec::new() }
     }
 
     fn finish(self, head: Atom, span: Span) -> Rule {
@@ -142,8 +146,7 @@ impl<'a> Flattener<'a> {
     }
 
     fn fresh(&mut self, name: &str, span: Span) -> Var {
-        self.variables.push(Variable { name: name.to_owned(), span, repr: Repr::Number });
-        self.variables.len() - 1
+        self.variables.push_and_get_key(Variable { name: name.to_owned(), span, repr: Repr::Number })
     }
 
     /// Runs `inner` with each of `names` standing for a new variable, and returns those variables.
@@ -176,7 +179,7 @@ impl<'a> Flattener<'a> {
                 .map(|()| relation)
         });
         Atom {
-            relation: self.report(relation).unwrap_or(0),
+            relation: self.report(relation).unwrap_or_default(),
             arguments: self.exprs(&written.arguments),
             span: written.span,
         }
@@ -235,7 +238,8 @@ impl<'a> Flattener<'a> {
     fn negation(&mut self, written: &ast::Atom) -> Literal {
         let first = self.variables.len();
         let (literals, atom) = self.apart(|this| this.atom(written));
-        let mut own: Vec<Var> = (first..self.variables.len()).filter(|&it| self.variables[it].name == "_").collect();
+        let mut own: Vec<Var> =
+            self.variables.keys().skip(first).filter(|&it| self.variables[it].name == "_").collect();
         let mut body = vec![Literal::Atom(atom)];
         for literal in literals {
             match &literal {
@@ -293,9 +297,9 @@ impl<'a> Flattener<'a> {
                 let &(function, _) =
                     functions.get(&name.text).ok_or_else(|| unknown("function", name, functions.keys()))?;
                 let columns = match function {
-                    Function::Defined(index) => self.scope.generics[index].signature.len(),
+                    Function::Generic(index) => self.scope.generics[index].signature.len(),
                     Function::External(index) => self.scope.externals[index].len(),
-                    Function::Operator(_) | Function::Cast(_) => 1,
+                    Function::Operator(_) | Function::Cast(_) | Function::Defined(_) => 1,
                 };
                 arity("function", name, columns - 1, arguments.len())?;
                 apply(function, self.exprs(arguments))

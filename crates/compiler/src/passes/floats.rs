@@ -4,13 +4,14 @@
 use whither_store::Repr;
 
 use crate::binding::{bound_by, distinct};
+use crate::ids::IdSlice;
 use crate::ir::{Comparison, Literal, Nested, Rule, Var, Variable};
 
 pub(crate) fn run(rule: &mut Rule) {
     lower(&mut rule.body, &[], &rule.variables);
 }
 
-fn lower(body: &mut Vec<Literal>, given: &[Var], variables: &[Variable]) {
+fn lower(body: &mut Vec<Literal>, given: &[Var], variables: &IdSlice<Var, Variable>) {
     for position in 0..body.len() {
         match body[position] {
             Literal::Compare(test @ (Comparison::Equal | Comparison::NotEqual), left, right)

@@ -16,6 +16,7 @@ use whither_store::{Notation, Repr, TermType, Variant};
 use whither_syntax::Diagnostic;
 
 use crate::binding::{bound_by, variables_of};
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{self, Atom, Forall, Literal, Nested, Program, RelationId, Rule, Var};
 
 pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
@@ -40,8 +41,8 @@ pub(crate) fn run(program: &mut Program, errors: &mut Vec<Diagnostic>) {
 }
 
 /// Marks the inline relations that may leave a column without a value.
-fn open_relations(program: &Program) -> Vec<bool> {
-    let mut open = vec![false; program.relations.len()];
+fn open_relations(program: &Program) -> IdVec<RelationId, bool> {
+    let mut open = id_vec![false; program.relations.len()];
     let inline = program.rules.iter().filter(|rule| program.relations[rule.head.relation].is_unfolded());
     while let Some(rule) = inline.clone().find(|rule| !open[rule.head.relation] && !stands_alone(rule, &open)) {
         open[rule.head.relation] = true;
@@ -50,17 +51,17 @@ fn open_relations(program: &Program) -> Vec<bool> {
 }
 
 /// Whether the rule gives all of its variables values without help from `open` relations.
-fn stands_alone(rule: &Rule, open: &[bool]) -> bool {
+fn stands_alone(rule: &Rule, open: &IdSlice<RelationId, bool>) -> bool {
     let closed: Vec<Literal> = rule.body.iter().filter(|it| !is_open(it, open)).cloned().collect();
     let bound = bound_by(&closed, &[], rule.variables.len());
     variables_of(&rule.body).iter().chain(&rule.head.arguments).all(|&variable| bound[variable])
 }
 
-fn is_open(literal: &Literal, open: &[bool]) -> bool {
+fn is_open(literal: &Literal, open: &IdSlice<RelationId, bool>) -> bool {
     literal.atom().is_some_and(|atom| open.get(atom.relation) == Some(&true))
 }
 
-fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -> Vec<Rule> {
+fn lower(mut rule: Rule, forall: Forall, open: &IdSlice<RelationId, bool>, program: &mut Program) -> Vec<Rule> {
     let Forall { quantified, guard, conclusion, span } = forall;
     rule.orders.clear();
     // The rest of the rule gives values to the free variables that a side cannot bind itself.
@@ -72,9 +73,9 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
     };
     let guard_key = free(&guard);
     let holds_key = crate::binding::distinct([guard_key.clone(), free(&conclusion)].concat());
-    let (each, packing) = pack(&quantified, &mut rule, program);
+    let (each, record) = one_variable_for(&quantified, &mut rule, program);
 
-    let earlier = program.relations.iter().filter(|relation| relation.name.starts_with(ir::GUARD)).count();
+    let earlier = program.relations.iter().filter(|relation| relation.is_guard()).count();
     let [guard_name, holds_name] = [ir::GUARD, ir::HOLDS].map(|name| format!("{name}{}", earlier + 1));
     let guard_columns = [&guard_key[..], &[each]].concat();
     let holds_columns = [&holds_key[..], &[each]].concat();
@@ -91,13 +92,15 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
     let mut rules = Vec::new();
     let mut define = |relation, columns: &[Var], body: Vec<Literal>| {
         let mut helper = rule.derive(relation, columns.to_vec(), body);
-        helper.body.extend(packing.clone());
+        helper.body.extend(record.clone());
         if !stands_alone(&helper, open) {
             helper.body.extend(context.iter().cloned());
         }
         rules.push(helper);
     };
-    guard.into_iter().for_each(|case| define(guard_relation, &guard_columns, case));
+    for case in guard {
+        define(guard_relation, &guard_columns, case);
+    }
     for mut case in conclusion {
         case.insert(0, Literal::Atom(atom(guard_relation, &guard_key, each)));
         define(holds_relation, &holds_columns, case);
@@ -122,15 +125,15 @@ fn lower(mut rule: Rule, forall: Forall, open: &[bool], program: &mut Program) -
 }
 
 /// The literals of the rule's body that can be evaluated, other than further `forall`s.
-fn evaluable(rule: &Rule, open: &[bool]) -> Vec<Literal> {
+fn evaluable(rule: &Rule, open: &IdSlice<RelationId, bool>) -> Vec<Literal> {
     let plain: Vec<Literal> =
         rule.body.iter().filter(|it| !matches!(it, Literal::Forall(_)) && !is_open(it, open)).cloned().collect();
-    let order = crate::binding::ground(&plain, &mut vec![false; rule.variables.len()]);
+    let order = crate::binding::ground(&plain, &mut id_vec![false; rule.variables.len()]);
     order.into_iter().map(|position| plain[position].clone()).collect()
 }
 
 /// One variable for all of `quantified`, and the literal that relates them if there are several.
-fn pack(quantified: &[Var], rule: &mut Rule, program: &mut Program) -> (Var, Option<Literal>) {
+fn one_variable_for(quantified: &[Var], rule: &mut Rule, program: &mut Program) -> (Var, Option<Literal>) {
     if let [only] = quantified {
         return (*only, None);
     }

@@ -10,6 +10,9 @@ use whither_syntax::Diagnostic;
 use crate::binding::bound_by;
 use crate::ir::{Literal, Program, Rule, Var};
 
+/// A term's parts below this depth count as unknown. Unification can make a term a part of itself.
+const MAX_DEPTH: usize = 12;
+
 pub(crate) fn check(program: &Program) -> Vec<Diagnostic> {
     let unbounded = unbounded_types(&program.schema);
     let mut warnings = Vec::new();
@@ -46,15 +49,20 @@ pub(crate) fn check(program: &Program) -> Vec<Diagnostic> {
 
 /// The number of constructors of a term around its parts of unknown size, and those parts.
 fn size(rule: &Rule, term: Var, is_unknown: &dyn Fn(Var) -> bool, depth: usize) -> (usize, Vec<Var>) {
-    let fields = super::inline::constructor(rule, term).filter(|_| depth < 12).map(|it| it.1);
-    match fields {
-        _ if !is_unknown(term) => (0, Vec::new()),
-        None => (0, vec![term]),
-        Some(fields) => {
-            let parts = fields.iter().map(|&field| size(rule, field, is_unknown, depth + 1));
-            parts.fold((1, Vec::new()), |sum, part| (sum.0 + part.0, [sum.1, part.1].concat()))
-        }
+    if !is_unknown(term) {
+        return (0, Vec::new());
     }
+    let fields = match super::inline::constructor(rule, term) {
+        Some((_, fields)) if depth < MAX_DEPTH => fields,
+        _ => return (0, vec![term]),
+    };
+    let (mut constructors, mut unknown) = (1, Vec::new());
+    for &field in fields {
+        let (inner_constructors, inner_unknown) = size(rule, field, is_unknown, depth + 1);
+        constructors += inner_constructors;
+        unknown.extend(inner_unknown);
+    }
+    (constructors, unknown)
 }
 
 /// Marks the term types that have values of any size.

@@ -10,9 +10,10 @@ use whither_store::{Notation, Repr, TermType};
 use whither_syntax::{Diagnostic, Span};
 
 use super::declare::Scope;
+use crate::ids::{IdSlice, IdVec};
 use crate::ir::{
-    self, Aggregator, Comparison, Constant, Function, Literal, Nested, Operator, Program, Relation, RelationKind, Rule,
-    Var,
+    self, Aggregator, Comparison, Constant, Function, Literal, Nested, Operator, Program, Relation, RelationId,
+    RelationKind, Rule, Var,
 };
 use crate::types::Type;
 
@@ -60,8 +61,8 @@ pub(crate) fn run(scope: &mut Scope, program: &mut Program, errors: &mut Vec<Dia
 /// The copies of functions made so far.
 #[derive(Default)]
 struct Instances {
-    relations: FxHashMap<(usize, Vec<Repr>), usize>,
-    untyped: Vec<(usize, usize)>,
+    relations: FxHashMap<(usize, Vec<Repr>), RelationId>,
+    untyped: Vec<(usize, RelationId)>,
 }
 
 impl Instances {
@@ -71,7 +72,7 @@ impl Instances {
         arguments: Vec<Repr>,
         scope: &mut Scope,
         program: &mut Program,
-    ) -> Outcome<usize> {
+    ) -> Outcome<RelationId> {
         let key = (generic, arguments);
         if let Some(&known) = self.relations.get(&key) {
             return Ok(known);
@@ -82,8 +83,7 @@ impl Instances {
         }
         let columns = signature.iter().map(|ty| Ok((String::new(), scope.types.repr(ty, &key.1, name.span)?)));
         let columns = columns.collect::<Outcome<_>>()?;
-        let id = program.relations.len();
-        program.relations.push(Relation {
+        let id = program.relations.push_and_get_key(Relation {
             name: name.text,
             span: name.span,
             kind: RelationKind::Function,
@@ -110,7 +110,7 @@ struct Inference<'a> {
     program: &'a mut Program,
     /// The first classes are those of the rule's variables.
     classes: Vec<Class>,
-    variables: Vec<ir::Variable>,
+    variables: IdVec<Var, ir::Variable>,
     /// Records whose type is not known yet: the term, the variant and the fields.
     records: Vec<(Var, u32, Vec<Var>)>,
     /// By result, the classes of the type arguments of each call of a defined function.
@@ -149,7 +149,7 @@ impl<'a> Inference<'a> {
         self.settle_records()?;
         for (value, result) in std::mem::take(&mut self.casts) {
             // A cast decides the kind of a constant, and otherwise may change the kind.
-            let _ = self.unify(value, result, 0);
+            let _ = self.unify(value.index(), result.index(), 0);
         }
         self.settle_records()?;
         while let Some((term, _, fields)) = self.records.iter().max_by_key(|record| record.1).cloned() {
@@ -158,8 +158,8 @@ impl<'a> Inference<'a> {
             self.require(term, class)?;
             self.settle_records()?;
         }
-        for variable in 0..rule.variables.len() {
-            rule.variables[variable].repr = self.repr(variable, rule.variables[variable].span, 0)?;
+        for variable in rule.variables.keys() {
+            rule.variables[variable].repr = self.repr(variable.index(), rule.variables[variable].span, 0)?;
         }
         let mut outcome = Ok(());
         ir::walk_mut(&mut rule.body, &mut |literal| {
@@ -181,13 +181,13 @@ impl<'a> Inference<'a> {
     }
 
     /// Points calls at instances, makes `+` of symbols a `cat`, and checks that constants fit.
-    fn finish(&mut self, literal: &mut Literal, variables: &[ir::Variable]) -> Outcome<()> {
+    fn finish(&mut self, literal: &mut Literal, variables: &IdSlice<Var, ir::Variable>) -> Outcome<()> {
         match literal {
-            Literal::Apply { function: Function::Defined(function), result, .. } => {
+            Literal::Apply { function, result, .. } if let Function::Generic(generic) = *function => {
                 let classes = self.calls[result].clone();
                 let arguments =
                     classes.into_iter().map(|it| self.repr(it, variables[*result].span, 0)).collect::<Outcome<_>>()?;
-                *function = self.instances.get(*function, arguments, self.scope, self.program)?;
+                *function = Function::Defined(self.instances.get(generic, arguments, self.scope, self.program)?);
             }
             Literal::Apply { function: Function::Operator(operator @ Operator::Add), result, .. }
                 if matches!(variables[*result].repr, Repr::Symbol(_)) =>
@@ -258,7 +258,8 @@ impl<'a> Inference<'a> {
                 return self.require(result, class);
             }
             Function::External(index) => (self.scope.externals[index].clone(), 0),
-            Function::Defined(index) => {
+            Function::Defined(_) => unreachable!("a rule is typed only once"),
+            Function::Generic(index) => {
                 (self.scope.generics[index].signature.clone(), self.scope.generics[index].parameters)
             }
         };
@@ -307,10 +308,11 @@ impl<'a> Inference<'a> {
 
     fn settle_records(&mut self) -> Outcome<()> {
         while let Some(known) =
-            (0..self.records.len()).find(|&it| self.classes[self.root(self.records[it].0)].shape.is_some())
+            (0..self.records.len()).find(|&it| self.classes[self.root(self.records[it].0.index())].shape.is_some())
         {
             let (term, variant, fields) = self.records.swap_remove(known);
-            let family = self.classes[self.root(term)].shape.as_ref().map(|shape| &self.scope.types.families[shape.0]);
+            let family =
+                self.classes[self.root(term.index())].shape.as_ref().map(|shape| &self.scope.types.families[shape.0]);
             let fits = family.is_some_and(|it| {
                 it.notation == Notation::Record && it.variants[variant as usize].1.len() == fields.len()
             });
@@ -322,7 +324,7 @@ impl<'a> Inference<'a> {
                 };
                 return Err(Diagnostic::error(
                     self.variables[term].span,
-                    format!("{found} is not {}", self.describe(term)),
+                    format!("{found} is not {}", self.describe(term.index())),
                 ));
             }
             self.fields(term, variant, &fields)?;
@@ -331,7 +333,7 @@ impl<'a> Inference<'a> {
     }
 
     fn fields(&mut self, term: Var, variant: u32, fields: &[Var]) -> Outcome<()> {
-        let Some((family, arguments)) = self.classes[self.root(term)].shape.clone() else { return Ok(()) };
+        let Some((family, arguments)) = self.classes[self.root(term.index())].shape.clone() else { return Ok(()) };
         for (&field, (_, ty)) in
             fields.iter().zip(self.scope.types.families[family].variants[variant as usize].1.clone())
         {
@@ -385,12 +387,12 @@ impl<'a> Inference<'a> {
     }
 
     fn require(&mut self, variable: Var, class: usize) -> Outcome<()> {
-        self.unify(variable, class, 0).ok_or_else(|| {
+        self.unify(variable.index(), class, 0).ok_or_else(|| {
             let ir::Variable { name, span, .. } = &self.variables[variable];
             let subject = if name.is_empty() { "this".to_owned() } else { format!("`{name}`") };
             Diagnostic::error(
                 *span,
-                format!("{subject} cannot be both {} and {}", self.describe(variable), self.describe(class)),
+                format!("{subject} cannot be both {} and {}", self.describe(variable.index()), self.describe(class)),
             )
         })
     }
@@ -399,11 +401,15 @@ impl<'a> Inference<'a> {
         let (a, b) = (self.root(a), self.root(b));
         let kinds = self.classes[a].kinds & self.classes[b].kinds;
         if a == b || kinds == 0 || depth > MAX_DEPTH {
-            return (a == b).then_some(());
+            return if a == b { Some(()) } else { None };
         }
-        if let (Some(left), Some(right)) = (self.classes[a].shape.clone(), self.classes[b].shape.clone()) {
-            (left.0 == right.0).then_some(())?;
-            left.1.into_iter().zip(right.1).try_for_each(|(x, y)| self.unify(x, y, depth + 1))?;
+        if let (Some((left_family, left)), Some((right_family, right))) =
+            (self.classes[a].shape.clone(), self.classes[b].shape.clone())
+        {
+            if left_family != right_family {
+                return None;
+            }
+            left.into_iter().zip(right).try_for_each(|(x, y)| self.unify(x, y, depth + 1))?;
         }
         let (kept, merged) = (a.min(b), a.max(b));
         let shape = self.classes[a].shape.clone().or_else(|| self.classes[b].shape.clone());

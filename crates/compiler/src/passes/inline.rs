@@ -6,13 +6,14 @@
 //! of a term, as `append` does; it is unfolded once the rule shows that term's constructor.
 
 use petgraph::algo::tarjan_scc;
-use petgraph::graph::DiGraph;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_syntax::Diagnostic;
 
-use super::{inline_size, safety, simplify, split};
+use super::{inline_size, safety, simplify};
 use crate::binding::distinct;
-use crate::ir::{Atom, Literal, Nested, Program, RelationId, RelationKind, Rule, Var};
+use crate::ids::{IdSlice, id_vec};
+use crate::ir::{Atom, Literal, Nested, Program, RelationId, RelationKind, Rule, RuleId, Var};
 
 /// How many literals inlining may produce in all.
 const MAX_LITERALS: usize = 20_000_000;
@@ -21,7 +22,7 @@ const MAX_LITERALS: usize = 20_000_000;
 const MAX_KEPT_OF_HUGE: usize = 250_000;
 
 #[derive(Default)]
-pub(super) struct Inliner {
+pub(crate) struct Inliner {
     /// The rules of each inline relation.
     pub(super) definitions: FxHashMap<RelationId, Vec<Rule>>,
     /// The relations whose rules still have inline atoms, since what those become depends on the use.
@@ -35,42 +36,6 @@ pub(super) struct Inliner {
     kept: usize,
     /// Whether inlining would produce too much if no case were dropped.
     is_huge: bool,
-}
-
-pub(crate) fn run(program: &mut Program) -> Result<(), Diagnostic> {
-    let mut inliner = Inliner::define(program)?;
-    for mut rule in split::run(program, &mut inliner)? {
-        let mut body = std::mem::take(&mut rule.body);
-        inliner.expand_negations(&mut body, &mut rule)?;
-        // An inline fact that always holds leaves the negation of nothing.
-        if !body.iter().any(|it| matches!(it, Literal::Nested(Nested { aggregate: None, body, .. }) if body.is_empty()))
-        {
-            program.rules.push(Rule { body, ..rule });
-        }
-    }
-
-    // An aggregate counts the tuples of an inline relation, so there the relation has to exist.
-    let mut checked = 0;
-    while let Some(rule) = program.rules.get(checked) {
-        for Atom { relation, span, .. } in rule.reads().into_iter().cloned().collect::<Vec<_>>() {
-            if inliner.deferred.contains(&relation) {
-                let message = "an inline relation that uses a recursive or split one cannot be negated or aggregated";
-                return Err(Diagnostic::error(span, message));
-            }
-            let Some(rules) = inliner.definitions.remove(&relation) else { continue };
-            program.relations[relation].kind = RelationKind::Plain;
-            for mut rule in rules {
-                simplify::tidy(&mut rule);
-                safety::check(&rule, 0).map_err(|error| {
-                    error.note("an inline relation that an aggregate reads must bind all of its columns")
-                })?;
-                program.rules.push(rule);
-            }
-        }
-        checked += 1;
-    }
-    split::pack(program);
-    Ok(())
 }
 
 fn check_definition(rule: &Rule) -> Result<(), Diagnostic> {
@@ -107,29 +72,31 @@ fn shrinking_columns(rules: &[Rule]) -> Vec<usize> {
 
 impl Inliner {
     /// Takes the rules of inline relations out of `program`.
-    fn define(program: &mut Program) -> Result<Self, Diagnostic> {
-        let is_split = |relation: usize| !program.relations[relation].split.is_empty();
-        let is_inline = |relation: usize| program.relations[relation].is_unfolded();
+    pub(crate) fn define(program: &mut Program) -> Result<Self, Diagnostic> {
+        let is_split = |relation: RelationId| !program.relations[relation].split.is_empty();
+        let is_inline = |relation: RelationId| program.relations[relation].is_unfolded();
         let mut graph = DiGraph::<(), (), usize>::default();
         program.relations.iter().for_each(|_| _ = graph.add_node(()));
-        let mut own: FxHashMap<usize, Vec<Rule>> = FxHashMap::default();
+        let mut own: FxHashMap<RelationId, Vec<Rule>> = FxHashMap::default();
         program
             .rules
             .iter()
             .filter(|it| is_inline(it.head.relation) || is_split(it.head.relation))
             .try_for_each(check_definition)?;
-        for rule in program.rules.extract_if(.., |rule| is_inline(rule.head.relation)) {
+        for rule in program.rules.raw.extract_if(.., |rule| is_inline(rule.head.relation)) {
             for atom in rule.reads().into_iter().filter(|atom| is_inline(atom.relation)) {
-                graph.update_edge(rule.head.relation.into(), atom.relation.into(), ());
+                graph.update_edge(rule.head.relation.index().into(), atom.relation.index().into(), ());
             }
             own.entry(rule.head.relation).or_default().push(rule);
         }
-        let groups = Vec::from_iter(tarjan_scc(&graph).into_iter().filter(|group| is_inline(group[0].index())));
-        let order = groups.iter().map(|group| group[0].index());
-        let is_huge = inline_size::produced(order, &own, &program.rules) > MAX_LITERALS as f64;
+        let relations_of = |group: Vec<NodeIndex<usize>>| group.iter().map(|it| RelationId::new(it.index())).collect();
+        let mut groups: Vec<Vec<RelationId>> = tarjan_scc(&graph).into_iter().map(relations_of).collect();
+        groups.retain(|group| is_inline(group[0]));
+        let order = groups.iter().map(|group| group[0]);
+        let is_huge = inline_size::produced(order, &own, &program.rules.raw) > MAX_LITERALS as f64;
         let mut inliner = Self { is_huge, ..Self::default() };
         for group in groups {
-            let relation = group[0].index();
+            let relation = group[0];
             let mut rules = own.remove(&relation).unwrap_or_default();
             let reads: Vec<RelationId> = rules.iter().flat_map(Rule::reads).map(|atom| atom.relation).collect();
             if reads.iter().any(|it| is_split(*it) || inliner.reads_split.contains(it)) {
@@ -139,7 +106,7 @@ impl Inliner {
                 let columns = shrinking_columns(&rules);
                 if group.len() > 1 || columns.is_empty() || inliner.reads_split.contains(&relation) {
                     let mut names: Vec<String> =
-                        group.iter().map(|it| format!("`{}`", program.relations[it.index()].name)).collect();
+                        group.iter().map(|it| format!("`{}`", program.relations[*it].name)).collect();
                     names.sort();
                     let message = format!("inline relations cannot be recursive: {}", names.join(", "));
                     return Err(Diagnostic::error(program.relations[relation].span, message)
@@ -162,6 +129,43 @@ impl Inliner {
         Ok(inliner)
     }
 
+    /// Gives `program` the `rules`, whose inline atoms are all inside negations and aggregates by now.
+    pub(crate) fn finish(mut self, rules: Vec<Rule>, program: &mut Program) -> Result<(), Diagnostic> {
+        for mut rule in rules {
+            let mut body = std::mem::take(&mut rule.body);
+            self.expand_negations(&mut body, &mut rule)?;
+            // An inline fact that always holds leaves the negation of nothing, which is false.
+            let is_false =
+                |it: &Literal| matches!(it, Literal::Nested(Nested { aggregate: None, body, .. }) if body.is_empty());
+            if !body.iter().any(is_false) {
+                program.rules.push(Rule { body, ..rule });
+            }
+        }
+
+        // An aggregate counts the tuples of an inline relation, so there the relation has to exist.
+        let mut checked = 0;
+        while let Some(rule) = program.rules.get(RuleId::new(checked)) {
+            for Atom { relation, span, .. } in rule.reads().into_iter().cloned().collect::<Vec<_>>() {
+                if self.deferred.contains(&relation) {
+                    let message =
+                        "an inline relation that uses a recursive or split one cannot be negated or aggregated";
+                    return Err(Diagnostic::error(span, message));
+                }
+                let Some(rules) = self.definitions.remove(&relation) else { continue };
+                program.relations[relation].kind = RelationKind::Plain;
+                for mut rule in rules {
+                    simplify::tidy(&mut rule);
+                    safety::check(&rule, 0).map_err(|error| {
+                        error.note("an inline relation that an aggregate reads must bind all of its columns")
+                    })?;
+                    program.rules.push(rule);
+                }
+            }
+            checked += 1;
+        }
+        Ok(())
+    }
+
     /// Replaces the atoms of the `wanted` inline relations at the top of each rule.
     pub(super) fn unfold(
         &mut self,
@@ -180,7 +184,7 @@ impl Inliner {
                 done.push(rule);
                 continue;
             };
-            let mut variants = vec![None; rule.variables.len()];
+            let mut variants = id_vec![None; rule.variables.len()];
             for literal in &rule.body {
                 if let Literal::Construct { term, variant, .. } = *literal {
                     variants[term] = Some(variant);
@@ -225,7 +229,7 @@ impl Inliner {
     }
 
     /// The rules of `atom`'s relation whose heads do not clash with the `variants` of its arguments.
-    fn fitting(&self, variants: &[Option<u32>], atom: &Atom) -> Vec<&Rule> {
+    fn fitting(&self, variants: &IdSlice<Var, Option<u32>>, atom: &Atom) -> Vec<&Rule> {
         let fits = |definition: &&Rule| {
             atom.arguments.iter().zip(&definition.head.arguments).all(|(&actual, &formal)| {
                 variants[actual].is_none_or(|wanted| constructor(definition, formal).is_none_or(|it| it.0 == wanted))
@@ -264,10 +268,11 @@ pub(super) fn replace(rule: &Rule, position: usize, definition: &Rule) -> Option
     let mut copy = Rule { orders: Vec::new(), ..rule.clone() };
     let literals = instantiate(definition, rule.body[position].atom()?, &mut copy);
     copy.body.splice(position..=position, literals);
-    simplify::run(&mut copy).then(|| {
-        simplify::tidy(&mut copy);
-        copy
-    })
+    if !simplify::run(&mut copy) {
+        return None;
+    }
+    simplify::tidy(&mut copy);
+    Some(copy)
 }
 
 /// The negation of `literals`, with what they equate unified. `inputs` keep their identity.
@@ -278,7 +283,7 @@ fn negate(rule: &mut Rule, inputs: &[Var], literals: Vec<Literal>) -> Literal {
         return Literal::Nested(Nested { aggregate: None, inputs: Vec::new(), body });
     }
     simplify::tidy(&mut inner);
-    let outer = Atom { relation: 0, arguments: inputs.to_vec(), span: rule.span };
+    let outer = Atom { relation: rule.head.relation, arguments: inputs.to_vec(), span: rule.span };
     let body = instantiate(&inner, &outer, rule);
     Literal::Nested(Nested { aggregate: None, inputs: distinct(inputs.iter().copied()), body })
 }
@@ -287,13 +292,14 @@ fn negate(rule: &mut Rule, inputs: &[Var], literals: Vec<Literal>) -> Literal {
 fn instantiate(definition: &Rule, atom: &Atom, rule: &mut Rule) -> Vec<Literal> {
     let offset = rule.variables.len();
     rule.variables.extend(definition.variables.iter().cloned());
+    let moved = |variable: Var| Var::new(variable.index() + offset);
     let mut literals = definition.body.clone();
-    literals.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| *variable += offset));
+    literals.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| *variable = moved(*variable)));
     literals.extend(
         atom.arguments
             .iter()
             .zip(&definition.head.arguments)
-            .map(|(&actual, formal)| Literal::equal(actual, formal + offset)),
+            .map(|(&actual, formal)| Literal::equal(actual, moved(*formal))),
     );
     literals
 }

@@ -4,10 +4,11 @@
 use whither_syntax::Diagnostic;
 
 use crate::binding::{bound_by, variables_of};
+use crate::ids::id_vec;
 use crate::ir::{self, Literal, Nested, Program, Rule, Var};
 
 pub(crate) fn check(program: &Program, errors: &mut Vec<Diagnostic>) {
-    let mut has_own_variables = vec![false; program.relations.len()];
+    let mut has_own_variables = id_vec![false; program.relations.len()];
     for rule in program.rules.iter().filter(|rule| program.relations[rule.head.relation].is_unfolded()) {
         let defining = rule.body.iter().filter(|literal| !matches!(literal, Literal::Atom(_) | Literal::Nested(_)));
         let known = [variables_of(defining), rule.head.arguments.clone()].concat();

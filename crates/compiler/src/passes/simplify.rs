@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use whither_store::{Repr, Schema};
 
 use crate::binding::distinct;
+use crate::ids::{IdSlice, IdVec, id_vec};
 use crate::ir::{self, Comparison, Constant, Function, Literal, Rule, Var, Variable};
 
 /// Returns `false` if the rule can never hold.
@@ -29,7 +30,7 @@ pub(crate) fn run(rule: &mut Rule) -> bool {
 }
 
 /// Removes the literals that only equate variables, and returns those pairs.
-fn take_equalities(body: &mut Vec<Literal>, variables: &[Variable]) -> Option<Vec<(Var, Var)>> {
+fn take_equalities(body: &mut Vec<Literal>, variables: &IdSlice<Var, Variable>) -> Option<Vec<(Var, Var)>> {
     let mut equal = Vec::new();
     let mut terms: FxHashMap<Var, (u32, Vec<Var>)> = FxHashMap::default();
     let mut constants: FxHashMap<Var, Constant> = FxHashMap::default();
@@ -61,15 +62,17 @@ fn take_equalities(body: &mut Vec<Literal>, variables: &[Variable]) -> Option<Ve
 
 fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {
     let mut classes = UnionFind::new(rule.variables.len());
-    equal.iter().for_each(|&(left, right)| _ = classes.union(left, right));
+    for &(left, right) in equal {
+        classes.union(left.index(), right.index());
+    }
     // A class goes by its first variable that the author named.
     let is_unnamed = |variable: Var| matches!(rule.variables[variable].name.as_str(), "" | "_");
-    let mut chosen: Vec<Var> = (0..rule.variables.len()).collect();
-    for variable in 0..chosen.len() {
-        let best = &mut chosen[classes.find_mut(variable)];
+    let mut chosen: Vec<Var> = rule.variables.keys().collect();
+    for variable in rule.variables.keys() {
+        let best = &mut chosen[classes.find_mut(variable.index())];
         *best = std::cmp::min_by_key(*best, variable, |&it| (is_unnamed(it), it));
     }
-    rule.visit_variables(&mut |variable| *variable = chosen[classes.find(*variable)]);
+    rule.visit_variables(&mut |variable| *variable = chosen[classes.find(variable.index())]);
     ir::walk_mut(&mut rule.body, &mut |literal| {
         if let Literal::Nested(nested) = literal {
             nested.inputs = distinct(nested.inputs.iter().copied());
@@ -78,8 +81,8 @@ fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {
 }
 
 /// How often each variable occurs.
-fn count_uses(rule: &mut Rule) -> Vec<usize> {
-    let mut uses = vec![0; rule.variables.len()];
+fn count_uses(rule: &mut Rule) -> IdVec<Var, usize> {
+    let mut uses = id_vec![0; rule.variables.len()];
     rule.visit_variables(&mut |variable| uses[*variable] += 1);
     uses
 }
@@ -109,12 +112,10 @@ pub(crate) fn tidy(rule: &mut Rule) {
         }
     }
     let old = std::mem::take(&mut rule.variables);
-    let (mut numbers, mut variables) = (vec![None; old.len()], Vec::new());
+    let mut numbers: IdVec<Var, Option<Var>> = id_vec![None; old.len()];
+    let mut variables = IdVec::new();
     rule.visit_variables(&mut |variable| {
-        *variable = *numbers[*variable].get_or_insert_with(|| {
-            variables.push(old[*variable].clone());
-            variables.len() - 1
-        });
+        *variable = *numbers[*variable].get_or_insert_with(|| variables.push_and_get_key(old[*variable].clone()));
     });
     rule.variables = variables;
 }

@@ -20,6 +20,7 @@ use whither_syntax::Diagnostic;
 use super::growth::unbounded_types;
 use super::inline::{Inliner, constructor, replace};
 use super::simplify;
+use crate::ids::IdVec;
 use crate::ir::{Atom, Literal, Program, Relation, RelationId, Rule, Var};
 
 const MAX_SHAPES: usize = 256;
@@ -29,10 +30,12 @@ const MAX_CONSTRUCTORS: usize = 64;
 type Shape = Vec<u32>;
 
 /// Takes the rules of `program`, and returns them without inline atoms at the top.
-pub(super) fn run(program: &mut Program, inliner: &mut Inliner) -> Result<Vec<Rule>, Diagnostic> {
+pub(crate) fn run(program: &mut Program, inliner: &mut Inliner) -> Result<Vec<Rule>, Diagnostic> {
     let templates =
-        inliner.unfold(std::mem::take(&mut program.rules), |it, relation| it.reads_split.contains(&relation))?;
-    let mut parts: FxHashMap<RelationId, Vec<(Shape, Rule)>> = (0..program.relations.len())
+        inliner.unfold(std::mem::take(&mut program.rules).into(), |it, relation| it.reads_split.contains(&relation))?;
+    let mut parts: FxHashMap<RelationId, Vec<(Shape, Rule)>> = program
+        .relations
+        .keys()
         .filter(|&id| !program.relations[id].split.is_empty())
         .map(|id| (id, Vec::new()))
         .collect();
@@ -109,7 +112,7 @@ fn direct_to_part(rule: &mut Rule, parts: &mut Vec<(Shape, Rule)>, program: &mut
     let whole = program.relations[rule.head.relation].clone();
     let refuse = |cause: &str| Diagnostic::error(rule.head.span, format!("`{}` is split, but {cause}", whole.name));
     // The definition says how a tuple of the part is one of the whole. Its variables are all different.
-    let mut definition = Rule { variables: Vec::new(), ..rule.derive(rule.head.relation, Vec::new(), Vec::new()) };
+    let mut definition = Rule { variables: IdVec::new(), ..rule.derive(rule.head.relation, Vec::new(), Vec::new()) };
     let mut part = Relation { span: whole.span, part_of: Some(rule.head.relation), ..Relation::default() };
     let (mut shape, mut leaves, mut own_leaves) = (Shape::new(), Vec::new(), Vec::new());
     for (column, &argument) in rule.head.arguments.iter().enumerate() {
@@ -149,26 +152,30 @@ fn direct_to_part(rule: &mut Rule, parts: &mut Vec<(Shape, Rule)>, program: &mut
         (part.name, part.shape) = (format!("{}/{}", whole.name, parts.len() + 1), shape.clone());
         definition.body.insert(
             0,
-            Literal::Atom(Atom { relation: program.relations.len(), arguments: own_leaves, span: whole.span }),
+            Literal::Atom(Atom { relation: program.relations.next_key(), arguments: own_leaves, span: whole.span }),
         );
         program.relations.push(part);
         parts.push((shape.clone(), definition));
     }
     let stored = parts.iter().find(|known| known.0 == shape).and_then(|known| known.1.body[0].atom());
-    rule.head = Atom { relation: stored.map_or(0, |atom| atom.relation), arguments: leaves, span: rule.head.span };
+    rule.head = Atom {
+        relation: stored.expect("a definition starts with its part").relation,
+        arguments: leaves,
+        span: rule.head.span,
+    };
     simplify::tidy(rule);
     Ok(())
 }
 
 /// Makes one value of the fields of a column, where the program asks for that or the relation has
 /// only one shape. Such values have dense ids, and rules that only pass them on move whole sets.
-pub(super) fn pack(program: &mut Program) {
+pub(crate) fn pack(program: &mut Program) {
     let mut counts: FxHashMap<RelationId, usize> = FxHashMap::default();
     program.relations.iter().filter_map(|it| it.part_of).for_each(|whole| *counts.entry(whole).or_default() += 1);
     let mut tuples: FxHashMap<Vec<Repr>, Repr> = FxHashMap::default();
     // For each part, where its packed columns start, how many they are and what they become, from the last.
     let mut packings: FxHashMap<RelationId, Vec<(usize, usize, Repr)>> = FxHashMap::default();
-    for (id, part) in program.relations.iter_mut().enumerate() {
+    for (id, part) in program.relations.iter_mut_enumerated() {
         let (is_alone, mut end) = (part.part_of.is_some_and(|whole| counts[&whole] == 1), part.columns.len());
         for (width, is_packed) in std::mem::take(&mut part.groups).into_iter().rev() {
             end -= width;

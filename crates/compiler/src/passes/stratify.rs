@@ -5,7 +5,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, EdgeRef};
 use whither_syntax::{Diagnostic, Span};
 
-use crate::ir::{self, Deferral, Literal, Program, RelationId, Stratum};
+use crate::ids::{IdVec, id_vec};
+use crate::ir::{self, Deferral, Literal, Program, RelationId, Stratum, StratumId};
 
 /// Why one relation depends on another.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,14 +15,14 @@ enum Dependence {
     Negates,
     Aggregates,
     Quantifies,
-    /// A fact source supplies the relation as the other grows.
-    Driven,
+    /// The host supplies the relation's facts as the other grows.
+    Demanded,
 }
 
 impl Dependence {
     /// Whether the other relation must be complete first.
     fn is_strict(self) -> bool {
-        !matches!(self, Self::Reads | Self::Driven)
+        !matches!(self, Self::Reads | Self::Demanded)
     }
 
     fn verb(self) -> &'static str {
@@ -30,39 +31,44 @@ impl Dependence {
             Self::Negates => "negates",
             Self::Aggregates => "aggregates over",
             Self::Quantifies => "quantifies over",
-            Self::Driven => "is supplied on demand for",
+            Self::Demanded => "is supplied on demand for",
         }
     }
 }
 
 type Graph = DiGraph<(), (Dependence, Span), usize>;
 
+fn node_of(relation: RelationId) -> NodeIndex<usize> {
+    NodeIndex::new(relation.index())
+}
+
+fn relation_of(node: NodeIndex<usize>) -> RelationId {
+    RelationId::new(node.index())
+}
+
 fn graph(program: &Program) -> Graph {
     let mut graph = Graph::default();
     program.relations.iter().for_each(|_| _ = graph.add_node(()));
-    for (id, relation) in program.relations.iter().enumerate() {
-        if let Some(driver) = relation.driver {
-            graph.add_edge(id.into(), driver.into(), (Dependence::Driven, relation.span));
+    for (id, relation) in program.relations.iter_enumerated() {
+        if let Some(demand) = relation.demand {
+            graph.add_edge(node_of(id), node_of(demand), (Dependence::Demanded, relation.span));
         }
         // No rule reads what has come late, but the stratum is not complete until that is known.
         if let Some(Deferral::Late { absent, .. }) = relation.deferral {
-            graph.add_edge(absent.into(), id.into(), (Dependence::Reads, relation.span));
+            graph.add_edge(node_of(absent), node_of(id), (Dependence::Reads, relation.span));
         }
     }
     for rule in &program.rules {
         let mut add = |atom: &ir::Atom, dependence| {
-            _ = graph.add_edge(rule.head.relation.into(), atom.relation.into(), (dependence, atom.span))
+            graph.add_edge(node_of(rule.head.relation), node_of(atom.relation), (dependence, atom.span));
         };
         let is_deferred = program.relations[rule.head.relation].deferral == Some(Deferral::Absent);
-        // The first count of a lowered `forall` is of its conclusion, and the second of its guard.
-        let mut is_guard = true;
+
         for literal in &rule.body {
             match literal {
-                Literal::Size(atom) => {
-                    is_guard = !is_guard;
-                    add(atom, if is_guard { Dependence::Quantifies } else { Dependence::Reads });
-                }
-                Literal::Atom(atom) => add(atom, Dependence::Reads),
+                // A `forall` has become two sizes. That of its conclusion may still grow, but that of its guard may not.
+                Literal::Size(atom) if program.relations[atom.relation].is_guard() => add(atom, Dependence::Quantifies),
+                Literal::Size(atom) | Literal::Atom(atom) => add(atom, Dependence::Reads),
                 Literal::Nested(nested) => {
                     let dependence = match nested.aggregate {
                         Some(_) => Dependence::Aggregates,
@@ -70,7 +76,9 @@ fn graph(program: &Program) -> Graph {
                         None => Dependence::Negates,
                     };
                     ir::walk(&nested.body, &mut |inner| {
-                        inner.atom().into_iter().for_each(|atom| add(atom, dependence))
+                        if let Some(atom) = inner.atom() {
+                            add(atom, dependence);
+                        }
                     });
                 }
                 _ => {}
@@ -82,16 +90,21 @@ fn graph(program: &Program) -> Graph {
 
 /// The groups of mutually recursive relations, each after those that it reads, and the group of
 /// each relation.
-fn groups(graph: &Graph) -> (Vec<Vec<NodeIndex<usize>>>, Vec<usize>) {
+fn groups(graph: &Graph) -> (Vec<Vec<NodeIndex<usize>>>, IdVec<RelationId, usize>) {
     let groups = kosaraju_scc(graph);
-    let mut group_of = vec![0; graph.node_count()];
-    groups.iter().enumerate().for_each(|(index, group)| group.iter().for_each(|node| group_of[node.index()] = index));
+    let mut group_of = id_vec![0; graph.node_count()];
+    for (index, group) in groups.iter().enumerate() {
+        for &node in group {
+            group_of[relation_of(node)] = index;
+        }
+    }
     (groups, group_of)
 }
 
 /// For each relation, a number that it shares with just those that it is mutually recursive with.
-pub(crate) fn group_of_each(program: &Program) -> Vec<usize> {
-    groups(&graph(program)).1
+pub(crate) fn group_of_each(program: &Program) -> IdVec<RelationId, usize> {
+    let (_, group_of) = groups(&graph(program));
+    group_of
 }
 
 /// The relations that some rule needs complete, but that are in a cycle with its head.
@@ -99,8 +112,8 @@ pub(crate) fn incomplete(program: &Program) -> Vec<RelationId> {
     let graph = graph(program);
     let (_, group_of) = groups(&graph);
     let strict = graph.edge_references().filter(|edge| edge.weight().0.is_strict());
-    let cyclic = strict.filter(|edge| group_of[edge.source().index()] == group_of[edge.target().index()]);
-    cyclic.map(|edge| edge.target().index()).collect()
+    let cyclic = strict.filter(|edge| group_of[relation_of(edge.source())] == group_of[relation_of(edge.target())]);
+    cyclic.map(|edge| relation_of(edge.target())).collect()
 }
 
 /// Reports each cycle through a negation or aggregate, and what else recursion rules out.
@@ -109,8 +122,8 @@ pub(crate) fn check(program: &Program, errors: &mut Vec<Diagnostic>) {
     let (groups, group_of) = groups(&graph);
     let mut reported = vec![false; groups.len()];
     for edge in graph.edge_references().filter(|edge| edge.weight().0.is_strict()) {
-        let group = group_of[edge.source().index()];
-        if group == group_of[edge.target().index()] && !std::mem::replace(&mut reported[group], true) {
+        let group = group_of[relation_of(edge.source())];
+        if group == group_of[relation_of(edge.target())] && !std::mem::replace(&mut reported[group], true) {
             errors.push(cycle(program, &graph, edge));
         }
     }
@@ -135,7 +148,7 @@ fn cycle(
     graph: &Graph,
     edge: petgraph::graph::EdgeReference<'_, (Dependence, Span), usize>,
 ) -> Diagnostic {
-    let name = |node: NodeIndex<usize>| program.relations[node.index()].name.as_str();
+    let name = |node: NodeIndex<usize>| program.relations[relation_of(node)].name.as_str();
     let (dependence, span) = *edge.weight();
     let (from, to) = (name(edge.source()), name(edge.target()));
     let message = format!("`{from}` {} `{to}`, which cannot be complete before `{from}` is", dependence.verb());
@@ -155,18 +168,18 @@ fn cycle(
 pub(crate) fn run(program: &mut Program, wanted: &[RelationId]) {
     let graph = graph(program);
     let mut search = Dfs::empty(&graph);
-    search.stack.extend(wanted.iter().map(|&relation| NodeIndex::new(relation)));
+    search.stack.extend(wanted.iter().map(|&relation| node_of(relation)));
     while search.next(&graph).is_some() {}
     let (groups, group_of) = groups(&graph);
-    program.rules.retain(|rule| search.discovered.contains(rule.head.relation));
+    program.rules.retain(|rule| search.discovered.contains(rule.head.relation.index()));
     let stratum = |group: Vec<NodeIndex<usize>>| {
-        let mut relations: Vec<RelationId> = group.into_iter().map(NodeIndex::index).collect();
+        let mut relations: Vec<RelationId> = group.into_iter().map(relation_of).collect();
         relations.sort_unstable();
         Stratum { relations, rules: Vec::new() }
     };
     program.strata = groups.into_iter().map(stratum).collect();
-    for (index, rule) in program.rules.iter().enumerate() {
-        program.strata[group_of[rule.head.relation]].rules.push(index);
+    for (index, rule) in program.rules.iter_enumerated() {
+        program.strata[StratumId::new(group_of[rule.head.relation])].rules.push(index);
     }
-    program.strata.retain(|stratum| search.discovered.contains(stratum.relations[0]));
+    program.strata.retain(|stratum| search.discovered.contains(stratum.relations[0].index()));
 }

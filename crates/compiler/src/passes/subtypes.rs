@@ -37,7 +37,7 @@ impl<'a> Uses<'a> {
                         Function::Cast(index) => Some(&scope.casts[index]),
                         Function::External(index) => scope.externals[index].last(),
                         Function::Defined(relation) => scope.columns[relation].last(),
-                        Function::Operator(_) => None,
+                        Function::Operator(_) | Function::Generic(_) => None,
                     };
                     self.sources.extend(ty.map(|ty| (result, ty, rule.variables[result].span)));
                 }
@@ -59,7 +59,9 @@ pub(crate) fn check(rule: &Rule, given: usize, scope: &Scope) -> Result<(), Diag
     uses.sources.extend(head.by_ref().take(given));
     uses.sinks.extend(head);
     let mut classes = UnionFind::new(rule.variables.len());
-    uses.equal.iter().for_each(|&(left, right)| _ = classes.union(left, right));
+    for &(left, right) in &uses.equal {
+        classes.union(left.index(), right.index());
+    }
 
     let types = &scope.types;
     let fields_of = |term: Var, variant: u32| match rule.variables[term].repr {
@@ -68,8 +70,10 @@ pub(crate) fn check(rule: &Rule, given: usize, scope: &Scope) -> Result<(), Diag
     };
     for is_source in [true, false] {
         let places = if is_source { &mut uses.sources } else { &mut uses.sinks };
-        while let Some(next) =
-            uses.terms.iter().position(|term| places.iter().any(|place| classes.equiv(place.0, term.0)))
+        while let Some(next) = uses
+            .terms
+            .iter()
+            .position(|(term, ..)| places.iter().any(|(used, ..)| classes.equiv(used.index(), term.index())))
         {
             let (term, variant, fields) = uses.terms.swap_remove(next);
             let span = rule.variables[term].span;
@@ -87,7 +91,7 @@ pub(crate) fn check(rule: &Rule, given: usize, scope: &Scope) -> Result<(), Diag
     let mut known: Vec<Option<(FixedBitSet, &str, Span)>> = vec![None; rule.variables.len()];
     for (variable, ty, span) in uses.sources.iter().filter_map(scalar) {
         let (covers, name, origin) =
-            known[classes.find(variable)].get_or_insert_with(|| (ty.covers.clone(), &ty.name, span));
+            known[classes.find(variable.index())].get_or_insert_with(|| (ty.covers.clone(), &ty.name, span));
         if covers.is_disjoint(&ty.covers) {
             return Err(Diagnostic::error(
                 span,
@@ -101,7 +105,7 @@ pub(crate) fn check(rule: &Rule, given: usize, scope: &Scope) -> Result<(), Diag
         }
     }
     for (variable, ty, span) in uses.sinks.iter().filter_map(scalar) {
-        if let Some((covers, name, origin)) = &known[classes.find(variable)]
+        if let Some((covers, name, origin)) = &known[classes.find(variable.index())]
             && !covers.is_subset(&ty.covers)
         {
             return Err(Diagnostic::error(

@@ -10,10 +10,11 @@
 //!     gather {h}, once for each (b, f)
 //! ```
 
-use super::{Access, Last, Statistics, Step};
-use crate::ir::{Literal, Rule, Var};
+use super::body::Body;
+use super::{Access, Last, Step};
+use crate::ir::{Literal, Var};
 
-/// How many elements the sets must have on average.
+/// How many elements the sets must have on average. With fewer, an index of tuples is hardly larger than one of rows.
 const LARGE: f64 = 4.0;
 
 /// A way to batch the changes of an atom.
@@ -28,21 +29,26 @@ pub(super) struct Batching {
 }
 
 /// Looks in the ordinary plan for a search of large sets for a part of the changed row's key.
-pub(super) fn find(rule: &Rule, position: usize, steps: &[Step], sizes: &[Option<Statistics>]) -> Option<Batching> {
-    let changed = &rule.body[position].atom()?.arguments;
+pub(super) fn find(body: &Body<'_>, position: usize, steps: &[Step]) -> Option<Batching> {
+    let changed = &body.literals[position].atom()?.arguments;
+    let (_, changed_key) = changed.split_last()?;
     steps.iter().find_map(|step| {
         let Step::Read { relation, arguments, access: Access::Index(_) | Access::Scan, last, .. } = step else {
             return None;
         };
         let &Last::Contains(variable) = last else { return None };
         let is_read =
-            |it: &Literal| matches!(it, Literal::Atom(it) if (it.relation, &it.arguments) == (*relation, arguments));
-        let partner = rule.body.iter().position(is_read).filter(|&partner| partner != position)?;
-        let column = changed[..changed.len().checked_sub(1)?].iter().position(|&it| it == variable)?;
-        let is_once = |arguments: &[Var]| arguments.iter().filter(|&&it| it == variable).count() == 1;
-        let is_large = sizes[partner].as_ref().is_some_and(|size| size.tuples >= LARGE * size.rows);
-        (is_large && is_once(changed) && is_once(arguments) && !rule.head.arguments.contains(&variable))
-            .then_some(Batching { position, column, variable, partner })
+            |it: &Literal| matches!(it, Literal::Atom(it) if it.relation == *relation && it.arguments == *arguments);
+        let partner = body.literals.iter().position(is_read)?;
+        let column = changed_key.iter().position(|&it| it == variable)?;
+        let occurs_once = |arguments: &[Var]| arguments.iter().filter(|&&it| it == variable).count() == 1;
+        let can_stay_set =
+            occurs_once(changed) && occurs_once(arguments) && !body.rule.head.arguments.contains(&variable);
+        let size = body.sizes[partner].as_ref()?;
+        if partner == position || !can_stay_set || size.tuples < LARGE * size.rows {
+            return None;
+        }
+        Some(Batching { position, column, variable, partner })
     })
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Access, Last, Outcome, Plan, Step};
-use crate::ir::{Literal, Program, Rule, Var};
+use crate::ir::{Literal, Program, RelationId, Rule, Var};
 use crate::print::Printer;
 
 impl Plan {
@@ -11,7 +11,10 @@ impl Plan {
     pub fn explain(&self, program: &Program, rule: &Rule) -> String {
         let mut writer = Writer { printer: Printer::plain(program, rule), text: String::new(), depth: 0 };
         writer.steps(&self.steps, &rule.body);
-        let last = rule.head.arguments.last().filter(|_| self.emits_set).map(|&last| writer.set(last));
+        let last = match rule.head.arguments.last() {
+            Some(&last) if self.emits_set => Some(writer.set(last)),
+            _ => None,
+        };
         let head = writer.atom(rule.head.relation, &rule.head.arguments, last);
         writer.line(&format!("{} {head}", if rule.removes { "remove" } else { "add" }));
         writer.text
@@ -38,7 +41,7 @@ impl Writer<'_> {
         format!("{{{}}}", self.printer.variable(variable))
     }
 
-    fn atom(&self, relation: usize, arguments: &[Var], last: Option<String>) -> String {
+    fn atom(&self, relation: RelationId, arguments: &[Var], last: Option<String>) -> String {
         let mut parts: Vec<String> = arguments.iter().map(|&argument| self.printer.variable(argument)).collect();
         if let Some((part, last)) = parts.last_mut().zip(last) {
             *part = last;
@@ -50,34 +53,34 @@ impl Writer<'_> {
         for step in steps {
             match step {
                 Step::Read { relation, arguments, access, last, .. } => self.read(*relation, arguments, access, *last),
-                Step::Fresh(variable) => self.line(&format!("keep what is new in {}", self.set(*variable))),
-                Step::Once(variables, set) => {
+                Step::KeepNew { set: variable } => self.line(&format!("keep what is new in {}", self.set(*variable))),
+                Step::SkipRepeats { key: variables, set } => {
                     let parts = variables.iter().map(|&it| self.printer.variable(it)).chain(set.map(|it| self.set(it)));
                     self.line(&format!("skip repeats of ({})", parts.collect::<Vec<_>>().join(", ")))
                 }
-                Step::Expand(variable) => {
+                Step::Expand { variable } => {
                     self.open(&format!("for {} in {}", self.printer.variable(*variable), self.set(*variable)))
                 }
-                Step::Subtract(relation, arguments) => {
+                Step::Subtract { relation, arguments } => {
                     let last = arguments.last().map(|&last| format!("- {}", self.set(last)));
                     self.line(&format!("subtract {}", self.atom(*relation, arguments, last)));
                 }
                 Step::Exclude { set, value, .. } => {
                     self.line(&format!("take {} from {}", self.printer.variable(*value), self.set(*set)))
                 }
-                &Step::Compare(test, left, right) => {
+                &Step::Compare { test, left, right } => {
                     self.line(&format!("test {}", self.printer.comparison(test, left, right)))
                 }
-                Step::Copy(from, _) => self.line(&format!("copy {}", self.printer.variable(*from))),
-                Step::Compute(position, _) | Step::Unpack(position, _) => {
+                Step::Copy { from, .. } => self.line(&format!("copy {}", self.printer.variable(*from))),
+                Step::Compute { position, .. } | Step::Destruct { position, .. } => {
                     let Some(text) = self.printer.literal(&body[*position]) else { continue };
                     match step {
-                        Step::Unpack(..) => self.line(&format!("match {text}")),
+                        Step::Destruct { .. } => self.line(&format!("match {text}")),
                         _ if body[*position].is_range() => self.open(&format!("for {text}")),
                         _ => self.line(&format!("compute {text}")),
                     }
                 }
-                &Step::Holders(position, field, _) => {
+                &Step::FindTerms { position, field, .. } => {
                     let Literal::Construct { term, ref fields, .. } = body[position] else { continue };
                     self.line(&format!(
                         "find the terms {} that hold {}",
@@ -91,17 +94,17 @@ impl Writer<'_> {
                     self.steps(steps, body);
                     self.depth = depth;
                 }
-                Step::Chase { from, steps, to, .. } => {
+                Step::CloseRow { from, steps, to, .. } => {
                     let (depth, value) = (self.depth, self.printer.variable(*from));
                     self.open(&format!(
-                        "chase {}, for {value} in what is new in {} and in it",
+                        "close {}, for {value} in what is new in {} and in it",
                         self.set(*to),
                         self.set(*from)
                     ));
                     self.steps(steps, body);
                     self.depth = depth;
                 }
-                Step::Nested(position, inner, outcome) => {
+                Step::Nested { position, steps: inner, outcome } => {
                     let depth = self.depth;
                     let nested = position
                         .and_then(|it| if let Literal::Nested(nested) = &body[it] { Some(nested) } else { None });
@@ -116,7 +119,7 @@ impl Writer<'_> {
         }
     }
 
-    fn read(&mut self, relation: usize, arguments: &[Var], access: &Access, last: Last) {
+    fn read(&mut self, relation: RelationId, arguments: &[Var], access: &Access, last: Last) {
         let last = match last {
             Last::Any | Last::Contains(_) => None,
             Last::Bind(variable) => Some(self.set(variable)),

@@ -17,16 +17,27 @@
 //!
 //! does one intersection and one union for each cast, however many objects there are.
 //! [`plan`] searches for the order that is cheapest at the relations' current sizes.
+//!
+//! | part | module |
+//! |---|---|
+//! | what a step costs | `cost`, `read`, `state` |
+//! | the search for an order | `body`, `search` |
+//! | the shortcuts, and the choice between them | `repeats`, `gather`, `batch`, `closure`, `choose` |
 
 mod batch;
-mod chase;
+mod body;
+mod choose;
+mod closure;
+mod cost;
 mod explain;
 mod gather;
+mod read;
 mod repeats;
 mod search;
 mod state;
+mod variables;
 
-pub use search::plan;
+pub use self::choose::plan;
 
 use crate::ir::{Aggregator, Comparison, Literal, RelationId, Var};
 
@@ -49,9 +60,16 @@ pub struct Statistics {
     pub is_unpaid: bool,
 }
 
-/// Asks for the part of a rule's work that is due to changes in one atom.
+impl Statistics {
+    /// The average size of a row's set.
+    fn set_length(&self) -> f64 {
+        self.tuples / self.rows
+    }
+}
+
+/// Asks for the part of a rule's work that is due to the delta of one atom, as semi-naive evaluation does.
 #[derive(Clone, Copy, Debug)]
-pub struct Delta {
+pub struct DeltaAtom {
     /// The atom's position in the body.
     pub position: usize,
     /// How many times rows have changed. A row that changes often makes an index worth building.
@@ -64,19 +82,19 @@ pub struct Delta {
 /// The optional steps that a plan may have.
 #[derive(Clone, Copy, Debug)]
 pub struct Shortcuts {
-    /// [`Step::Chase`]
-    pub chases: bool,
+    /// [`Step::CloseRow`]
+    pub closes_rows: bool,
     /// [`Step::Gather`], and with it [`Access::Batches`].
     pub gathers: bool,
-    /// [`Step::Once`]
+    /// [`Step::SkipRepeats`]
     pub skips_repeats: bool,
 }
 
 impl Shortcuts {
     /// All of them.
-    pub const ALL: Self = Self { chases: true, gathers: true, skips_repeats: true };
+    pub const ALL: Self = Self { closes_rows: true, gathers: true, skips_repeats: true };
     /// None of them.
-    pub const NONE: Self = Self { chases: false, gathers: false, skips_repeats: false };
+    pub const NONE: Self = Self { closes_rows: false, gathers: false, skips_repeats: false };
 }
 
 /// The steps that evaluate a rule. Each runs once for every way in which those before it succeed.
@@ -154,15 +172,30 @@ pub enum Step {
         /// What becomes of its set.
         last: Last,
     },
-    /// Takes from the variable's set what the changed row held before.
-    Fresh(Var),
-    /// May fail if the variables have had these values or sets here before. If a further variable is
-    /// named, it may instead take from that one's set what has come with them before.
-    Once(Vec<Var>, Option<Var>),
-    /// Loops over the variable's set.
-    Expand(Var),
-    /// Takes from the set of the last argument the set of the row that the others name.
-    Subtract(RelationId, Vec<Var>),
+    /// Takes from a set what the changed row held before.
+    KeepNew {
+        /// The variable with the changed row's set.
+        set: Var,
+    },
+    /// May fail if some variables have had the same values or sets here before.
+    SkipRepeats {
+        /// Those variables.
+        key: Vec<Var>,
+        /// A further variable. If there is one, the step may take from its set what has come with that key before.
+        set: Option<Var>,
+    },
+    /// Loops over a variable's set.
+    Expand {
+        /// The variable, which has one element at a time from here on.
+        variable: Var,
+    },
+    /// Takes from the set of a negated atom's last argument the set of the row that the others name.
+    Subtract {
+        /// The atom's relation.
+        relation: RelationId,
+        /// The atom's arguments.
+        arguments: Vec<Var>,
+    },
     /// Takes a value from a set.
     Exclude {
         /// The variable with the set.
@@ -172,17 +205,45 @@ pub enum Step {
         /// Whether the set is needed again, or only must not become empty.
         keep: bool,
     },
-    /// Fails unless the values compare so.
-    Compare(Comparison, Var, Var),
+    /// Fails unless two values compare so.
+    Compare {
+        /// The comparison.
+        test: Comparison,
+        /// Its left side.
+        left: Var,
+        /// Its right side.
+        right: Var,
+    },
     /// Produces a variable's value.
-    Copy(Var, Slot),
-    /// Produces the value of the constant, function or term at this position. A range is a loop.
-    Compute(usize, Slot),
-    /// Takes apart the term at this position, or fails if it has another variant.
-    Unpack(usize, Vec<Slot>),
-    /// Finds the existing terms that are like the one at this position in their variant and in the field
-    /// with this number. They are bound to the term's variable, or narrow its set.
-    Holders(usize, usize, Last),
+    Copy {
+        /// The variable.
+        from: Var,
+        /// What becomes of the value.
+        to: Slot,
+    },
+    /// Produces the value of a constant, function or term. A range is a loop.
+    Compute {
+        /// The position of the literal.
+        position: usize,
+        /// What becomes of the value.
+        result: Slot,
+    },
+    /// Takes a term apart, or fails if it has another variant.
+    Destruct {
+        /// The position of the term.
+        position: usize,
+        /// What becomes of each field.
+        fields: Vec<Slot>,
+    },
+    /// Finds the existing terms that agree with a pattern in their variant and in one field.
+    FindTerms {
+        /// The position of the pattern.
+        position: usize,
+        /// The number of the field.
+        field: usize,
+        /// Whether they are bound to the term's variable, or narrow its set.
+        last: Last,
+    },
     /// Binds a variable to the set of all values that some steps give it.
     Gather {
         /// The variables that the steps read. The same values and sets give the same result.
@@ -196,7 +257,7 @@ pub enum Step {
     },
     /// Runs some steps for each new value of the changed row, and again for each value that they find and
     /// the row lacks. Binds a variable to the set of the latter.
-    Chase {
+    CloseRow {
         /// The variable with the row's set. In the steps it has one value.
         from: Var,
         /// The steps.
@@ -206,9 +267,15 @@ pub enum Step {
         /// Whether they bind it to a set.
         is_set: bool,
     },
-    /// Runs steps for their number of solutions. The position is that of the nested body that they
-    /// belong to, if they do not belong to this one.
-    Nested(Option<usize>, Vec<Step>, Outcome),
+    /// Runs some steps for their solutions.
+    Nested {
+        /// The position of the nested body that they belong to, if they do not belong to this one.
+        position: Option<usize>,
+        /// The steps.
+        steps: Vec<Step>,
+        /// What is asked of the solutions.
+        outcome: Outcome,
+    },
 }
 
 impl Step {
@@ -217,23 +284,14 @@ impl Step {
     pub fn is_loop(&self, body: &[Literal]) -> bool {
         match self {
             Self::Read { access, .. } => !matches!(access, Access::Find),
-            Self::Compute(position, _) => body[*position].is_range(),
-            other => matches!(other, Self::Expand(_)),
+            Self::Compute { position, .. } => body[*position].is_range(),
+            other => matches!(other, Self::Expand { .. }),
         }
     }
-}
 
-/// Calls `visit` with each step at any depth, and the body that it belongs to.
-pub fn walk(steps: &[Step], body: &[Literal], visit: &mut dyn FnMut(&Step, &[Literal])) {
-    for step in steps {
-        visit(step, body);
-        match step {
-            Step::Nested(Some(position), inner, _) => walk(inner, body[*position].bodies()[0], visit),
-            Step::Nested(None, inner, _) | Step::Gather { steps: inner, .. } | Step::Chase { steps: inner, .. } => {
-                walk(inner, body, visit)
-            }
-            _ => {}
-        }
+    /// Whether it loops over the set of one of `variables`.
+    fn expands_any(&self, variables: &[Var]) -> bool {
+        matches!(self, Self::Expand { variable } if variables.contains(variable))
     }
 }
 
@@ -244,6 +302,13 @@ pub enum Outcome {
     Some,
     /// That there is none.
     None,
-    /// Produces their aggregate, over the variable if there is one.
-    Aggregate(Aggregator, Option<Var>, Slot),
+    /// Produces their aggregate.
+    Aggregate {
+        /// The operation.
+        aggregator: Aggregator,
+        /// The variable that is combined. A count has none.
+        target: Option<Var>,
+        /// What becomes of the value.
+        result: Slot,
+    },
 }

@@ -1,116 +1,108 @@
-//! A partial plan: what it has bound, what it has cost, and the steps that extend it.
-//!
-//! Costs are in units of about one loop iteration. Estimates lean pessimistic: a lookup is never
-//! assumed to miss nearly always, because a plan that counts on that can be very slow when it is wrong.
+//! A partial plan: what it has bound, what it has cost, and the steps other than reads that extend it.
 
 use std::rc::Rc;
 
-use super::search::Body;
-use super::{Access, Last, Outcome, Slot, Statistics, Step, batch};
+use super::body::Body;
+use super::cost::{DOUBT, EMIT, ITERATION, LOOKUP, PASS, RANGE_LENGTH, REST, SET_OPERATION, TERMS_PER_VALUE, TINY_SET};
+use super::repeats::UNFILTERED_LOOPS;
+use super::{Last, Outcome, Slot, Step};
 use crate::binding::needs;
-use crate::ir::{Atom, Comparison, Literal, Nested, Var};
+use crate::ids::{IdVec, id_vec};
+use crate::ir::{Comparison, Literal, Nested, Var};
 
-const LOOKUP: f64 = 3.0;
-const INDEX_ENTRY: f64 = 12.0;
-const SET_OPERATION: f64 = 5.0;
-const EMIT: f64 = 8.0;
-/// The fraction of attempts that are taken to pass a test.
-const PASS: f64 = 0.7;
-/// The least fraction of lookups that are taken to find something.
-const RARELY: f64 = 0.2;
-/// Sets that are smaller than this on average hardly make a loop.
-const SINGLE: f64 = 1.5;
-/// How many terms are taken to share the value of a field.
-const HOLDERS: f64 = 10.0;
-/// How far off a count of different values may be.
-const DOUBT: f64 = 2.0;
-/// From how many rows on a scan for each change does much harm before the rule is planned again.
-const LONG_SCAN: f64 = 65_536.0;
-
+/// What a variable has at some point of a plan.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Binding {
     Free,
-    /// Bound to a set of about this size.
+    /// A set of about this size.
     Set(f64),
     Value,
 }
 
 #[derive(Clone)]
 pub(super) struct State {
-    pub(super) bindings: Vec<Binding>,
+    pub(super) bindings: IdVec<Var, Binding>,
+    /// For each literal of the body, whether the steps so far have taken care of it.
     pub(super) done: Vec<bool>,
-    /// How many literals that are not done mention each variable.
-    uses: Vec<u32>,
+    /// How many outputs, and literals that are not done, mention each variable.
+    uses: IdVec<Var, u32>,
     /// How many different values each variable may have.
-    spreads: Vec<f32>,
-    /// How many loops there are so far, if repeats may be skipped.
+    pub(super) spreads: IdVec<Var, f32>,
+    /// How many loops there are so far, or `None` if repeats may not be skipped.
     loops: Option<u32>,
-    /// The positions of the terms whose holders have been found.
+    /// The positions of the terms that have been looked for by a field.
     pub(super) searched: Vec<usize>,
-    /// The variables whose sets, of hardly more than one element, have been looped over.
-    pub(super) single: Vec<Var>,
+    /// The variables whose [tiny](TINY_SET) sets have been looped over.
+    pub(super) tiny_loops: Vec<Var>,
     /// How many times the next step runs.
-    pub(super) rows: f64,
+    pub(super) runs: f64,
     pub(super) cost: f64,
     /// The part of the cost that is no loop iterations, such as that of building indexes.
-    indexing: f64,
+    overhead: f64,
+    /// The steps since the state that it was branched from.
     steps: Vec<Step>,
-    before: Option<Rc<State>>,
+    parent: Option<Rc<State>>,
 }
 
 impl State {
+    /// The plan without steps, in which the `given` variables have values.
     pub(super) fn new(body: &Body<'_>, given: &[Var]) -> Self {
-        let mut bindings = vec![Binding::Free; body.rule.variables.len()];
-        given.iter().for_each(|&variable| bindings[variable] = Binding::Value);
-        let mut uses = vec![0; bindings.len()];
-        body.variables.iter().flatten().chain(&body.outputs).for_each(|&variable| uses[variable] += 1);
+        let count = body.rule.variables.len();
+        let mut bindings = id_vec![Binding::Free; count];
+        for &variable in given {
+            bindings[variable] = Binding::Value;
+        }
+        let mut uses = id_vec![0; count];
+        for &variable in body.variables.iter().flatten().chain(&body.outputs) {
+            uses[variable] += 1;
+        }
         Self {
-            spreads: vec![f32::INFINITY; bindings.len()],
-            searched: Vec::new(),
-            single: Vec::new(),
-            loops: (!body.enumerates).then_some(0),
             bindings,
             done: vec![false; body.literals.len()],
             uses,
-            rows: 1.0,
+            spreads: id_vec![f32::INFINITY; count],
+            loops: if body.enumerates { None } else { Some(0) },
+            searched: Vec::new(),
+            tiny_loops: Vec::new(),
+            runs: 1.0,
             cost: 0.0,
-            indexing: 0.0,
+            overhead: 0.0,
             steps: Vec::new(),
-            before: None,
+            parent: None,
         }
     }
 
     /// A copy to extend, which shares the steps so far.
-    pub(super) fn branch(this: &Rc<Self>) -> Self {
-        let Self { ref bindings, ref done, ref uses, ref spreads, loops, rows, cost, indexing, .. } = **this;
-        let (bindings, done, uses, spreads) = (bindings.clone(), done.clone(), uses.clone(), spreads.clone());
-        let (searched, single) = (this.searched.clone(), this.single.clone());
+    pub(super) fn branch(parent: &Rc<Self>) -> Self {
         Self {
-            bindings,
-            done,
-            uses,
-            spreads,
-            searched,
-            single,
-            loops,
-            rows,
-            cost,
-            indexing,
+            bindings: parent.bindings.clone(),
+            done: parent.done.clone(),
+            uses: parent.uses.clone(),
+            spreads: parent.spreads.clone(),
+            searched: parent.searched.clone(),
+            tiny_loops: parent.tiny_loops.clone(),
             steps: Vec::new(),
-            before: Some(this.clone()),
+            parent: Some(parent.clone()),
+            ..**parent
         }
     }
 
-    pub(super) fn into_steps(self) -> Vec<Step> {
-        let mut parts: Vec<&[Step]> =
-            std::iter::successors(Some(&self), |state| state.before.as_deref()).map(|it| &it.steps[..]).collect();
+    /// All steps, from the first.
+    pub(super) fn steps(&self) -> Vec<Step> {
+        let lineage = std::iter::successors(Some(self), |state| state.parent.as_deref());
+        let mut parts: Vec<&[Step]> = lineage.map(|state| &state.steps[..]).collect();
         parts.reverse();
         parts.concat()
     }
 
-    /// The cost in loop iterations, each of which comes with a lookup or two.
+    /// The cost in the engine's unit, without that of indexes.
     pub(super) fn work(&self) -> f64 {
-        (self.cost - self.indexing) / (2.0 * LOOKUP)
+        (self.cost - self.overhead) / ITERATION
+    }
+
+    /// The cost so far and a little of what must follow, by which partial plans are compared.
+    pub(super) fn outlook(&self) -> f64 {
+        self.cost + REST * self.runs
     }
 
     pub(super) fn is_set(&self, variable: Var) -> bool {
@@ -121,199 +113,114 @@ impl State {
         self.bindings[variable] == Binding::Value
     }
 
-    pub(super) fn needs(&self, literal: &Literal) -> Option<Vec<Var>> {
-        needs(literal, |variable| self.bindings[variable] != Binding::Free)
+    /// Whether the variable has a value or a set.
+    pub(super) fn is_bound(&self, variable: Var) -> bool {
+        self.bindings[variable] != Binding::Free
     }
 
-    fn push(&mut self, step: Step, cost: f64, fanout: f64) {
+    /// Whether an output or a literal that is not done mentions the variable.
+    pub(super) fn is_needed(&self, variable: Var) -> bool {
+        self.uses[variable] > 0
+    }
+
+    /// The variables that a literal must be given, if they are all bound.
+    pub(super) fn inputs_of(&self, literal: &Literal) -> Option<Vec<Var>> {
+        needs(literal, |variable| self.is_bound(variable))
+    }
+
+    /// Adds a step, of which one run has this `cost` and makes the later steps run `fanout` times.
+    pub(super) fn push(&mut self, step: Step, cost: f64, fanout: f64) {
         self.steps.push(step);
-        self.cost += self.rows * cost;
-        self.rows *= fanout;
+        self.cost += self.runs * cost;
+        self.runs *= fanout;
     }
 
-    fn finish_literal(&mut self, body: &Body<'_>, position: usize) {
+    /// Adds a cost that the engine will not count as loop iterations.
+    pub(super) fn pay_once(&mut self, price: f64) {
+        self.cost += price;
+        self.overhead += price;
+    }
+
+    pub(super) fn finish_literal(&mut self, body: &Body<'_>, position: usize) {
         self.done[position] = true;
-        body.variables[position].iter().for_each(|&variable| self.uses[variable] -= 1);
-    }
-
-    /// Allows for the repeats that [`super::repeats`] will skip before a loop, which may be over a
-    /// set of `size` elements.
-    fn begin_loop(&mut self, size: Option<f64>) {
-        self.loops = self.loops.map(|loops| loops + 1);
-        let live = || (0..self.uses.len()).filter(|&it| self.uses[it] > 0 && self.bindings[it] != Binding::Free);
-        if self.loops > Some(2) && live().filter(|&it| self.is_set(it)).count() <= 1 {
-            let different = DOUBT * live().map(|it| f64::from(self.spreads[it])).product::<f64>() / size.unwrap_or(1.0);
-            if different < self.rows {
-                (self.cost, self.rows) = (self.cost + self.rows * SET_OPERATION, different);
-            }
+        for &variable in &body.variables[position] {
+            self.uses[variable] -= 1;
         }
     }
 
+    /// Allows for the repeats that [`super::repeats`] will skip before a loop, which may be over a set of `size`
+    /// elements. The loop then starts at most once for each combination of the variables that are still needed.
+    pub(super) fn begin_loop(&mut self, size: Option<f64>) {
+        let Some(loops) = &mut self.loops else { return };
+        *loops += 1;
+        if *loops <= UNFILTERED_LOOPS {
+            return;
+        }
+        let live = || self.uses.keys().filter(|&it| self.is_needed(it) && self.is_bound(it));
+        // The filter looks into only one set, and nothing is known of how often others repeat as wholes.
+        if live().filter(|&it| self.is_set(it)).count() > 1 {
+            return;
+        }
+        let combinations = DOUBT * live().map(|it| f64::from(self.spreads[it])).product::<f64>() / size.unwrap_or(1.0);
+        if combinations < self.runs {
+            self.cost += self.runs * SET_OPERATION;
+            self.runs = combinations;
+        }
+    }
+
+    /// Gives the variable single values, if it has a set.
     pub(super) fn expand(&mut self, variable: Var) {
-        if let Binding::Set(size) = self.bindings[variable] {
-            if size < SINGLE {
-                self.single.push(variable)
-            } else {
-                self.begin_loop(Some(size))
-            }
-            self.push(Step::Expand(variable), size, size);
-            self.bindings[variable] = Binding::Value;
-        }
-    }
-
-    /// What to do with a new value of `variable`. `later` are the values produced with it.
-    fn slot(&mut self, variable: Var, later: &[Var]) -> Slot {
-        match std::mem::replace(&mut self.bindings[variable], Binding::Value) {
-            Binding::Value => Slot::Check(variable),
-            Binding::Set(_) => Slot::Pick(variable),
-            Binding::Free if self.uses[variable] == 0 && !later.contains(&variable) => Slot::Ignore,
-            Binding::Free => Slot::Bind(variable),
-        }
-    }
-
-    fn slots(&mut self, variables: &[Var], count: usize) -> Vec<Slot> {
-        (0..count).map(|index| self.slot(variables[index], &variables[index + 1..])).collect()
-    }
-
-    /// Reads the atom at `position`. `size` describes the rows that `access` draws from.
-    pub(super) fn read(&mut self, body: &Body<'_>, position: usize, atom: &Atom, access: Access, size: &Statistics) {
-        if access != Access::Find {
-            self.begin_loop(None);
-        }
-        self.finish_literal(body, position);
-        // A lookup misses when the relation has few of the values that the variable can have.
-        let mut found = PASS;
-        for (&variable, &distinct) in atom.arguments.iter().zip(&size.distinct) {
-            if self.has_value(variable) && self.spreads[variable].is_finite() {
-                found = found.min((distinct / f64::from(self.spreads[variable])).max(RARELY));
-            }
-            self.spreads[variable] = self.spreads[variable].min(distinct as f32);
-        }
-        let width = atom.arguments.len().saturating_sub(1);
-        let matched: Vec<usize> = match &access {
-            Access::Index(columns) => columns.clone(),
-            Access::Find => (0..width).collect(),
-            Access::Scan | Access::Changes | Access::Batches(_) => Vec::new(),
-        };
-        let is_inverted = matched.contains(&width);
-        let entries = if is_inverted { size.tuples } else { size.rows };
-        let visited = entries
-            / matched
-                .iter()
-                .map(|&column| size.selectivity.get(column).unwrap_or(&size.distinct[column]))
-                .product::<f64>()
-                .clamp(1.0, entries);
-        if matches!(access, Access::Index(_))
-            && !body.program.relations[atom.relation].indexes.iter().any(|it| it.0 == matched)
-        {
-            // One that exists still has to be kept up.
-            let rate = if size.indexes.contains(&matched) { 0.5 } else { body.index_price };
-            let price = entries * INDEX_ENTRY * rate / body.runs * if is_inverted { 2.0 } else { 1.0 };
-            (self.cost, self.indexing) = (self.cost + price, self.indexing + price);
-        }
-        if access == Access::Scan && size.rows > LONG_SCAN {
-            // Its length is as certain as the price of an index, so it must not seem a way to save one.
-            let surcharge = self.rows * visited * (body.index_price - 1.0);
-            (self.cost, self.indexing) = (self.cost + surcharge, self.indexing + surcharge);
-        }
-        let mut fanout = if matched.is_empty() { visited } else { visited * found };
-        let mut each = 1.0;
-        for column in (0..width).filter(|column| !matched.contains(column)) {
-            match self.bindings[atom.arguments[column]] {
-                Binding::Value => fanout /= size.distinct[column],
-                Binding::Set(len) => (each, fanout) = (each + LOOKUP, fanout * (len / size.distinct[column]).min(PASS)),
-                Binding::Free => {}
-            }
-        }
-        let mut key = self.slots(&atom.arguments, width);
-        matched.iter().filter(|&&column| column < width).for_each(|&column| key[column] = Slot::Ignore);
-        // However selective the tests look, some row is taken to pass.
-        fanout = fanout.max(visited.min(found));
-
-        let len = size.tuples / size.rows;
-        let share = (len / size.distinct.last().unwrap_or(&1.0)).min(PASS);
-        let (last, cost, pass) = match atom.arguments.last() {
-            None => (Last::Any, 0.0, 1.0),
-            Some(&variable) if matches!(body.literals[position], Literal::Size(_)) => {
-                (Last::Size(self.slot(variable, &[])), 1.0, 1.0)
-            }
-            Some(&variable) => match self.bindings[variable] {
-                Binding::Value if is_inverted => (Last::Contains(variable), 1.0, 1.0),
-                Binding::Value => (Last::Contains(variable), LOOKUP, share),
-                Binding::Set(_) if self.uses[variable] == 0 => (Last::Overlap(variable), SET_OPERATION, PASS),
-                Binding::Set(other) => {
-                    self.bindings[variable] = Binding::Set((len.min(other) * PASS).max(1.0));
-                    (Last::Intersect(variable), SET_OPERATION, (share * other).min(PASS))
-                }
-                Binding::Free if self.uses[variable] == 0 => (Last::Any, 0.0, 1.0),
-                Binding::Free => {
-                    self.bindings[variable] = Binding::Set(len);
-                    (Last::Bind(variable), 0.0, 1.0)
-                }
-            },
-        };
-        let cost = LOOKUP + visited * each + fanout * cost;
-        let fanout = (fanout * pass).max(fanout.min(PASS) * PASS);
-
-        // A loop that binds nothing for later only has to find one row.
-        let binds = key.iter().any(|slot| matches!(*slot, Slot::Bind(it) | Slot::Pick(it) if self.uses[it] > 0));
-        let is_test = !binds
-            && matches!(last, Last::Any | Last::Contains(_) | Last::Overlap(_))
-            && !matches!(access, Access::Find | Access::Changes);
-        let is_changes = access == Access::Changes;
-        let can_fail =
-            !is_inverted && last != Last::Any || key.iter().any(|it| matches!(it, Slot::Check(_) | Slot::Pick(_)));
-        let step = Step::Read { relation: atom.relation, arguments: atom.arguments.clone(), access, key, last };
-        if is_test {
-            // A search that can fail goes through everything when it does.
-            let share = if can_fail { 1.0 - PASS } else { 0.0 } + 1.0 / fanout.max(1.0);
-            self.push(Step::Nested(None, vec![step], Outcome::Some), LOOKUP + cost * share.min(1.0), fanout.min(PASS));
+        let Binding::Set(size) = self.bindings[variable] else { return };
+        if size < TINY_SET {
+            self.tiny_loops.push(variable);
         } else {
-            self.push(step, cost, fanout);
+            self.begin_loop(Some(size));
         }
-        // What must become a single value anyway does so at once if that costs nothing.
-        if let (Last::Bind(variable), Some((_, key))) = (last, body.outputs.split_last())
-            && len < SINGLE
-            && key.contains(&variable)
-            && !is_changes
-        {
+        self.push(Step::Expand { variable }, size, size);
+        self.bindings[variable] = Binding::Value;
+    }
+
+    pub(super) fn expand_all(&mut self, variables: &[Var]) {
+        for &variable in variables {
             self.expand(variable);
         }
     }
 
-    /// Starts with the keys of the `changes` of an atom, which is still to be read.
-    pub(super) fn read_batches(&mut self, atom: &Atom, column: usize, changes: f64, size: &Statistics) {
-        let columns = batch::columns(atom.arguments.len(), column);
-        let arguments: Vec<Var> = columns.iter().map(|&it| atom.arguments[it]).collect();
-        let (variable, width) = (atom.arguments[column], columns.len() - 1);
-        let groups = columns[..width].iter().map(|&it| size.distinct[it]).product::<f64>();
-        let len = (size.rows / groups).clamp(SINGLE, HOLDERS);
-        columns.iter().for_each(|&it| self.spreads[atom.arguments[it]] = size.distinct[it] as f32);
-        self.begin_loop(None);
-        let (key, access) = (self.slots(&arguments, width), Access::Batches(column));
-        self.bindings[variable] = Binding::Set(len);
-        let step = Step::Read { relation: atom.relation, arguments, access, key, last: Last::Bind(variable) };
-        self.push(step, changes, changes / len);
+    /// What to do with a new value of `variable`. `later` are the variables that get values with it.
+    pub(super) fn slot(&mut self, variable: Var, later: &[Var]) -> Slot {
+        match std::mem::replace(&mut self.bindings[variable], Binding::Value) {
+            Binding::Value => Slot::Check(variable),
+            Binding::Set(_) => Slot::Pick(variable),
+            Binding::Free if !self.is_needed(variable) && !later.contains(&variable) => Slot::Ignore,
+            Binding::Free => Slot::Bind(variable),
+        }
     }
 
-    /// Evaluates every literal that needs no loop. What only the head needs waits for the end, so
-    /// that no term is made for a tuple that is then rejected.
+    /// The slots of the first `count` of `variables`.
+    pub(super) fn slots(&mut self, variables: &[Var], count: usize) -> Vec<Slot> {
+        (0..count).map(|index| self.slot(variables[index], &variables[index + 1..])).collect()
+    }
+
+    /// Evaluates every literal that needs no loop. What only the head needs waits for the end, so that no term is made
+    /// for a tuple that is then rejected.
     pub(super) fn settle(&mut self, body: &Body<'_>) {
         loop {
-            let mut progress = false;
+            let mut has_advanced = false;
             for (position, literal) in body.literals.iter().enumerate() {
                 if self.done[position] || literal.atom().is_some() || literal.is_range() || self.waits(body, position) {
                     continue;
                 }
-                let Some(needed) = self.needs(literal) else { continue };
-                if needed.iter().all(|&variable| self.has_value(variable)) {
+                let Some(inputs) = self.inputs_of(literal) else { continue };
+                if inputs.iter().all(|&variable| self.has_value(variable)) {
                     self.evaluate(body, position);
-                    progress = true;
-                } else {
-                    progress |= self.filter_set(body, position);
+                    has_advanced = true;
+                } else if let Some(step) = self.filter_of_set(literal) {
+                    self.finish_literal(body, position);
+                    self.push(step, SET_OPERATION, 1.0);
+                    has_advanced = true;
                 }
             }
-            if !progress {
+            if !has_advanced {
                 return;
             }
         }
@@ -321,104 +228,109 @@ impl State {
 
     /// Whether the literal only makes a value that nothing but the head needs.
     pub(super) fn waits(&self, body: &Body<'_>, position: usize) -> bool {
-        body.for_head[position].is_some_and(|result| self.bindings[result] == Binding::Free)
+        body.only_for_head[position].is_some_and(|result| !self.is_bound(result))
     }
 
-    /// Applies `x != y` or `!r(.., x)` to the set of `x`, if the literal is one of these.
-    fn filter_set(&mut self, body: &Body<'_>, position: usize) -> bool {
-        let step = match &body.literals[position] {
+    /// The step that applies `x != y` or `!r(.., x)` to the whole set of `x`, if the literal is one of these.
+    fn filter_of_set(&self, literal: &Literal) -> Option<Step> {
+        match literal {
             &Literal::Compare(Comparison::NotEqual, left, right) if self.has_value(left) != self.has_value(right) => {
                 let (set, value) = if self.has_value(left) { (right, left) } else { (left, right) };
-                Step::Exclude { set, value, keep: self.uses[set] > 1 }
+                Some(Step::Exclude { set, value, keep: self.uses[set] > 1 })
             }
-            Literal::Nested(Nested { aggregate: None, body: inner, .. })
-                if let [Literal::Atom(atom)] = &inner[..]
+            Literal::Nested(Nested { aggregate: None, body, .. })
+                if let [Literal::Atom(atom)] = &body[..]
                     && let Some((&last, key)) = atom.arguments.split_last()
                     && self.is_set(last)
                     && key.iter().all(|&variable| self.has_value(variable)) =>
             {
-                Step::Subtract(atom.relation, atom.arguments.clone())
+                Some(Step::Subtract { relation: atom.relation, arguments: atom.arguments.clone() })
             }
-            _ => return false,
-        };
-        self.finish_literal(body, position);
-        self.push(step, SET_OPERATION, 1.0);
-        true
+            _ => None,
+        }
     }
 
     /// Evaluates a literal that is ready and is not an atom, looping over any sets that it needs.
     pub(super) fn evaluate(&mut self, body: &Body<'_>, position: usize) {
         let literal = &body.literals[position];
-        let needed = self.needs(literal).unwrap_or_default();
-        needed.iter().for_each(|&variable| self.expand(variable));
+        let inputs = self.inputs_of(literal).unwrap_or_default();
+        self.expand_all(&inputs);
         self.finish_literal(body, position);
         match *literal {
-            Literal::Compare(Comparison::Equal, left, right) if needed.len() == 1 => {
-                let slot = self.slot(if needed[0] == left { right } else { left }, &[]);
-                self.push(Step::Copy(needed[0], slot), 0.0, 1.0);
+            Literal::Compare(Comparison::Equal, left, right) if let [from] = inputs[..] => {
+                let to = self.slot(if from == left { right } else { left }, &[]);
+                self.push(Step::Copy { from, to }, 0.0, 1.0);
             }
-            Literal::Compare(test, left, right) => self.push(Step::Compare(test, left, right), 1.0, PASS),
-            Literal::Construct { term, ref fields, .. } if needed == [term] => {
-                let slots = self.slots(fields, fields.len());
-                self.push(Step::Unpack(position, slots), LOOKUP, 1.0);
+            Literal::Compare(test, left, right) => self.push(Step::Compare { test, left, right }, 1.0, PASS),
+            Literal::Construct { term, ref fields, .. } if inputs == [term] => {
+                let fields = self.slots(fields, fields.len());
+                self.push(Step::Destruct { position, fields }, LOOKUP, 1.0);
             }
-            Literal::Constant(result, _) | Literal::Apply { result, .. } | Literal::Construct { term: result, .. } => {
-                let slot = self.slot(result, &[]);
-                let (cost, fanout) = match literal {
-                    Literal::Constant(..) => {
-                        self.spreads[result] = 1.0;
-                        (0.0, 1.0)
-                    }
-                    _ if literal.is_range() && matches!(slot, Slot::Check(_)) => (100.0, PASS),
-                    _ if literal.is_range() => (100.0, 100.0),
-                    _ => (LOOKUP, 1.0),
+            Literal::Constant(variable, _) => {
+                self.spreads[variable] = 1.0;
+                let result = self.slot(variable, &[]);
+                self.push(Step::Compute { position, result }, 0.0, 1.0);
+            }
+            Literal::Apply { result, .. } | Literal::Construct { term: result, .. } => {
+                let result = self.slot(result, &[]);
+                let (cost, fanout) = match result {
+                    _ if !literal.is_range() => (LOOKUP, 1.0),
+                    Slot::Check(_) => (RANGE_LENGTH, PASS),
+                    _ => (RANGE_LENGTH, RANGE_LENGTH),
                 };
-                self.push(Step::Compute(position, slot), cost, fanout);
+                self.push(Step::Compute { position, result }, cost, fanout);
             }
             Literal::Nested(ref nested) => {
-                let (steps, cost) = body.nested[position].clone().unwrap_or_default();
+                let inner = body.nested[position].as_ref().expect("nested bodies are planned first");
                 let outcome = match nested.aggregate {
-                    Some(aggregate) => {
-                        Outcome::Aggregate(aggregate.aggregator, aggregate.target, self.slot(aggregate.result, &[]))
-                    }
+                    Some(aggregate) => Outcome::Aggregate {
+                        aggregator: aggregate.aggregator,
+                        target: aggregate.target,
+                        result: self.slot(aggregate.result, &[]),
+                    },
                     None => Outcome::None,
                 };
-                self.push(Step::Nested(Some(position), steps, outcome), cost, PASS);
+                self.push(
+                    Step::Nested { position: Some(position), steps: inner.steps.clone(), outcome },
+                    inner.cost,
+                    PASS,
+                );
             }
             Literal::Atom(_) | Literal::Size(_) | Literal::Forall(_) => {}
         }
     }
 
     /// Narrows the term at `position` to those that have the value of its field numbered `field`.
-    pub(super) fn find_holders(&mut self, body: &Body<'_>, position: usize, field: usize) {
+    pub(super) fn find_terms(&mut self, body: &Body<'_>, position: usize, field: usize) {
         let Literal::Construct { term, ref fields, .. } = body.literals[position] else { return };
         self.expand(fields[field]);
         let (last, size) = match self.bindings[term] {
-            Binding::Set(size) => (Last::Intersect(term), size.min(HOLDERS)),
-            _ => (Last::Bind(term), HOLDERS),
+            Binding::Set(size) => (Last::Intersect(term), size.min(TERMS_PER_VALUE)),
+            _ => (Last::Bind(term), TERMS_PER_VALUE),
         };
         self.bindings[term] = Binding::Set(size);
         self.searched.push(position);
-        let is_idle =
-            |(other, &it): (usize, &Var)| other == field || self.uses[it] == 1 && self.bindings[it] == Binding::Free;
-        if fields.iter().enumerate().all(is_idle) {
+        // If the other fields are wildcards, the terms that were found need not be taken apart.
+        let is_wildcard = |variable: Var| self.uses[variable] == 1 && !self.is_bound(variable);
+        if (0..fields.len()).all(|other| other == field || is_wildcard(fields[other])) {
             self.finish_literal(body, position);
         }
-        self.push(Step::Holders(position, field, last), SET_OPERATION, PASS);
+        self.push(Step::FindTerms { position, field, last }, SET_OPERATION, PASS);
     }
 
     /// Computes what waited for the end, and gives single values to the outputs that need them.
     pub(super) fn finish(&mut self, body: &Body<'_>) {
         if body.enumerates {
-            body.outputs.iter().for_each(|&variable| self.expand(variable));
+            self.expand_all(&body.outputs);
         }
-        while let Some(position) =
-            (0..self.done.len()).find(|&it| !self.done[it] && self.needs(&body.literals[it]).is_some())
-        {
+        let is_ready = |this: &Self, it: usize| !this.done[it] && this.inputs_of(&body.literals[it]).is_some();
+        while let Some(position) = (0..self.done.len()).find(|&position| is_ready(self, position)) {
             self.evaluate(body, position);
         }
-        let singles = body.outputs.len() - usize::from(!body.enumerates && !body.outputs.is_empty());
-        body.outputs[..singles].iter().for_each(|&variable| self.expand(variable));
-        self.cost += self.rows * EMIT;
+        match body.outputs.split_last() {
+            Some((_, key)) if !body.enumerates => self.expand_all(key),
+            _ => self.expand_all(&body.outputs),
+        }
+        self.cost += self.runs * EMIT;
     }
 }

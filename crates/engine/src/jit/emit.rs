@@ -1,342 +1,177 @@
-//! The control flow of a plan.
+//! The state of code generation, and the small pieces that the code of each instruction is made of.
 //!
-//! Steps are emitted in a straight line. A step that fails jumps to `fail`, which is the next
-//! iteration of the innermost loop; a loop that ends jumps to the `fail` from before it.
+//! Each register of a routine is written by one instruction, so it is simply a Cranelift value. Each [`Target`] is a
+//! block.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{Block, InstBuilder, StackSlotData, StackSlotKind, Type, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, StackSlotData, StackSlotKind, Type, Value};
 use cranelift_frontend::{FunctionBuilder, Variable};
-use whither_compiler::ir::{Literal, RelationId, Rule, Var};
-use whither_compiler::plan::{Access, Outcome, Plan, Slot, Step};
-use whither_store::Set;
+use rustc_hash::FxHashMap;
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_runtime::Activity;
 
-use super::runtime::{self, Call, for_width};
-use super::{POINTER, trusted};
-use crate::Shared;
-use crate::relation::Relation;
+use super::abi::POINTER;
+use super::helpers::{NONE, RawView};
+use crate::routine::{Address, Op, Register, Routine, SourceId, Target};
 
-/// The views that the code reads, the one that drives it, and the calls that it points to.
-type Parts = (Vec<(RelationId, Access)>, Option<usize>, Vec<Box<Call>>);
+/// The size of a value, a row or a set.
+pub(super) const WORD_BYTES: usize = size_of::<u32>();
 
 pub(super) struct Emitter<'a, 'b> {
     pub(super) builder: &'a mut FunctionBuilder<'b>,
-    pub(super) shared: &'a Shared,
-    pub(super) relations: &'a [Relation],
-    pub(super) rule: &'a Rule,
+    pub(super) routine: &'a Routine,
+    pub(super) activity: &'a Activity,
+    /// The parameters of the function.
     pub(super) context: Value,
-    pub(super) views: Value,
-    /// The range of the driver, until a loop has begun.
-    pub(super) range: Option<(Value, Value)>,
-    /// The value or the set of each variable, whichever the plan has bound last.
-    pub(super) bound: Vec<Option<Value>>,
-    /// The set that the changed row had before.
-    pub(super) old: Option<Value>,
-    pub(super) fail: Block,
-    work: Variable,
-    expansions: i64,
-    filters: usize,
-    pub(super) parts: Parts,
+    views: Value,
+    pub(super) first_turn: Value,
+    pub(super) end_of_turns: Value,
+    /// The number of loop iterations so far.
+    pub(super) work: Variable,
+    registers: IdVec<Register, Option<Value>>,
+    blocks: FxHashMap<Target, Block>,
+    /// Where the instruction that is being emitted goes if it fails.
+    otherwise: Target,
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
     pub(super) fn new(
         builder: &'a mut FunctionBuilder<'b>,
         inputs: &[Value],
-        shared: &'a Shared,
-        relations: &'a [Relation],
-        rule: &'a Rule,
+        routine: &'a Routine,
+        activity: &'a Activity,
     ) -> Self {
-        let (work, zero) = (builder.declare_var(I64), builder.ins().iconst(I64, 0));
+        let &[context, views, first_turn, end_of_turns] = inputs else {
+            unreachable!("these are an entry's parameters")
+        };
+        let work = builder.declare_var(I64);
+        let zero = builder.ins().iconst(I64, 0);
         builder.def_var(work, zero);
         Self {
-            fail: builder.create_block(),
             builder,
-            shared,
-            relations,
-            rule,
-            context: inputs[0],
-            views: inputs[1],
-            range: Some((inputs[2], inputs[3])),
-            bound: vec![None; rule.variables.len()],
-            old: None,
+            routine,
+            activity,
+            context,
+            views,
+            first_turn,
+            end_of_turns,
             work,
-            expansions: 0,
-            filters: 0,
-            parts: Parts::default(),
+            registers: id_vec![None; routine.register_count],
+            blocks: FxHashMap::default(),
+            otherwise: Target::Goto(Address::default()),
         }
     }
 
-    pub(super) fn plan(mut self, plan: &Plan) -> Parts {
-        let (exit, mut after_emit) = (self.fail, self.fail);
-        for (index, step) in plan.steps.iter().enumerate() {
-            self.step(step, &self.rule.body);
-            if plan.cut == Some(index) {
-                after_emit = self.fail;
-            }
-        }
-        let (key, set) = match self.rule.head.arguments.split_last() {
-            Some((&last, key)) if plan.emits_set => (key, self.get(last)),
-            Some((&last, key)) => (key, self.single(self.get(last))),
-            None => (&[][..], self.constant(Set::INLINE)),
-        };
-        let values = self.spill(&self.get_all(key));
-        super::call(self.builder, for_width!(emit, key.len()), &[self.context, values, set], &[]);
-        self.builder.ins().jump(after_emit, &[]);
-        self.builder.switch_to_block(exit);
-        let work = self.builder.use_var(self.work);
-        self.builder.ins().return_(&[work]);
-        self.parts
-    }
-
-    fn step(&mut self, step: &Step, body: &[Literal]) {
-        match *step {
-            Step::Read { relation, ref arguments, ref access, ref key, last } => {
-                self.read(relation, arguments, access, key, last)
-            }
-            Step::Fresh(variable) => self.subtract(variable, self.old.expect("changes are read first")),
-            Step::Once(ref key, variable) => {
-                let set = variable.map(|it| self.get(it)).unwrap_or_else(|| self.constant(Set::INLINE));
-                let inputs = [self.size(self.filters), self.spill(&self.get_all(key)), self.size(key.len()), set];
-                self.filters += 1;
-                let new = self.helper(runtime::once as _, &inputs, I32);
-                self.require(new);
-                variable.into_iter().for_each(|variable| self.bound[variable] = Some(new));
-            }
-            Step::Gather { ref inputs, ref steps, result, is_set } => self.gather(inputs, steps, result, is_set),
-            Step::Chase { from, ref steps, to, is_set } => self.chase(from, steps, to, is_set),
-            Step::Expand(variable) => self.expand(variable),
-            Step::Subtract(relation, ref arguments) => {
-                let (&last, key) = arguments.split_last().expect("a set needs a column");
-                let other = self.find_or_empty(relation, key);
-                self.subtract(last, other);
-            }
-            Step::Exclude { set, value, keep: true } => {
-                let other = self.single(self.get(value));
-                self.subtract(set, other);
-            }
-            Step::Exclude { set, value, keep: false } => {
-                let remains = self.helper(runtime::has_other_than as _, &[self.get(set), self.get(value)], I32);
-                self.require(remains);
-            }
-            Step::Compare(test, left, right) => self.compare(test, left, right),
-            Step::Copy(from, slot) => self.put(slot, self.get(from)),
-            Step::Compute(position, slot) => self.compute(&body[position], slot),
-            Step::Holders(position, field, last) => self.holders(&body[position], field, last),
-            Step::Unpack(position, ref slots) => self.unpack(&body[position], slots),
-            Step::Nested(position, ref steps, outcome) => {
-                self.nested(steps, position.map_or(body, |position| body[position].bodies()[0]), outcome);
+    pub(super) fn emit(mut self) {
+        for (address, instruction) in self.routine.instructions.iter_enumerated() {
+            self.otherwise = instruction.otherwise;
+            match &instruction.op {
+                Op::Loop { id, over } => self.begin_loop(address, *id, over),
+                Op::Jump => {
+                    let target = self.block(instruction.otherwise);
+                    self.builder.ins().jump(target, &[]);
+                    let following = self.block(Target::Goto(Address::new(address.index() + 1)));
+                    self.builder.switch_to_block(following);
+                }
+                Op::Return => {
+                    let work = self.builder.use_var(self.work);
+                    self.builder.ins().return_(&[work]);
+                }
+                op => self.op(op),
             }
         }
     }
 
-    fn nested(&mut self, steps: &[Step], body: &[Literal], outcome: Outcome) {
-        let (outer, bound, range) = (self.fail, self.bound.clone(), self.range.take());
-        let (exhausted, after) = (self.builder.create_block(), self.builder.create_block());
-        let accumulator = if let Outcome::Aggregate(aggregator, target, _) = outcome {
-            Some(self.accumulator(aggregator, target))
-        } else {
-            None
-        };
-        self.fail = exhausted;
-        steps.iter().for_each(|step| self.step(step, body));
-        accumulator.iter().for_each(|accumulator| self.accumulate(accumulator));
-        let (on_solution, on_end) = match outcome {
-            Outcome::Some => (after, outer),
-            Outcome::None => (outer, after),
-            Outcome::Aggregate(..) => (self.fail, after),
-        };
-        self.builder.ins().jump(on_solution, &[]);
-        self.builder.switch_to_block(exhausted);
-        self.builder.ins().jump(on_end, &[]);
-        self.builder.switch_to_block(after);
-        (self.fail, self.bound, self.range) = (outer, bound, range);
-        if let (Some(accumulator), Outcome::Aggregate(_, _, slot)) = (accumulator, outcome) {
-            let total = self.total(&accumulator);
-            self.put(slot, total);
-        }
+    pub(super) fn block(&mut self, target: Target) -> Block {
+        *self.blocks.entry(target).or_insert_with(|| self.builder.create_block())
     }
 
-    fn gather(&mut self, inputs: &[Var], steps: &[Step], result: Var, is_set: bool) {
-        let key = [self.spill(&self.get_all(inputs)), self.size(inputs.len())];
-        let known = self.helper(runtime::recall as _, &key, I64);
-        let is_known = self.is_some(known);
-        let known = self.builder.ins().ireduce(I32, known);
-        let set = self.unless(is_known, known, |this| {
-            this.collect(|_| (), steps, (result, is_set), runtime::gather as _);
-            this.helper(runtime::remember as _, &[], I32)
-        });
-        self.require(set);
-        self.bound[result] = Some(set);
+    /// Makes the instruction fail if `condition` is zero.
+    pub(super) fn require(&mut self, condition: Value) {
+        self.require_or(condition, self.otherwise);
     }
 
-    fn chase(&mut self, from: Var, steps: &[Step], to: Var, is_set: bool) {
-        let inputs = [self.context, self.get(from), self.old.expect("changes are read first")];
-        super::call(self.builder, runtime::begin_chase as _, &inputs, &[]);
-        let next = |this: &mut Self| this.helper(runtime::next_in_chase as _, &[], I64);
-        let begin = |this: &mut Self| {
-            let first = next(this);
-            let value = this.begin_loop(first, |this, _| next(this), Self::is_some);
-            this.bound[from] = Some(this.builder.ins().ireduce(I32, value));
-        };
-        self.collect(begin, steps, (to, is_set), runtime::chase as _);
-        let all = self.helper(runtime::end_chase as _, &[], I32);
-        self.require(all);
-        self.bound[to] = Some(all);
-    }
-
-    /// Runs what `begin` emits and then `steps`, and gives `sink` the result of each solution as a set.
-    fn collect(
-        &mut self,
-        begin: impl FnOnce(&mut Self),
-        steps: &[Step],
-        (result, is_set): (Var, bool),
-        sink: *const u8,
-    ) {
-        let (outer, bound, exhausted) = (self.fail, self.bound.clone(), self.builder.create_block());
-        self.fail = exhausted;
-        begin(self);
-        steps.iter().for_each(|step| self.step(step, &self.rule.body));
-        let part = if is_set { self.get(result) } else { self.single(self.get(result)) };
-        super::call(self.builder, sink, &[self.context, part], &[]);
-        self.builder.ins().jump(self.fail, &[]);
-        self.builder.switch_to_block(exhausted);
-        (self.fail, self.bound) = (outer, bound);
-    }
-
-    /// Starts a loop whose state begins as `first` and is advanced by `advance`. Returns the state.
-    pub(super) fn begin_loop(
-        &mut self,
-        first: Value,
-        advance: impl FnOnce(&mut Self, Value) -> Value,
-        goes_on: impl FnOnce(&mut Self, Value) -> Value,
-    ) -> Value {
-        let (header, latch) = (self.builder.create_block(), self.builder.create_block());
-        let state = self.builder.append_block_param(header, I64);
-        self.builder.ins().jump(header, &[first.into()]);
-        self.builder.switch_to_block(latch);
-        let next = advance(self, state);
-        self.builder.ins().jump(header, &[next.into()]);
-        self.builder.switch_to_block(header);
-        let more = goes_on(self, state);
-        self.require(more);
-        let work = self.builder.use_var(self.work);
-        let work = self.builder.ins().iadd_imm_s(work, 1);
-        self.builder.def_var(self.work, work);
-        (self.fail, self.range) = (latch, None);
-        state
-    }
-
-    /// Loops from `start` to `end`, or not at all if the run has been interrupted.
-    pub(super) fn count_loop(&mut self, start: Value, end: Value) -> Value {
-        // The engine owns both this code and the mask.
-        let address = self.size(self.shared.activity.mask().as_ptr().expose_provenance());
-        let mask = self.builder.ins().atomic_load(I64, trusted(), address);
-        let end = self.builder.ins().band(end, mask);
-        let advance = |this: &mut Self, index| this.builder.ins().iadd_imm_s(index, 1);
-        self.begin_loop(start, advance, |this, index| this.builder.ins().icmp(IntCC::UnsignedLessThan, index, end))
-    }
-
-    /// Loops over the `len` values at `values`.
-    pub(super) fn array_loop(&mut self, values: Value, len: Value) -> Value {
-        let zero = self.size(0);
-        let index = self.count_loop(zero, len);
-        let address = self.element(values, index, 4);
-        self.load(I32, address, 0)
-    }
-
-    fn expand(&mut self, variable: Var) {
-        let set = self.get(variable);
-        let only = self.builder.ins().band_imm_u(set, i64::from(!Set::INLINE));
-        let (cell, len, one) = (self.spill(&[only]), self.stack(2), self.size(1));
-        self.builder.ins().store(trusted(), one, len, 0);
-        let slot = self.size(self.expansions as usize);
-        self.expansions += 1;
-        let is_inline = self.is_inline(set);
-        let values = self.unless(is_inline, cell, |this| this.helper(runtime::expand as _, &[set, slot, len], POINTER));
-        let len = self.load(I64, len, 0);
-        self.bound[variable] = Some(self.array_loop(values, len));
-    }
-
-    fn subtract(&mut self, variable: Var, other: Value) {
-        let set = self.get(variable);
-        let is_empty = self.builder.ins().icmp_imm_s(IntCC::Equal, other, 0);
-        let rest = self.unless(is_empty, set, |this| this.helper(runtime::difference as _, &[set, other], I32));
-        self.require(rest);
-        self.bound[variable] = Some(rest);
-    }
-
-    pub(super) fn put(&mut self, slot: Slot, value: Value) {
-        match slot {
-            Slot::Ignore => {}
-            Slot::Bind(variable) => self.bound[variable] = Some(value),
-            Slot::Check(variable) => {
-                let other = self.get(variable);
-                let same = self.builder.ins().icmp(IntCC::Equal, other, value);
-                self.require(same);
-            }
-            Slot::Pick(variable) => {
-                let found = self.contains(self.get(variable), value);
-                self.require(found);
-                self.bound[variable] = Some(value);
-            }
-        }
-    }
-
-    pub(super) fn contains(&mut self, set: Value, value: Value) -> Value {
-        let only = self.builder.ins().band_imm_u(set, i64::from(!Set::INLINE));
-        let same = self.builder.ins().icmp(IntCC::Equal, only, value);
-        let (same, is_inline) = (self.builder.ins().uextend(I32, same), self.is_inline(set));
-        self.unless(is_inline, same, |this| this.helper(runtime::contains as _, &[set, value], I32))
-    }
-
-    fn single(&mut self, value: Value) -> Value {
-        let fits = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, value, 0);
-        let inline = self.builder.ins().bor_imm_u(value, i64::from(Set::INLINE));
-        self.unless(fits, inline, |this| this.helper(runtime::single as _, &[value], I32))
-    }
-
-    fn is_inline(&mut self, set: Value) -> Value {
-        self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, set, 0)
+    /// Goes to `target` if `condition` is zero.
+    pub(super) fn require_or(&mut self, condition: Value, target: Target) {
+        let failed = self.block(target);
+        let passed = self.builder.create_block();
+        self.builder.ins().brif(condition, passed, &[], failed, &[]);
+        self.builder.switch_to_block(passed);
     }
 
     /// `quick` if `condition` holds, and otherwise what `slow` computes.
-    pub(super) fn unless(&mut self, condition: Value, quick: Value, slow: impl FnOnce(&mut Self) -> Value) -> Value {
-        let (otherwise, done) = (self.builder.create_block(), self.builder.create_block());
+    pub(super) fn quick_or(&mut self, condition: Value, quick: Value, slow: impl FnOnce(&mut Self) -> Value) -> Value {
+        let slow_path = self.builder.create_block();
+        let done = self.builder.create_block();
         let result = self.builder.append_block_param(done, self.builder.func.dfg.value_type(quick));
-        self.builder.ins().brif(condition, done, &[quick.into()], otherwise, &[]);
-        self.builder.switch_to_block(otherwise);
+        self.builder.ins().brif(condition, done, &[quick.into()], slow_path, &[]);
+        self.builder.switch_to_block(slow_path);
         let value = slow(self);
         self.builder.ins().jump(done, &[value.into()]);
         self.builder.switch_to_block(done);
         result
     }
 
-    /// Fails if `condition` is zero.
-    pub(super) fn require(&mut self, condition: Value) {
-        let next = self.builder.create_block();
-        self.builder.ins().brif(condition, next, &[], self.fail, &[]);
-        self.builder.switch_to_block(next);
+    pub(super) fn get(&self, register: Register) -> Value {
+        self.registers[register].expect("a routine writes a register before it reads it")
     }
 
-    pub(super) fn get(&self, variable: Var) -> Value {
-        self.bound[variable].expect("a plan binds a variable before it uses it")
+    pub(super) fn get_all(&self, registers: &[Register]) -> Vec<Value> {
+        registers.iter().map(|&register| self.get(register)).collect()
     }
 
-    pub(super) fn get_all(&self, variables: &[Var]) -> Vec<Value> {
-        variables.iter().map(|&variable| self.get(variable)).collect()
+    pub(super) fn write(&mut self, register: Register, value: Value) {
+        self.registers[register] = Some(value);
     }
 
-    pub(super) fn constant(&mut self, bits: u32) -> Value {
+    /// Writes a register, or fails if the set is empty.
+    pub(super) fn write_set(&mut self, register: Register, set: Value) {
+        self.require(set);
+        self.write(register, set);
+    }
+
+    /// Writes a register, or fails if a helper's result is [`NONE`].
+    pub(super) fn write_some(&mut self, register: Register, optional: Value) {
+        let is_some = self.is_some(optional);
+        self.require(is_some);
+        let value = self.builder.ins().ireduce(I32, optional);
+        self.write(register, value);
+    }
+
+    /// Whether a helper's result is other than [`NONE`].
+    pub(super) fn is_some(&mut self, optional: Value) -> Value {
+        self.builder.ins().icmp_imm_s(IntCC::NotEqual, optional, NONE.cast_signed())
+    }
+
+    pub(super) fn is_zero(&mut self, value: Value) -> Value {
+        self.builder.ins().icmp_imm_s(IntCC::Equal, value, 0)
+    }
+
+    pub(super) fn word(&mut self, bits: u32) -> Value {
         self.builder.ins().iconst(I32, i64::from(bits))
     }
 
-    pub(super) fn size(&mut self, size: usize) -> Value {
-        self.builder.ins().iconst(I64, size as i64)
+    pub(super) fn usize(&mut self, number: usize) -> Value {
+        self.builder.ins().iconst(POINTER, number as i64)
+    }
+
+    /// The address of a part of the routine or of the activity. The compiled code keeps both alive.
+    pub(super) fn address_of<T>(&mut self, part: &'a T) -> Value {
+        self.usize(std::ptr::from_ref(part).expose_provenance())
     }
 
     pub(super) fn load(&mut self, ty: Type, address: Value, offset: usize) -> Value {
-        self.builder.ins().load(ty, trusted(), address, offset as i32)
+        self.builder.ins().load(ty, MemFlagsData::trusted(), address, offset as i32)
+    }
+
+    pub(super) fn store(&mut self, value: Value, address: Value, offset: usize) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, address, offset as i32);
+    }
+
+    /// The field at this offset in the [`RawView`] of a source. All of them are as wide as a pointer.
+    pub(super) fn view_field(&mut self, source: SourceId, offset: usize) -> Value {
+        self.load(POINTER, self.views, source.index() * size_of::<RawView>() + offset)
     }
 
     /// The address of an element of an array. The index may have 32 or 64 bits.
@@ -344,34 +179,39 @@ impl<'a, 'b> Emitter<'a, 'b> {
         if self.builder.func.dfg.value_type(index) == I32 {
             index = self.builder.ins().uextend(I64, index);
         }
-        let offset = match bytes {
-            _ if bytes.is_power_of_two() => self.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2())),
-            _ => self.builder.ins().imul_imm_s(index, bytes as i64),
+        let offset = if bytes.is_power_of_two() {
+            self.builder.ins().ishl_imm_u(index, i64::from(bytes.ilog2()))
+        } else {
+            self.builder.ins().imul_imm_s(index, bytes as i64)
         };
         self.builder.ins().iadd(array, offset)
     }
 
-    /// The address of new room on the stack for `words` values.
-    pub(super) fn stack(&mut self, words: usize) -> Value {
-        let slot = self.builder.create_sized_stack_slot(StackSlotData::new(
-            StackSlotKind::ExplicitSlot,
-            4 * words.max(1) as u32,
-            3,
-        ));
+    /// An element of an array of words.
+    pub(super) fn load_word(&mut self, array: Value, index: Value) -> Value {
+        let address = self.element(array, index, WORD_BYTES);
+        self.load(I32, address, 0)
+    }
+
+    /// The address of new room on the stack, aligned for a pointer.
+    pub(super) fn stack(&mut self, bytes: usize) -> Value {
+        let alignment = align_of::<usize>().ilog2() as u8;
+        let room = StackSlotData::new(StackSlotKind::ExplicitSlot, bytes.max(WORD_BYTES) as u32, alignment);
+        let slot = self.builder.create_sized_stack_slot(room);
         self.builder.ins().stack_addr(POINTER, slot, 0)
     }
 
-    /// The address of a copy of `values` on the stack.
-    pub(super) fn spill(&mut self, values: &[Value]) -> Value {
-        let address = self.stack(values.len());
-        (0..)
-            .zip(values)
-            .for_each(|(index, &value)| _ = self.builder.ins().store(trusted(), value, address, 4 * index));
+    /// The address of a copy of `words` on the stack.
+    pub(super) fn spill(&mut self, words: &[Value]) -> Value {
+        let address = self.stack(WORD_BYTES * words.len());
+        for (position, &word) in words.iter().enumerate() {
+            self.store(word, address, WORD_BYTES * position);
+        }
         address
     }
 
-    /// Calls a function of [`runtime`] that takes the context first.
-    pub(super) fn helper(&mut self, function: *const u8, arguments: &[Value], result: Type) -> Value {
-        super::call(self.builder, function, &[&[self.context], arguments].concat(), &[result])[0]
+    /// The address of a copy of some registers on the stack, and their number.
+    pub(super) fn spill_registers(&mut self, registers: &[Register]) -> (Value, Value) {
+        (self.spill(&self.get_all(registers)), self.usize(registers.len()))
     }
 }

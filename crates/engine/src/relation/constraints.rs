@@ -1,125 +1,145 @@
-//! Relations that do more on insertion than add the tuple, and the check of declared keys.
+//! Relations that do more on insertion than add the tuple.
 
 use petgraph::unionfind::UnionFind;
-use whither_compiler::ir::{self, RelationKind};
-use whither_store::{KeyMap, Set, SetOps, Sets};
+use whither_compiler::ir::{self, Ranking, RelationKind};
+use whither_runtime::{Groups, Tuple};
+use whither_store::{KeyMap, Set, SetOps, Sets, Table};
 
 use super::Relation;
-use super::merge::Groups;
+use super::merge::Writer;
 use super::ranking::Ranked;
 
 pub(super) enum Constraint {
-    None,
-    /// The classes of the rows. All rows of a class share one set, so a class of `n` members takes
+    /// The classes of the rows of an `eqrel`. All rows of a class share one set, so a class of `n` members takes
     /// space for `n` and not for `n²`.
     Equivalence(UnionFind<u32>),
-    /// For each choice domain, its columns and the values that are taken.
-    Choice(Vec<(Vec<usize>, KeyMap)>),
+    Choice(Vec<ChoiceDomain>),
     Best(Ranked),
 }
 
-impl Constraint {
-    pub(super) fn of(relation: &ir::Relation) -> Self {
-        match &relation.choice_domains[..] {
-            _ if relation.kind == RelationKind::Equivalence => Self::Equivalence(UnionFind::new(0)),
-            [] => Self::None,
-            domains => {
-                Self::Choice(domains.iter().map(|columns| (columns.clone(), KeyMap::new(columns.len()))).collect())
-            }
-        }
+pub(super) struct ChoiceDomain {
+    columns: Vec<usize>,
+    /// The values of those columns that some tuple has.
+    taken: KeyMap,
+}
+
+impl ChoiceDomain {
+    fn project(&self, tuple: &[u32]) -> Tuple {
+        self.columns.iter().map(|&column| tuple[column]).collect()
     }
 }
 
-fn project(tuple: &[u32], columns: &[usize]) -> smallvec::SmallVec<[u32; 8]> {
-    columns.iter().map(|&column| tuple[column]).collect()
+impl Constraint {
+    pub(super) fn of(relation: &ir::Relation) -> Option<Self> {
+        if relation.kind == RelationKind::Equivalence {
+            return Some(Self::Equivalence(UnionFind::new(0)));
+        }
+        if relation.choice_domains.is_empty() {
+            return None;
+        }
+        let domain =
+            |columns: &Vec<usize>| ChoiceDomain { columns: columns.clone(), taken: KeyMap::new(columns.len()) };
+        Some(Self::Choice(relation.choice_domains.iter().map(domain).collect()))
+    }
+
+    /// Adds what the constraint allows or implies of `groups`. Returns whether readers have anything new to see.
+    pub(super) fn merge(&mut self, groups: &Groups, writer: &mut Writer<'_>, sets: &Sets, ops: &mut SetOps) -> bool {
+        let size_before = writer.contents.size;
+        match self {
+            Self::Best(ranked) => return ranked.merge(groups, writer.contents, sets),
+            Self::Equivalence(classes) => {
+                let additions = additions(groups, writer, sets, ops);
+                join_classes(classes, &additions, writer, sets, ops);
+            }
+            Self::Choice(domains) => {
+                let additions = additions(groups, writer, sets, ops);
+                choose(domains, &additions, writer, sets, ops);
+            }
+        }
+        writer.contents.size != size_before
+    }
 }
 
 impl Relation {
-    pub(super) fn is_constrained(&self) -> bool {
-        !matches!(self.constraint, Constraint::None)
+    /// Makes each row hold only its best value, in place of the subsumption rule that says so.
+    pub(crate) fn keep_only_best(&mut self, ranking: Ranking) {
+        self.constraint = Some(Constraint::Best(Ranked::new(ranking)));
     }
 
-    pub(super) fn merge_constrained(&mut self, groups: &Groups, sets: &Sets, ops: &mut SetOps) -> bool {
-        if self.ranking().is_some() {
-            return self.keep_best(groups, sets);
-        }
-        let before = self.tuples;
-        let mut constraint = std::mem::replace(&mut self.constraint, Constraint::None);
-        let mut news = Vec::new();
-        for (row, incoming) in (0..groups.len()).map(|index| groups.get(index)) {
-            let incoming = ops.union_all(sets, &mut incoming.to_vec());
-            news.push((row, ops.difference(sets, incoming, self.table.sets()[row as usize])));
-        }
-        match &mut constraint {
-            Constraint::Equivalence(classes) => self.join_classes(classes, &news, sets, ops),
-            Constraint::Choice(domains) => self.choose(domains, &news, sets, ops),
-            Constraint::None | Constraint::Best(_) => {}
-        }
-        self.constraint = constraint;
-        self.tuples != before
+    /// The order of its values, if it keeps only the best.
+    pub(crate) fn ranking(&self) -> Option<Ranking> {
+        if let Some(Constraint::Best(ranked)) = &self.constraint { Some(ranked.ranking) } else { None }
     }
 
-    fn grow(&mut self, row: u32, new: Set, sets: &Sets) {
-        let growth = i64::from(sets.len(new)) - i64::from(sets.len(self.table.sets()[row as usize]));
-        self.replace(row, new, growth);
+    /// Logs the best of the changes that have been held back. Returns whether there were any.
+    pub(crate) fn release_best(&mut self, table: &Table, sets: &Sets) -> bool {
+        let Some(Constraint::Best(ranked)) = &mut self.constraint else { return false };
+        ranked.release(table, &mut self.log, sets)
     }
+}
 
-    fn join_classes(&mut self, classes: &mut UnionFind<u32>, news: &[(u32, Set)], sets: &Sets, ops: &mut SetOps) {
-        let mut touched = Vec::new();
-        for &(row, partners) in news {
-            sets.for_each(partners, |partner| {
-                let other = self.table.row(&[partner]);
-                while classes.len() < self.table.sets().len() {
-                    classes.new_set();
-                }
-                if classes.union(row, other) || row == other {
-                    touched.extend([row, other]);
-                }
-            });
-        }
-        touched.sort_by_cached_key(|&row| classes.find_mut(row));
-        for class in touched.chunk_by(|&a, &b| classes.equiv(a, b)) {
-            let members = |&row: &u32| [self.table.sets()[row as usize], sets.single(self.table.keys().key(row)[0])];
-            let union = ops.union_all(sets, &mut class.iter().flat_map(members).collect());
-            sets.for_each(union, |member| {
-                let row = self.table.row(&[member]);
-                self.grow(row, union, sets);
-            });
-        }
+/// Each row of `groups`, with the values that it is offered and lacks.
+fn additions(groups: &Groups, writer: &Writer<'_>, sets: &Sets, ops: &mut SetOps) -> Vec<(u32, Set)> {
+    let mut additions = Vec::new();
+    for (row, incoming) in groups.iter() {
+        let offered = ops.union_all(sets, &mut incoming.to_vec());
+        additions.push((row, ops.difference(sets, offered, writer.get(row))));
     }
+    additions
+}
 
-    fn choose(&mut self, domains: &mut [(Vec<usize>, KeyMap)], news: &[(u32, Set)], sets: &Sets, ops: &mut SetOps) {
-        for &(row, candidates) in news {
-            let mut tuple = [self.table.keys().key(row), &[0]].concat();
-            let mut chosen = Vec::new();
-            sets.for_each(candidates, |value| {
-                tuple[self.table.keys().width()] = value;
-                if domains.iter().all(|(columns, taken)| taken.find(&project(&tuple, columns)).is_none()) {
-                    domains.iter_mut().for_each(|(columns, taken)| _ = taken.intern(&project(&tuple, columns)));
-                    chosen.push(value);
-                }
-            });
-            let chosen = ops.of_values(sets, &chosen);
-            self.grow(row, ops.union(sets, self.table.sets()[row as usize], chosen), sets);
-        }
-    }
-
-    /// Two tuples that agree in `columns`, if there are any.
-    pub(crate) fn find_clash(&self, columns: &[usize], sets: &Sets) -> Option<[Vec<u32>; 2]> {
-        let (mut seen, mut clash) = (KeyMap::new(columns.len()), None);
-        self.table.for_each(sets, |tuple| {
-            let known = seen.len();
-            if clash.is_none() && (seen.intern(&project(tuple, columns)) as usize) < known {
-                clash = Some(tuple.to_vec());
+fn join_classes(
+    classes: &mut UnionFind<u32>,
+    additions: &[(u32, Set)],
+    writer: &mut Writer<'_>,
+    sets: &Sets,
+    ops: &mut SetOps,
+) {
+    let mut touched = Vec::new();
+    for &(row, partners) in additions {
+        sets.for_each(partners, |partner| {
+            let other = writer.contents.table.row(&[partner]);
+            while classes.len() < writer.contents.table.sets().len() {
+                classes.new_set();
+            }
+            if classes.union(row, other) || row == other {
+                touched.extend([row, other]);
             }
         });
-        let second = clash?;
-        let mut first = None;
-        self.table.for_each(sets, |tuple| {
-            if first.is_none() && project(tuple, columns) == project(&second, columns) {
-                first = Some(tuple.to_vec());
+    }
+    touched.sort_by_cached_key(|&row| classes.find_mut(row));
+    for class in touched.chunk_by(|&a, &b| classes.equiv(a, b)) {
+        let members = |&row: &u32| [writer.get(row), sets.single(writer.contents.table.keys().key(row)[0])];
+        let union = ops.union_all(sets, &mut class.iter().flat_map(members).collect());
+        sets.for_each(union, |member| {
+            let row = writer.contents.table.row(&[member]);
+            writer.set(row, union, sets);
+        });
+    }
+}
+
+/// Adds each tuple that agrees with no earlier one in any of the `domains`.
+fn choose(
+    domains: &mut [ChoiceDomain],
+    additions: &[(u32, Set)],
+    writer: &mut Writer<'_>,
+    sets: &Sets,
+    ops: &mut SetOps,
+) {
+    for &(row, candidates) in additions {
+        let mut tuple = [writer.contents.table.keys().key(row), &[0]].concat();
+        let last = tuple.len() - 1;
+        let mut chosen = Vec::new();
+        sets.for_each(candidates, |value| {
+            tuple[last] = value;
+            if domains.iter().all(|domain| domain.taken.find(&domain.project(&tuple)).is_none()) {
+                for domain in &mut *domains {
+                    domain.taken.intern(&domain.project(&tuple));
+                }
+                chosen.push(value);
             }
         });
-        Some([first?, second])
+        let chosen = ops.of_values(sets, &chosen);
+        writer.set(row, ops.union(sets, writer.get(row), chosen), sets);
     }
 }

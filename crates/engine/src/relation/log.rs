@@ -16,6 +16,14 @@ pub(crate) struct Change {
     pub(crate) distance: u32,
 }
 
+impl Change {
+    /// Whether it is its row's first entry in a delta in which it has this position.
+    #[inline]
+    pub(crate) fn is_first_of_row(self, position: usize) -> bool {
+        self.distance as usize > position
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Log {
     /// Nothing is recorded until somebody reads.
@@ -34,8 +42,14 @@ impl Log {
         self.start + self.changes.len() as u64
     }
 
-    pub(crate) fn changes(&self) -> &[Change] {
-        &self.changes
+    /// How many entries it still holds.
+    pub(crate) fn len(&self) -> usize {
+        self.changes.len()
+    }
+
+    /// Every set that it refers to.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = Set> {
+        self.changes.iter().map(|change| change.old)
     }
 
     /// The entries from `cursor` on.
@@ -45,7 +59,8 @@ impl Log {
 
     /// The first entry of each row from `cursor` on.
     pub(crate) fn rows_since(&self, cursor: u64) -> impl Iterator<Item = &Change> {
-        self.since(cursor).iter().enumerate().filter(|(index, change)| change.distance as usize > *index).map(|it| it.1)
+        let entries = self.since(cursor).iter().enumerate();
+        entries.filter(|&(position, change)| change.is_first_of_row(position)).map(|(_, change)| change)
     }
 
     /// Returns a cursor for a reader that has seen everything so far.
@@ -55,6 +70,7 @@ impl Log {
         self.frontier
     }
 
+    /// Notes that a row has grown from the set `old`.
     #[inline]
     pub(crate) fn record(&mut self, row: u32, old: Set) {
         if !self.is_open {
@@ -65,6 +81,7 @@ impl Log {
         }
         let previous = self.latest[row as usize].wrapping_sub(self.start as u32) as usize;
         let distance = match self.changes.get(previous) {
+            // No reader has passed the row's last entry, so that one will show them this change too.
             Some(change) if change.row == row && self.start + previous as u64 >= self.frontier => return,
             Some(change) if change.row == row => (self.changes.len() - previous) as u32,
             _ => u32::MAX,
@@ -73,7 +90,7 @@ impl Log {
         self.changes.push(Change { row, old, distance });
     }
 
-    /// Drops the entries before `cursor`, if they are enough to be worth it.
+    /// Drops the entries before `cursor`, if they are at least a quarter. That pays for moving the rest.
     pub(crate) fn forget_before(&mut self, cursor: u64) {
         let count = (cursor - self.start) as usize;
         if 4 * count >= self.changes.len() {

@@ -1,121 +1,125 @@
 //! Merges derived sets into a relation: groups them by row, then takes one union for each row.
 
 use smallvec::SmallVec;
+use whither_runtime::{Contents, Groups};
 use whither_store::{Set, SetOps, Sets};
 
-use super::Relation;
-use crate::crew::Crew;
+use super::{Log, Relation};
+use crate::workers::Workers;
 
-/// How many rows ahead their sets are loaded.
-const AHEAD: usize = 4;
+/// How many loop iterations one union is taken to be worth, in deciding whether to share a merge between threads.
+pub(crate) const MERGE_WORK: u64 = 4;
+/// Into how many parts a shared merge is cut for each thread, since rows differ much in their cost.
+const PARTS_PER_THREAD: usize = 8;
+/// How many rows ahead their sets are loaded, and how many sets of each. A processor can wait for only a few dozen
+/// loads at once, so more would not help.
+const ROWS_AHEAD: usize = 4;
+const SETS_AHEAD: usize = 8;
 
-/// Pending sets, grouped by row.
-pub(super) struct Groups {
-    /// Each row in ascending order, with the end of its part of `sets`.
-    rows: Vec<(u32, u32)>,
-    sets: Vec<Set>,
-}
-
-impl Groups {
-    pub(super) fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    pub(super) fn get(&self, index: usize) -> (u32, &[Set]) {
-        let start = index.checked_sub(1).map_or(0, |before| self.rows[before].1);
-        let (row, end) = self.rows[index];
-        (row, &self.sets[start as usize..end as usize])
-    }
+/// A row's set after a merge.
+#[derive(Clone, Copy, Default)]
+struct Combined {
+    set: Set,
+    /// How many more elements it has than before.
+    growth: i64,
 }
 
 impl Relation {
-    /// Adds the pending sets, or removes them. Returns whether anything changed.
-    pub(crate) fn merge(&mut self, removes: bool, sets: &Sets, crew: &Crew) -> bool {
-        if self.pending.is_empty() {
+    /// Adds the pending sets of `contents`, or removes them. Returns whether readers have anything new to see.
+    pub(crate) fn merge(&mut self, contents: &mut Contents, removes: bool, sets: &Sets, workers: &Workers) -> bool {
+        if contents.pending() == 0 {
             return false;
         }
-        let groups = self.group();
-        if !removes && self.is_constrained() {
-            return crew.with(|worker| self.merge_constrained(&groups, sets, &mut worker.ops));
+        let groups = contents.take_pending();
+        if !removes && let Some(constraint) = &mut self.constraint {
+            let mut writer = Writer { contents, log: &mut self.log };
+            return workers.with(|worker| constraint.merge(&groups, &mut writer, sets, &mut worker.ops));
         }
-        let current = self.table.sets();
-        let combine = |ops: &mut SetOps, first: usize, results: &mut [(Set, i64)]| {
-            let mut parts = Vec::new();
-            for (index, result) in (first..).zip(results) {
-                if index + AHEAD < groups.len() {
-                    let (row, incoming) = groups.get(index + AHEAD);
-                    incoming.iter().take(8).chain([&current[row as usize]]).for_each(|&set| sets.prefetch(set));
-                }
-                let (row, incoming) = groups.get(index);
-                let old = current[row as usize];
-                let new = match *incoming {
-                    [only] if !removes => ops.union(sets, old, only),
-                    _ => {
-                        parts.clear();
-                        parts.extend_from_slice(incoming);
-                        let all = ops.union_all(sets, &mut parts);
-                        if removes { ops.difference(sets, old, all) } else { ops.union(sets, old, all) }
-                    }
-                };
-                *result = (new, if new == old { 0 } else { i64::from(sets.len(new)) - i64::from(sets.len(old)) });
-            }
-        };
-        let mut results = vec![(Set::EMPTY, 0); groups.len()];
-        let work = (4 * groups.len() + groups.sets.len()) as u64;
-        let size = if crew.shares(work) { groups.len().div_ceil(8 * crew.len()) } else { usize::MAX };
-        crew.each(&mut results.chunks_mut(size).enumerate().collect::<SmallVec<[_; 1]>>(), work, |(index, chunk)| {
-            crew.with(|worker| combine(&mut worker.ops, *index * size, chunk))
+        let mut results = vec![Combined::default(); groups.row_count()];
+        let work = MERGE_WORK * groups.row_count() as u64 + groups.set_count() as u64;
+        let part_count = if workers.is_worth_sharing(work) { PARTS_PER_THREAD * workers.len() } else { 1 };
+        let length = groups.row_count().div_ceil(part_count);
+        let mut parts: SmallVec<[_; 1]> = results.chunks_mut(length).enumerate().collect();
+        let combiner = Combiner { groups: &groups, current: contents.table.sets(), removes, sets };
+        workers.each(&mut parts, work, |(number, part)| {
+            workers.with(|worker| combiner.combine(*number * length, part, &mut worker.ops));
         });
-        let mut changed = false;
-        for (&(row, _), (new, growth)) in groups.rows.iter().zip(results).filter(|(_, result)| result.1 != 0) {
-            self.replace(row, new, growth);
-            changed = true;
+        drop(parts);
+
+        let mut writer = Writer { contents, log: &mut self.log };
+        let mut has_changed = false;
+        for ((row, _), Combined { set, growth }) in groups.iter().zip(results) {
+            if growth != 0 {
+                writer.replace(row, set, growth);
+                has_changed = true;
+            }
         }
-        changed
+        has_changed
+    }
+}
+
+/// Computes the new sets of rows, without changing the table.
+struct Combiner<'a> {
+    groups: &'a Groups,
+    current: &'a [Set],
+    removes: bool,
+    sets: &'a Sets,
+}
+
+impl Combiner<'_> {
+    /// Fills `results` for the groups from `first` on.
+    fn combine(&self, first: usize, results: &mut [Combined], ops: &mut SetOps) {
+        let Self { groups, current, removes, sets } = *self;
+        let mut parts = Vec::new();
+        for (position, result) in (first..).zip(results) {
+            if position + ROWS_AHEAD < groups.row_count() {
+                let (row, incoming) = groups.get(position + ROWS_AHEAD);
+                for &set in incoming.iter().take(SETS_AHEAD) {
+                    sets.prefetch(set);
+                }
+                sets.prefetch(current[row as usize]);
+            }
+            let (row, incoming) = groups.get(position);
+            let all = if let [only] = *incoming {
+                only
+            } else {
+                parts.clear();
+                parts.extend_from_slice(incoming);
+                ops.union_all(sets, &mut parts)
+            };
+            let old = current[row as usize];
+            let set = if removes { ops.difference(sets, old, all) } else { ops.union(sets, old, all) };
+            let growth = if set == old { 0 } else { i64::from(sets.len(set)) - i64::from(sets.len(old)) };
+            *result = Combined { set, growth };
+        }
+    }
+}
+
+/// Changes the rows of a table, and keeps its size, log and history in step.
+pub(super) struct Writer<'a> {
+    pub(super) contents: &'a mut Contents,
+    log: &'a mut Log,
+}
+
+impl Writer<'_> {
+    /// The set of a row.
+    pub(super) fn get(&self, row: u32) -> Set {
+        self.contents.table.sets()[row as usize]
+    }
+
+    /// Gives a row another set.
+    pub(super) fn set(&mut self, row: u32, new: Set, sets: &Sets) {
+        self.replace(row, new, i64::from(sets.len(new)) - i64::from(sets.len(self.get(row))));
     }
 
     /// Gives a row a set that has `growth` more elements than its old one.
     #[inline]
-    pub(super) fn replace(&mut self, row: u32, new: Set, growth: i64) {
-        let old = std::mem::replace(&mut self.table.sets_mut()[row as usize], new);
-        self.tuples = self.tuples.saturating_add_signed(growth);
+    fn replace(&mut self, row: u32, new: Set, growth: i64) {
+        let old = std::mem::replace(&mut self.contents.table.sets_mut()[row as usize], new);
+        self.contents.size = self.contents.size.saturating_add_signed(growth);
         if growth > 0 {
             self.log.record(row, old);
-            self.history.record(row, old, new);
+            self.contents.history.record(row, old, new);
         }
-    }
-
-    /// Gives new keys their rows, and does a counting sort that touches only the rows concerned.
-    pub(super) fn group(&mut self) -> Groups {
-        let (mut pending, width) = (std::mem::take(&mut self.pending), self.table.keys().width());
-        for output in &mut pending {
-            let misses = output.misses.iter().enumerate();
-            let key = |miss: usize| &output.missed_keys[miss * width..][..width];
-            output.hits.extend(misses.map(|(miss, &set)| (self.table.row(key(miss)), set)));
-        }
-        let hits = || pending.iter().flat_map(|output| &output.hits);
-        self.counts.resize(self.table.sets().len(), 0);
-        let mut rows: Vec<(u32, u32)> = Vec::new();
-        for &(row, _) in hits() {
-            let count = &mut self.counts[row as usize];
-            if *count == 0 {
-                rows.push((row, 0));
-            }
-            *count += 1;
-        }
-        rows.sort_unstable_by_key(|entry| entry.0);
-        let mut total = 0;
-        for (row, end) in &mut rows {
-            *end = total + std::mem::replace(&mut self.counts[*row as usize], total);
-            total = *end;
-        }
-        let mut sets = vec![Set::EMPTY; total as usize];
-        for &(row, set) in hits() {
-            let next = &mut self.counts[row as usize];
-            sets[*next as usize] = set;
-            *next += 1;
-        }
-        rows.iter().for_each(|&(row, _)| self.counts[row as usize] = 0);
-        Groups { rows, sets }
     }
 }

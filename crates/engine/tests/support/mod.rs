@@ -3,10 +3,12 @@
 #![allow(dead_code)]
 
 use fastrand::Rng;
-use whither_compiler::ir::{DirectiveKind, Program};
+use whither_compiler::ir::Program;
 use whither_compiler::plan::Shortcuts;
-use whither_engine::{Engine, Options};
+use whither_engine::{Native, Options};
+use whither_runtime::{Database, Evaluator};
 use whither_testkit::programs;
+pub use whither_testkit::programs::outputs;
 use whither_testkit::reference::Relations;
 
 /// A way to run a program.
@@ -57,7 +59,7 @@ impl Way {
             code_bytes: pick(rng, [Some(0), Some(1 << 14), None, None, None, None]),
             rounds: mostly(rng),
             slack: pick(rng, [0, usual.slack, u64::MAX]),
-            shortcuts: Shortcuts { chases: mostly(rng), gathers: mostly(rng), skips_repeats: mostly(rng) },
+            shortcuts: Shortcuts { closes_rows: mostly(rng), gathers: mostly(rng), skips_repeats: mostly(rng) },
             skews: mostly(rng),
             assumes_skew: rng.bool(),
             ranks: mostly(rng),
@@ -74,24 +76,17 @@ impl Way {
         [Self::plain(), Self::compiled(), Self::random(&mut Rng::with_seed(seed))]
     }
 
-    /// The engine after it has run `program`.
-    pub fn evaluate(&self, program: Program) -> Engine {
-        let mut engine = Engine::new(program, self.options.clone());
+    /// The database of `program`, after it has run.
+    pub fn evaluate(&self, program: Program) -> Database {
+        let mut database = Database::new(program, Default::default());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().unwrap();
-        pool.install(|| engine.run(&mut ())).unwrap();
-        engine
+        pool.install(|| Native::new(self.options.clone()).run(&mut database, &mut ())).unwrap();
+        database
     }
 }
 
 pub fn compile(text: &str) -> Program {
     programs::compile(text, None)
-}
-
-pub fn outputs(engine: &Engine) -> Relations {
-    let outputs = engine.program().relations.iter().enumerate().filter(|(_, it)| it.has(DirectiveKind::Output));
-    outputs
-        .map(|(id, it)| (it.name.clone(), programs::tuples(it, engine.table(id), engine.sets(), engine.values())))
-        .collect()
 }
 
 pub fn run(program: Program, way: &Way) -> Relations {
