@@ -59,10 +59,10 @@ fn solve<P: Package>(package: &P) -> (f64, usize) {
     let mut all = relation(package, &[&from[..], &objects].concat(), sites.collect());
     let cube = relation(package, &from, vec![u64::MAX]);
 
-    let (start, mut news) = (Instant::now(), all.clone());
-    while news != package.constant(false) {
-        news = package.minus(&package.image(&edges, &news, &cube), &all);
-        all = package.or(&all, &news);
+    let (start, mut delta) = (Instant::now(), all.clone());
+    while delta != package.constant(false) {
+        delta = package.minus(&package.image(&edges, &delta, &cube), &all);
+        all = package.or(&all, &delta);
     }
     (start.elapsed().as_secs_f64(), package.nodes(&all))
 }

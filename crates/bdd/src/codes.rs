@@ -69,7 +69,9 @@ impl Codes {
             large.sort_by_key(|&(set, uses)| (std::cmp::Reverse(uses * u64::from(sets.len(set))), sets.bounds(set)));
             values = cluster(&values, &large.iter().take(MAX_SETS).map(|it| it.0).collect::<Vec<_>>(), sets);
         }
-        values.into_iter().for_each(|value| _ = self.encode(value));
+        for value in values {
+            self.encode(value);
+        }
     }
 }
 

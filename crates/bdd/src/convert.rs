@@ -62,8 +62,10 @@ impl Space {
 
     /// Parts the tuples with these indexes by the first level's bit, and goes on with each part.
     fn build(&self, levels: &[(u32, Level)], tuples: &Tuples, indexes: &mut [usize], rests: &[Bdd]) -> Done {
-        let Some((&(level, Level { column, bit }), below)) = levels.split_first().filter(|_| !indexes.is_empty())
-        else {
+        if indexes.is_empty() {
+            return Ok(self.none.clone());
+        }
+        let Some((&(level, Level { column, bit }), below)) = levels.split_first() else {
             let mut found = indexes.iter().map(|&index| rests.get(index).unwrap_or(&self.all));
             let first = found.next().unwrap_or(&self.none).clone();
             return Ok(found.try_fold(first, |sum, rest| sum.or(rest))?);

@@ -137,7 +137,9 @@ impl Numbering {
         let (mut edges, mut incoming) = (Vec::new(), vec![Vec::new(); components.len()]);
         for edge in graph.raw_edges() {
             let [from, to] = [edge.source(), edge.target()].map(|node| component_of[node.index()]);
-            incoming[to].extend((from != to).then_some(edges.len()));
+            if from != to {
+                incoming[to].push(edges.len());
+            }
             let (start, len) = (BigUint::ZERO, BigUint::ZERO);
             edges.push(Edge {
                 label: edge.weight,

@@ -211,7 +211,8 @@ impl Planner<'_> {
                 match (self.constants[a], self.constants[b]) {
                     (None, Some(value)) => Some(Circuit::Is(a, value, holds)),
                     (Some(value), None) => Some(Circuit::Is(b, value, holds)),
-                    _ => are_apart(a, b).then_some(Circuit::Same(a, b, holds)),
+                    _ if are_apart(a, b) => Some(Circuit::Same(a, b, holds)),
+                    _ => None,
                 }
             }
             Literal::Compare(test, a, b) if is_integer(a) && repr(a) == repr(b) => {
@@ -223,12 +224,14 @@ impl Planner<'_> {
                 match (number(low), number(high)) {
                     (None, Some(end)) => Some(Circuit::Between(low, i64::MIN, end + i64::from(or_equal))),
                     (Some(start), None) => Some(Circuit::Between(high, start + i64::from(!or_equal), i64::MAX)),
-                    _ => are_apart(a, b).then_some(Circuit::Less(low, high, or_equal)),
+                    _ if are_apart(a, b) => Some(Circuit::Less(low, high, or_equal)),
+                    _ => None,
                 }
             }
             Literal::Apply { function: Function::Operator(operator), ref arguments, result } if is_integer(result) => {
-                let sum =
-                    |from: Var, amount: u32| are_apart(from, result).then_some(Circuit::Sum(from, result, amount));
+                let sum = |from: Var, amount: u32| {
+                    if are_apart(from, result) { Some(Circuit::Sum(from, result, amount)) } else { None }
+                };
                 match (operator, &arguments[..]) {
                     (Operator::Add, &[a, b] | &[b, a]) if is_free(a) => sum(a, self.constants[b]?),
                     (Operator::Subtract, &[a, b]) => sum(a, self.constants[b]?.wrapping_neg()),

@@ -38,7 +38,7 @@ impl Given {
         let (mut calculator, program) = (Calculator::default(), database.program());
         let own: Vec<RelationId> = strata.iter().flat_map(|&it| program.strata[it].relations.clone()).collect();
         let mut read: Vec<RelationId> =
-            evaluation.planned().flat_map(|it| it.0.1.reads()).map(|it| it.relation).collect();
+            evaluation.planned().flat_map(|((_, rule), _)| rule.reads()).map(|it| it.relation).collect();
         read.sort_unstable();
         read.dedup();
         read.retain(|relation| !own.contains(relation));

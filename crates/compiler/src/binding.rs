@@ -16,7 +16,7 @@ pub(crate) fn needs(literal: &Literal, bound: impl Fn(Var) -> bool) -> Option<Ve
         Literal::Construct { fields, .. } => fields.clone(),
         Literal::Nested(nested) => nested.inputs.clone(),
     };
-    needed.iter().all(|&variable| bound(variable)).then_some(needed)
+    if needed.iter().all(|&variable| bound(variable)) { Some(needed) } else { None }
 }
 
 /// Marks in `bound` all that `body` binds. Returns the positions of the literals that can be

@@ -466,7 +466,10 @@ impl Literal {
     pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         match self {
             Self::Atom(atom) | Self::Size(atom) => atom.arguments.iter_mut().for_each(&mut *visit),
-            Self::Compare(_, left, right) => [left, right].into_iter().for_each(&mut *visit),
+            Self::Compare(_, left, right) => {
+                visit(left);
+                visit(right);
+            }
             Self::Constant(variable, _) => visit(variable),
             Self::Apply { arguments: parts, result: whole, .. }
             | Self::Construct { fields: parts, term: whole, .. } => {
@@ -508,14 +511,18 @@ impl Literal {
 pub fn walk<'a>(body: &'a [Literal], visit: &mut dyn FnMut(&'a Literal)) {
     for literal in body {
         visit(literal);
-        literal.bodies().into_iter().for_each(|inner| walk(inner, visit));
+        for inner in literal.bodies() {
+            walk(inner, visit);
+        }
     }
 }
 
 pub(crate) fn walk_mut(body: &mut [Literal], visit: &mut dyn FnMut(&mut Literal)) {
     for literal in body {
         visit(literal);
-        literal.bodies_mut().into_iter().for_each(|inner| walk_mut(inner, visit));
+        for inner in literal.bodies_mut() {
+            walk_mut(inner, visit);
+        }
     }
 }
 

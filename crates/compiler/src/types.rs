@@ -193,7 +193,10 @@ impl Types {
         open: &mut Vec<&'a str>,
         errors: &mut Vec<Diagnostic>,
     ) {
-        let Some(&(head, definition)) = declarations.get(name).filter(|_| !self.names.contains_key(name)) else {
+        if self.names.contains_key(name) {
+            return;
+        }
+        let Some(&(head, definition)) = declarations.get(name) else {
             return;
         };
         let span = head.name.span;
@@ -242,7 +245,7 @@ impl Types {
         let count = self.scalars.len();
         self.scalars.iter_mut().for_each(|scalar| scalar.covers.grow(count));
         for index in 0..count {
-            let mut above = self.scalars[index].members.is_empty().then_some(index);
+            let mut above = if self.scalars[index].members.is_empty() { Some(index) } else { None };
             while let Some(scalar) = above {
                 self.scalars[scalar].covers.insert(index);
                 above = self.scalars[scalar].base;

@@ -44,14 +44,14 @@ impl Cluster {
                 if missing < self.process { call(&self.addresses[missing]) } else { listener.accept().map(|it| it.0) };
             match stream.and_then(|stream| Ok((self.greet(&stream, rules, deadline)?, stream))) {
                 Ok(([MARK, count, process, theirs], stream)) => {
-                    let slot =
-                        sockets.get_mut(process as usize).filter(|it| it.is_none() && process as usize != self.process);
-                    let Some(slot) = slot.filter(|_| count as usize == self.addresses.len()) else {
+                    let is_free =
+                        process as usize != self.process && matches!(sockets.get(process as usize), Some(None));
+                    if !is_free || count as usize != self.addresses.len() {
                         return Err(format!(
                             "a process says that it is number {process} of {count}; each needs its own number, and the same hosts"
                         ));
-                    };
-                    *slot = Some(stream);
+                    }
+                    sockets[process as usize] = Some(stream);
                     if theirs != rules {
                         difference = Some(format!(
                             "{} has other rules, or another version of whither",

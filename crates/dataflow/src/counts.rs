@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use whither_store::Set;
 
-use crate::packs::Packs;
+use crate::bundles::Bundles;
 
-impl Packs {
+impl Bundles {
     /// The elements whose counts add up to each number but 0, among those of `within`.
     fn by_count(&mut self, parts: &[(Set, isize)], within: Set) -> Vec<(Set, isize)> {
         let mut counts = Vec::with_capacity(self.sets.len(within) as usize);

@@ -28,7 +28,8 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
         let busiest = components.iter().filter_map(|members| {
             let degree = |it, way| reads.neighbors_directed(it, way).filter(|other| members.contains(other)).count();
             let weight = |it| (reads.contains_edge(it, it), degree(it, Incoming) * degree(it, Outgoing));
-            members.iter().map(|&it| (weight(it), it)).max().filter(|it| it.0.1 > 0).map(|it| it.1)
+            let ((_, ways_through), relation) = members.iter().map(|&it| (weight(it), it)).max()?;
+            if ways_through > 0 { Some(relation) } else { None }
         });
         let busiest: Vec<RelationId> = busiest.collect();
         if busiest.is_empty() {
@@ -36,7 +37,9 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
         }
         for relation in busiest {
             let readers: Vec<RelationId> = reads.neighbors_directed(relation, Incoming).collect();
-            readers.into_iter().for_each(|it| _ = reads.remove_edge(it, relation));
+            for reader in readers {
+                reads.remove_edge(reader, relation);
+            }
             fed_back.push(relation);
         }
     }

@@ -1,6 +1,6 @@
-//! Makes a relation of what its rules derive: each tuple once, with the last column [packed](crate::packs).
+//! Makes a relation of what its rules derive: each tuple once, with the last column [bundled](crate::bundles).
 //!
-//! A *key* is all columns but the packed one. Where none is packed, the key is the whole tuple, and its only value is 0.
+//! A *key* is all columns but the bundled one. Where none is bundled, the key is the whole tuple, and its only value is 0.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ use timely::dataflow::operators::generic::builder_rc::OperatorBuilder;
 use timely::dataflow::operators::{Capability, Operator};
 use whither_store::Repr;
 
-use crate::exchange::{owner, with_packs};
+use crate::exchange::{owner, with_bundles};
 use crate::ids::Ids;
 use crate::ledger::{Change, Changing, Growing, Ledger};
 use crate::{Row, Rows, Time};
@@ -35,8 +35,8 @@ pub(crate) fn joined(front: &[u64], last: u64) -> Row {
 #[derive(Clone)]
 pub(crate) struct Distinct {
     ids: Rc<RefCell<Ids>>,
-    /// The type of the last column, if it is to be packed.
-    packed: Option<Repr>,
+    /// The type of the last column, if it is to be bundled.
+    bundled: Option<Repr>,
     ledger: Rc<RefCell<dyn Ledger>>,
     rounds: Range<u32>,
 }
@@ -61,7 +61,7 @@ impl Distinct {
     /// A recursive relation has `rounds`, and then [`Self::at_end`] must be called.
     pub(crate) fn new(
         ids: &Rc<RefCell<Ids>>,
-        packed: Option<Repr>,
+        bundled: Option<Repr>,
         is_incremental: bool,
         rounds: Option<Range<u32>>,
     ) -> Self {
@@ -69,17 +69,17 @@ impl Distinct {
             true => Rc::new(RefCell::new(Changing::new(rounds.is_some()))),
             false => Rc::new(RefCell::new(Growing::default())),
         };
-        ids.borrow_mut().packs.keep_sets_of(Rc::downgrade(&ledger) as _);
-        Self { ids: ids.clone(), packed, ledger, rounds: rounds.unwrap_or(0..u32::MAX) }
+        ids.borrow_mut().bundles.keep_sets_of(Rc::downgrade(&ledger) as _);
+        Self { ids: ids.clone(), bundled, ledger, rounds: rounds.unwrap_or(0..u32::MAX) }
     }
 
     fn key<'a>(&self, row: &'a [u64]) -> &'a [u64] {
-        if self.packed.is_some() { front(row) } else { row }
+        if self.bundled.is_some() { front(row) } else { row }
     }
 
     fn emit(&self, ids: &mut Ids, key: &[u64], change: Change, give: &mut dyn FnMut(Row, isize)) {
         for (set, count) in [(change.added, 1), (change.removed, -1)].into_iter().filter(|it| !it.0.is_empty()) {
-            let last = self.packed.and_then(|repr| ids.pack(repr, set));
+            let last = self.bundled.and_then(|repr| ids.bundle(repr, set));
             give(key.iter().copied().chain(last).collect(), count);
         }
     }
@@ -87,8 +87,8 @@ impl Distinct {
     /// Each tuple of the rows once, in a round that has it or a later one.
     pub(crate) fn of<'scope>(&self, rows: Rows<'scope>) -> Rows<'scope> {
         let (processes, traffic) = (rows.scope().peers(), self.ids.borrow().traffic.clone());
-        let rows = match self.packed {
-            Some(_) => with_packs(rows, &self.ids, move |row| owner(front(row), processes)),
+        let rows = match self.bundled {
+            Some(_) => with_bundles(rows, &self.ids, move |row| owner(front(row), processes)),
             None => rows,
         };
         let (this, router, mut waiting) = (self.clone(), self.clone(), BTreeMap::new());
@@ -125,9 +125,9 @@ impl Distinct {
         }
         let mut visit = |key: &[u64], rows: &[(Row, isize)]| {
             let mut open =
-                |row: &Row| ids.open(self.packed.unwrap_or(Repr::Number), row.get(key.len()).copied().unwrap_or(0));
+                |row: &Row| ids.open(self.bundled.unwrap_or(Repr::Number), row.get(key.len()).copied().unwrap_or(0));
             let parts: Vec<_> = rows.iter().map(|(row, count)| (open(row), *count)).collect();
-            let (change, next) = ledger.enter(&mut ids.packs, key, now.inner, &parts);
+            let (change, next) = ledger.enter(&mut ids.bundles, key, now.inner, &parts);
             self.emit(ids, key, change, give);
             if let Some(time) = next.map(|round| Time::new(now.outer, round)) {
                 waiting_at(later, time, &|| capability.delayed(&time)).keys.insert(key.into());
@@ -156,10 +156,12 @@ impl Distinct {
                 while let Some(capability) = next.take_if(|it| !frontiers[0].less_than(it.time())) {
                     let (ids, time, mut output) = (&mut *self.ids.borrow_mut(), *capability.time(), output.activate());
                     let mut session = output.session(&capability);
-                    for (key, change) in self.ledger.borrow_mut().close(&mut ids.packs) {
+                    for (key, change) in self.ledger.borrow_mut().close(&mut ids.bundles) {
                         self.emit(ids, &key, change, &mut |row, count| session.give((row, time, count)));
                     }
-                    next = (!frontiers[0].is_empty()).then(|| capability.delayed(&Time::new(time.outer + 1, end)));
+                    if !frontiers[0].is_empty() {
+                        next = Some(capability.delayed(&Time::new(time.outer + 1, end)));
+                    }
                 }
             }
         });

@@ -16,10 +16,10 @@ use whither_compiler::ids::{IdSlice, IdVec};
 use whither_compiler::ir::RelationId;
 use whither_store::{Repr, Set};
 
-use crate::exchange::with_packs;
+use crate::bundles::Roots;
+use crate::exchange::with_bundles;
 use crate::graph::Graph;
 use crate::ids::Ids;
-use crate::packs::Roots;
 use crate::{Row, Rows};
 
 /// The tuples of a relation that have arrived.
@@ -48,7 +48,7 @@ impl Tuples {
             let repr = reprs.last().copied().unwrap_or(Repr::Number);
             let mut parts = vec![(*values, 1)];
             parts.extend(group.iter().map(|(row, count)| (ids.open(repr, row.last().copied().unwrap_or(0)), *count)));
-            *values = ids.packs.present(&parts);
+            *values = ids.bundles.present(&parts);
         }
     }
 }
@@ -109,7 +109,7 @@ impl Inlet {
         is_incremental: bool,
     ) -> Self {
         let (mut inlet, program) = (Self::new(), ids.borrow().database.program().clone());
-        derived.tuples.iter().for_each(|it| ids.borrow_mut().packs.keep_sets_of(Rc::downgrade(it) as _));
+        derived.tuples.iter().for_each(|it| ids.borrow_mut().bundles.keep_sets_of(Rc::downgrade(it) as _));
         let (count, all) = (program.relations.len(), Vec::from_iter(program.strata.keys()));
         worker.dataflow::<u32, _, _>(|outer| {
             let input = inlet.input.to_collection(outer);
@@ -125,9 +125,9 @@ impl Inlet {
                     let source = graph.source(relation, false);
                     // Every process supplies what is demanded, so each needs all of the demand.
                     let arriving = match program.relations.iter().any(|it| it.demand == Some(relation)) {
-                        true => graph.rows(source.unpacked()).inner.broadcast(),
+                        true => graph.rows(source.unbundled()).inner.broadcast(),
                         false if ids.borrow().database.is_read_after(relation, &all) => {
-                            with_packs(graph.rows(source), ids, |_| 0).inner.exchange(|_| 0)
+                            with_bundles(graph.rows(source), ids, |_| 0).inner.exchange(|_| 0)
                         }
                         false => return graph.rows(source),
                     };

@@ -19,8 +19,8 @@ use timely::dataflow::operators::Exchange;
 use timely::dataflow::operators::vec::{Broadcast, Map};
 use whither_store::Repr;
 
+use crate::bundles::BUNDLE;
 use crate::ids::{Definition, Ids};
-use crate::packs::PACK;
 use crate::{Row, Rows, Time};
 
 /// Rows as a map from some columns to the others.
@@ -84,8 +84,8 @@ pub(crate) fn with_values<'scope>(rows: Rows<'scope>, reprs: Vec<Repr>, ids: Rc<
     after_learning(rows, definitions.broadcast(), learner)
 }
 
-/// Sends the packs of each row to the process that `route` will send the row to.
-pub(crate) fn with_packs<'scope>(
+/// Sends the bundles of each row to the process that `route` will send the row to.
+pub(crate) fn with_bundles<'scope>(
     rows: Rows<'scope>,
     ids: &Rc<RefCell<Ids>>,
     route: impl Fn(&Row) -> u64 + 'static,
@@ -96,24 +96,25 @@ pub(crate) fn with_packs<'scope>(
     }
     let (mut sent, teacher) = (FxHashMap::default(), ids.clone());
     let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
-        let packs = row.iter().filter(|&it| it & PACK != 0).map(|&it| (route(&row), it));
-        let unsent = packs.filter(|&it| it.0 != process && is_unsent(&mut sent, it, time));
-        Vec::from_iter(unsent.map(|(to, pack)| (to, teacher.borrow_mut().define_pack(pack))))
+        let bundles = row.iter().filter(|&it| it & BUNDLE != 0).map(|&it| (route(&row), it));
+        let unsent = bundles.filter(|&it| it.0 != process && is_unsent(&mut sent, it, time));
+        Vec::from_iter(unsent.map(|(to, bundle)| (to, teacher.borrow_mut().define_bundle(bundle))))
     });
     after_learning(rows, definitions.exchange(|it| it.0).map(|it| it.1), ids.clone())
 }
 
-/// The columns of `key` must hold no packs.
+/// The columns of `key` must hold no bundles.
 pub(crate) fn index<'scope>(
     rows: Rows<'scope>,
     key: Vec<usize>,
-    has_packs: bool,
+    has_bundles: bool,
     ids: &Rc<RefCell<Ids>>,
 ) -> Index<'scope> {
     let (processes, columns) = (rows.scope().peers(), key.clone());
     let key_of = move |row: &Row| columns.iter().map(|&it| row[it]).collect::<Row>();
-    let (key_of_pack, traffic) = (key_of.clone(), ids.borrow().traffic.clone());
-    let rows = if has_packs { with_packs(rows, ids, move |row| owner(&key_of_pack(row), processes)) } else { rows };
+    let (key_of_bundle, traffic) = (key_of.clone(), ids.borrow().traffic.clone());
+    let rows =
+        if has_bundles { with_bundles(rows, ids, move |row| owner(&key_of_bundle(row), processes)) } else { rows };
     let split = move |row: Row| {
         (key_of(&row), (0..row.len()).filter(|it| !key.contains(it)).map(|it| row[it]).collect::<Row>())
     };

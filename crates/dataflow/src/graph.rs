@@ -34,13 +34,13 @@ pub(crate) struct Source {
     /// The size of each row in place of its last column.
     is_size: bool,
     is_complete: bool,
-    /// Whether the last column may hold packs.
-    pub(crate) is_packed: bool,
+    /// Whether the last column may hold bundles.
+    pub(crate) is_bundled: bool,
 }
 
 impl Source {
-    pub(crate) fn unpacked(self) -> Self {
-        Self { is_packed: false, ..self }
+    pub(crate) fn unbundled(self) -> Self {
+        Self { is_bundled: false, ..self }
     }
 }
 
@@ -79,8 +79,8 @@ impl Parts<'_, '_> {
         self.rules.iter().filter(move |it| it.rule.head.relation == relation)
     }
 
-    /// The type of the last column, if it is packed. Of an only column, all tuples would meet in one process.
-    fn packed(&self, relation: RelationId) -> Option<Repr> {
+    /// The type of the last column, if it is bundled. Of an only column, all tuples would meet in one process.
+    fn bundled(&self, relation: RelationId) -> Option<Repr> {
         self.program.relations[relation].columns.iter().skip(1).next_back().map(|it| it.1)
     }
 }
@@ -131,20 +131,20 @@ impl<'scope> Graph<'scope> {
 
     /// What a relation is given or its rules derive, with repeats.
     fn derivations(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) -> Rows<'scope> {
-        let (mut all, may_pack) = (Vec::from_iter(parts.given[relation].clone()), parts.packed(relation).is_some());
+        let (mut all, may_bundle) = (Vec::from_iter(parts.given[relation].clone()), parts.bundled(relation).is_some());
         for derivation in parts.rules_of(relation) {
             let rule = &derivation.rule;
-            all.push(Chain::new(self, derivation.clone()).solve(&rule.body, &rule.head.arguments, may_pack));
+            all.push(Chain::new(self, derivation.clone()).solve(&rule.body, &rule.head.arguments, may_bundle));
         }
         if all.len() == 1 { all.remove(0) } else { concatenate(self.unit.scope(), all) }
     }
 
     fn straight(&mut self, parts: &Parts<'_, 'scope>, relation: RelationId) {
-        let (all, packed) = (self.derivations(parts, relation), parts.packed(relation));
+        let (all, bundled) = (self.derivations(parts, relation), parts.bundled(relation));
         let has_no_repeats = parts.given[relation].is_none()
             && matches!(Vec::from_iter(parts.rules_of(relation))[..], [only] if keeps_all_values(&only.rule));
-        let rows = if has_no_repeats { all } else { self.distinct(packed, None).of(all) };
-        self.complete(relation, rows, packed.is_some());
+        let rows = if has_no_repeats { all } else { self.distinct(bundled, None).of(all) };
+        self.complete(relation, rows, bundled.is_some());
     }
 
     fn recursive(&mut self, parts: &Parts<'_, 'scope>, cut: &Cut, rounds: Range<u32>) {
@@ -152,7 +152,7 @@ impl<'scope> Graph<'scope> {
             relation,
             is_size: false,
             is_complete: false,
-            is_packed: parts.packed(relation).is_some(),
+            is_bundled: parts.bundled(relation).is_some(),
         };
         let (mut variables, mut ends) = (FxHashMap::default(), Vec::new());
         for &relation in &cut.fed_back {
@@ -161,7 +161,7 @@ impl<'scope> Graph<'scope> {
             variables.insert(relation, variable);
         }
         for &relation in &cut.order {
-            let distinct = self.distinct(parts.packed(relation), Some(rounds.clone()));
+            let distinct = self.distinct(parts.bundled(relation), Some(rounds.clone()));
             let delta = distinct.of(self.derivations(parts, relation));
             match variables.remove(&relation) {
                 Some(variable) => variable.set(delta.clone()),
@@ -170,21 +170,21 @@ impl<'scope> Graph<'scope> {
             ends.push((relation, distinct.at_end(delta)));
         }
         for (relation, rows) in ends {
-            self.complete(relation, rows, source(relation).is_packed);
+            self.complete(relation, rows, source(relation).is_bundled);
         }
     }
 
-    pub(crate) fn distinct(&self, packed: Option<Repr>, rounds: Option<Range<u32>>) -> Distinct {
-        Distinct::new(&self.ids, packed, self.is_incremental, rounds)
+    pub(crate) fn distinct(&self, bundled: Option<Repr>, rounds: Option<Range<u32>>) -> Distinct {
+        Distinct::new(&self.ids, bundled, self.is_incremental, rounds)
     }
 
-    fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, is_packed: bool) {
+    fn complete(&mut self, relation: RelationId, rows: Rows<'scope>, is_bundled: bool) {
         let (sizes, ids) = (self.sizes.clone(), self.ids.clone());
         let counted = rows.inspect(move |(row, _, change)| {
             let weight = row.last().map_or(1, |&it| ids.borrow_mut().weight(it));
             sizes[relation.index()].update(|size| size + (change * weight) as i64);
         });
-        self.offer(Source { relation, is_size: false, is_complete: true, is_packed }, counted);
+        self.offer(Source { relation, is_size: false, is_complete: true, is_bundled }, counted);
     }
 
     fn offer(&mut self, source: Source, rows: Rows<'scope>) {
@@ -210,7 +210,7 @@ impl<'scope> Graph<'scope> {
 
     pub(crate) fn source(&self, relation: RelationId, is_size: bool) -> Source {
         let latest = self.latest[&relation];
-        Source { is_size, is_packed: latest.is_packed && !is_size, ..latest }
+        Source { is_size, is_bundled: latest.is_bundled && !is_size, ..latest }
     }
 
     pub(crate) fn rows(&mut self, source: Source) -> Rows<'scope> {
@@ -222,7 +222,7 @@ impl<'scope> Graph<'scope> {
                 reduce(self.settled(self.project(tuples, width)), width, Box::new(size))
             } else {
                 tuples.flat_map(move |row| {
-                    let values = ids.borrow_mut().unpack(row[width]);
+                    let values = ids.borrow_mut().unbundle(row[width]);
                     values.into_iter().map(move |last| joined(front(&row), last))
                 })
             };
@@ -235,7 +235,7 @@ impl<'scope> Graph<'scope> {
         let rows = self.rows(source);
         self.indexes
             .entry((source, key.clone()))
-            .or_insert_with(|| index(rows, key, source.is_packed, &self.ids))
+            .or_insert_with(|| index(rows, key, source.is_bundled, &self.ids))
             .clone()
     }
 }

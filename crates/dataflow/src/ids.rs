@@ -11,8 +11,8 @@ use whither_store::Repr;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use crate::Row;
+use crate::bundles::{BUNDLE, Bundles};
 use crate::exchange::Traffic;
-use crate::packs::{PACK, Packs};
 
 /// A value, for a process that may not have seen it.
 #[derive(Clone, Serialize, Deserialize)]
@@ -27,7 +27,7 @@ pub(crate) enum Definition {
         fields: Row,
     },
     /// Its elements have the type of the last column of `relation`.
-    Pack {
+    Bundle {
         relation: usize,
         id: u64,
         elements: Vec<u64>,
@@ -47,7 +47,7 @@ struct Domain {
 pub(crate) struct Ids {
     pub(crate) database: Database,
     pub(crate) calculator: Calculator,
-    pub(crate) packs: Packs,
+    pub(crate) bundles: Bundles,
     pub(crate) traffic: Traffic,
     /// Why the results cannot be trusted.
     pub(crate) fault: Option<String>,
@@ -59,7 +59,7 @@ impl Ids {
         Self {
             database,
             calculator: Calculator::default(),
-            packs: Packs::default(),
+            bundles: Bundles::default(),
             traffic: Traffic::new(),
             fault: None,
             domains: FxHashMap::default(),
@@ -81,7 +81,7 @@ impl Ids {
                 xxh3_64_with_seed(&bytes, variant.into())
             }
         };
-        let (domain, hash) = (self.domains.entry(repr).or_default(), (hash & !PACK).max(1));
+        let (domain, hash) = (self.domains.entry(repr).or_default(), (hash & !BUNDLE).max(1));
         domain.hashes.resize(domain.hashes.len().max(id as usize + 1), 0);
         domain.hashes[id as usize] = hash;
         if is_made {
@@ -161,11 +161,11 @@ impl Ids {
         }
     }
 
-    /// Others know the elements already: those were in rows, whose time was complete before they were packed.
-    pub(crate) fn define_pack(&mut self, id: u64) -> Definition {
+    /// Others know the elements already: those were in rows, whose time was complete before they were bundled.
+    pub(crate) fn define_bundle(&mut self, id: u64) -> Definition {
         let (repr, relations) = (self.contents(id).0, &self.database.program().relations);
         let relation = relations.iter().position(|it| it.columns.last().is_some_and(|it| it.1 == repr));
-        Definition::Pack { relation: relation.unwrap_or(0), id, elements: self.unpack(id).into_vec() }
+        Definition::Bundle { relation: relation.unwrap_or(0), id, elements: self.unbundle(id).into_vec() }
     }
 
     /// Others may not have got the definition of a symbol or term yet, so it counts as made here too.
@@ -179,15 +179,15 @@ impl Ids {
                 let fields: Vec<u32> = fields.iter().zip(reprs).map(|(&it, repr)| self.own(repr, it)).collect();
                 (Repr::Term(*ty), self.database.values().construct(*ty, *variant, &fields))
             }
-            Definition::Pack { id, .. } if self.packs.has(*id) => return,
-            Definition::Pack { relation, elements, .. } => {
+            Definition::Bundle { id, .. } if self.bundles.has(*id) => return,
+            Definition::Bundle { relation, elements, .. } => {
                 let Some(&(_, repr)) = self.database.program().relations[RelationId::new(*relation)].columns.last()
                 else {
                     return;
                 };
                 let elements: Vec<u32> = elements.iter().map(|&it| self.own(repr, it)).collect();
-                let set = self.packs.operations.of_values(&self.packs.sets, &elements);
-                self.pack(repr, set);
+                let set = self.bundles.operations.of_values(&self.bundles.sets, &elements);
+                self.bundle(repr, set);
                 return;
             }
         };

@@ -24,14 +24,14 @@ pub(crate) struct Chain<'a, 'scope> {
     /// For each variable, and for temporary ones after them: whether it has a value, and its value if it is a constant.
     bound: IdVec<Var, bool>,
     constants: IdVec<Var, Option<u64>>,
-    /// The variables whose values may be packs, after the steps.
-    packed: Vec<Var>,
+    /// The variables whose values may be bundles, after the steps.
+    bundled: Vec<Var>,
 }
 
 /// The atom, if this says no more than that one tuple is absent.
 fn negated(Nested { aggregate, inputs, body }: &Nested) -> Option<&Atom> {
     let ([Literal::Atom(atom)], None) = (&body[..], aggregate) else { return None };
-    atom.arguments.iter().all(|it| inputs.contains(it)).then_some(atom)
+    if atom.arguments.iter().all(|it| inputs.contains(it)) { Some(atom) } else { None }
 }
 
 fn cannot_fail(literal: &&Literal) -> bool {
@@ -45,12 +45,12 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     pub(crate) fn new(graph: &'a mut Graph<'scope>, rule: Derivation) -> Self {
         let count = rule.variables.len();
         let (bound, constants) = (id_vec![false; count], id_vec![None; count]);
-        let (columns, steps, packed) = Default::default();
-        Self { graph, rule, rows: None, source: None, columns, steps, bound, constants, packed }
+        let (columns, steps, bundled) = Default::default();
+        Self { graph, rule, rows: None, source: None, columns, steps, bound, constants, bundled }
     }
 
-    /// The values of `wanted`, once for each solution of `body`. Only the last can be a pack, and only if it `may_pack`.
-    pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var], may_pack: bool) -> Rows<'scope> {
+    /// The values of `wanted`, once for each solution of `body`. Only the last can be a bundle, and only if it `may_bundle`.
+    pub(crate) fn solve(mut self, body: &[Literal], wanted: &[Var], may_bundle: bool) -> Rows<'scope> {
         let mut rest: Vec<&Literal> = body.iter().collect();
         while let Some(next) = self.known().next(&rest) {
             let literal = rest.remove(next);
@@ -69,7 +69,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
                 _ => self.step(literal),
             }
         }
-        self.unpack(&wanted[..wanted.len().saturating_sub(may_pack.into())]);
+        self.unbundle(&wanted[..wanted.len().saturating_sub(may_bundle.into())]);
         self.take(wanted.to_vec())
     }
 
@@ -77,12 +77,12 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         Known { has_rows: self.rows.is_some(), bound: &self.bound, constants: &self.constants }
     }
 
-    fn unpack(&mut self, variables: &[Var]) {
-        self.steps.extend(self.packed.extract_if(.., |it| variables.contains(it)).map(Action::Unpack));
+    fn unbundle(&mut self, variables: &[Var]) {
+        self.steps.extend(self.bundled.extract_if(.., |it| variables.contains(it)).map(Action::Unbundle));
     }
 
     fn step(&mut self, literal: &Literal) {
-        self.unpack(&literal.variables());
+        self.unbundle(&literal.variables());
         let step = match *literal {
             Literal::Constant(variable, ref constant) => {
                 let (repr, ids) = (self.rule.variables[variable].repr, self.graph.ids.clone());
@@ -111,15 +111,15 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     }
 
     /// Where to put a value of the variable: in it, or if it has one, in a temporary one that must be the same.
-    fn bind(&mut self, variable: Var, is_packed: bool) -> Var {
+    fn bind(&mut self, variable: Var, is_bundled: bool) -> Var {
         if !std::mem::replace(&mut self.bound[variable], true) {
-            if is_packed {
-                self.packed.push(variable);
+            if is_bundled {
+                self.bundled.push(variable);
             }
             return variable;
         }
         self.steps.push(Action::Meet { kept: variable, other: self.bound.next_key() });
-        self.packed.retain(|&it| it != variable || is_packed);
+        self.bundled.retain(|&it| it != variable || is_bundled);
         self.bound.push(true);
         self.constants.push_and_get_key(None)
     }
@@ -128,7 +128,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     fn take(&mut self, wanted: Vec<Var>) -> Rows<'scope> {
         let (rows, frame) = (self.rows.take(), self.constants.iter().map(|it| it.unwrap_or(0)).collect());
         let (columns, steps) = (std::mem::replace(&mut self.columns, wanted.clone()), std::mem::take(&mut self.steps));
-        let dropped = self.packed.extract_if(.., |it| !wanted.contains(it)).collect();
+        let dropped = self.bundled.extract_if(.., |it| !wanted.contains(it)).collect();
         let steps = Actions { rule: self.rule.clone(), ids: self.graph.ids.clone(), columns, steps, wanted, dropped };
         self.source = None;
         self.rows.insert(steps.apply(rows.unwrap_or_else(|| self.graph.unit.clone()), frame)).clone()
@@ -146,30 +146,30 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let last = arguments.len().saturating_sub(1);
         if self.rows.is_none() {
             let columns = arguments.iter().enumerate();
-            self.columns = columns.map(|(at, &it)| self.bind(it, at == last && source.is_packed)).collect();
+            self.columns = columns.map(|(at, &it)| self.bind(it, at == last && source.is_bundled)).collect();
             (self.rows, self.source) = (Some(self.graph.rows(source)), Some(source));
             return;
         }
         let (mut known, open): (Vec<usize>, Vec<usize>) =
             (0..arguments.len()).partition(|&it| self.bound[arguments[it]]);
         let mut met = None;
-        if source.is_packed && known.contains(&last) {
+        if source.is_bundled && known.contains(&last) {
             // Sets are intersected where the other columns narrow the search. Otherwise the last one has to.
-            if open.is_empty() || (known.len() > 1 && self.packed.contains(&arguments[last])) {
+            if open.is_empty() || (known.len() > 1 && self.bundled.contains(&arguments[last])) {
                 met = known.pop().map(|it| arguments[it]);
             } else {
-                source = source.unpacked();
+                source = source.unbundled();
             }
         }
         let [key, values] = [&known, &open].map(|columns| columns.iter().map(|&it| arguments[it]).collect::<Vec<_>>());
         let other = self.graph.index(source, known);
-        self.join(other, &key, (&values, source.is_packed && met.is_none()), met, later);
+        self.join(other, &key, (&values, source.is_bundled && met.is_none()), met, later);
     }
 
-    /// `other` maps values of `key` to those of `values`, of which the last may be packed, and then to those that `met`
+    /// `other` maps values of `key` to those of `values`, of which the last may be bundled, and then to those that `met`
     /// may keep.
     fn join(&mut self, other: Index<'scope>, key: &[Var], values: (&[Var], bool), met: Option<Var>, later: &[Var]) {
-        self.unpack(key);
+        self.unbundle(key);
         let positions = |columns: &[Var], variables: &[Var]| -> Option<Vec<usize>> {
             variables.iter().map(|variable| columns.iter().position(|it| it == variable)).collect()
         };
@@ -186,7 +186,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         self.columns = key.iter().copied().chain(others.map(|column| self.columns[column])).collect();
         let own = match self.source.take() {
             Some(source) => self.graph.index(source, places),
-            None => index(rows, places, !self.packed.is_empty(), &self.graph.ids),
+            None => index(rows, places, !self.bundled.is_empty(), &self.graph.ids),
         };
         for (at, &variable) in values.0.iter().enumerate() {
             let column = self.bind(variable, values.1 && at + 1 == values.0.len());
@@ -195,7 +195,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let (width, ids) = (self.columns.len(), self.graph.ids.clone());
         let met = met.and_then(|it| Some((positions(&self.columns, &[it])?[0], self.rule.variables[it].repr)));
         // Most of what a join makes is dropped or is a repeat, so it carries no more than is needed.
-        let is_needed = |it: &Var| !self.steps.is_empty() || later.contains(it) || self.packed.contains(it);
+        let is_needed = |it: &Var| !self.steps.is_empty() || later.contains(it) || self.bundled.contains(it);
         let is_first = |column: usize| !self.columns[..column].contains(&self.columns[column]);
         let kept: Vec<usize> = (0..width).filter(|&it| is_first(it) && is_needed(&self.columns[it])).collect();
         self.columns = kept.iter().map(|&it| self.columns[it]).collect();
@@ -220,12 +220,12 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     /// Subtracts the rows that join with an atom, whose variables all have values.
     fn exclude(&mut self, atom: &Atom, later: &[Var]) {
         let rows = self.take(self.carried(&[], &[later, &atom.arguments].concat()));
-        let (rows, columns, packed) = (self.graph.settled(rows), self.columns.clone(), self.packed.clone());
+        let (rows, columns, bundled) = (self.graph.settled(rows), self.columns.clone(), self.bundled.clone());
         self.rows = Some(rows.clone());
         self.atom(atom, false, later);
         let wanted = self.carried(&[], later);
         let excluded = self.take(wanted.clone());
-        (self.rows, self.columns, self.packed) = (Some(rows), columns, packed);
+        (self.rows, self.columns, self.bundled) = (Some(rows), columns, bundled);
         self.rows = Some(self.take(wanted).concat(excluded.negate()));
     }
 
@@ -234,7 +234,7 @@ impl<'a, 'scope> Chain<'a, 'scope> {
     fn nested(&mut self, Nested { aggregate, inputs, body }: &Nested, later: &[Var]) {
         let (aggregate, width) = (*aggregate, inputs.len());
         let later = [later, aggregate.map(|it| it.result).as_slice()].concat();
-        self.unpack(inputs);
+        self.unbundle(inputs);
         let carried = self.carried(inputs, &later);
         let rows = self.take(carried);
         let cases = self.graph.distinct(None, None).of(self.graph.settled(self.graph.project(rows, width)));

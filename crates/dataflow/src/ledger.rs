@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 use whither_store::Set;
 
 use crate::Row;
-use crate::packs::{Packs, Roots};
+use crate::bundles::{Bundles, Roots};
 
-/// Of the values of a key.
+/// The values that one key has gained and lost.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Change {
     pub(crate) added: Set,
@@ -23,10 +23,16 @@ pub(crate) struct Change {
 pub(crate) trait Ledger: Roots {
     /// Enters all that a change of the inputs does to the derivations of a key in one round, after the earlier rounds.
     /// It may return a later round, which must then be entered even if nothing happens in it.
-    fn enter(&mut self, packs: &mut Packs, key: &[u64], round: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>);
+    fn enter(
+        &mut self,
+        bundles: &mut Bundles,
+        key: &[u64],
+        round: u32,
+        parts: &[(Set, isize)],
+    ) -> (Change, Option<u32>);
 
     /// What a change of the inputs has come to, after its last round.
-    fn close(&mut self, packs: &mut Packs) -> Vec<(Row, Change)>;
+    fn close(&mut self, bundles: &mut Bundles) -> Vec<(Row, Change)>;
 }
 
 /// For inputs that never change. What is there in one round stays, so it need not be known how often it was derived.
@@ -40,14 +46,14 @@ impl Roots for Growing {
 }
 
 impl Ledger for Growing {
-    fn enter(&mut self, packs: &mut Packs, key: &[u64], _: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>) {
-        let (found, all) = (packs.present(parts), self.0.entry(key.into()).or_default());
-        let added = packs.without(found, *all);
-        *all = packs.either(*all, added);
+    fn enter(&mut self, bundles: &mut Bundles, key: &[u64], _: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>) {
+        let (found, all) = (bundles.present(parts), self.0.entry(key.into()).or_default());
+        let added = bundles.without(found, *all);
+        *all = bundles.either(*all, added);
         (Change { added, removed: Set::EMPTY }, None)
     }
 
-    fn close(&mut self, _: &mut Packs) -> Vec<(Row, Change)> {
+    fn close(&mut self, _: &mut Bundles) -> Vec<(Row, Change)> {
         let keys = std::mem::take(&mut self.0).into_iter();
         keys.map(|(key, added)| (key, Change { added, removed: Set::EMPTY })).collect()
     }
@@ -64,24 +70,24 @@ struct Round {
 
 impl Round {
     /// Returns the values that it no longer derives.
-    fn add(&mut self, packs: &mut Packs, changes: &[(Set, isize)]) -> Set {
+    fn add(&mut self, bundles: &mut Bundles, changes: &[(Set, isize)]) -> Set {
         if changes.iter().all(|it| it.1 > 0) {
             self.parts.extend_from_slice(changes);
-            self.derived = packs.union(changes.iter().map(|it| it.0).chain([self.derived]));
+            self.derived = bundles.union(changes.iter().map(|it| it.0).chain([self.derived]));
             return Set::EMPTY;
         }
         let mut parts = [&self.parts, changes].concat();
         consolidate(&mut parts);
-        self.parts = packs.positive(&parts).into();
-        let before = std::mem::replace(&mut self.derived, packs.union(self.parts.iter().map(|it| it.0)));
-        packs.without(before, self.derived)
+        self.parts = bundles.positive(&parts).into();
+        let before = std::mem::replace(&mut self.derived, bundles.union(self.parts.iter().map(|it| it.0)));
+        bundles.without(before, self.derived)
     }
 }
 
-/// Of one key.
+/// How the values of one key are derived and given, round by round.
 #[derive(Default)]
 struct History {
-    /// In order.
+    /// The rounds in which it has any, in order.
     rounds: SmallVec<[Round; 1]>,
     /// What the rounds give.
     all: Set,
@@ -90,29 +96,29 @@ struct History {
 }
 
 impl History {
-    fn enter(&mut self, packs: &mut Packs, number: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>) {
+    fn enter(&mut self, bundles: &mut Bundles, number: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>) {
         let at = self.rounds.partition_point(|it| it.number < number);
         if self.rounds.get(at).is_none_or(|it| it.number != number) {
             self.rounds.insert(at, Round { number, ..Round::default() });
         }
         let (earlier, [round, later @ ..]) = self.rounds.split_at_mut(at) else { unreachable!("it was just added") };
-        let mut lost = round.add(packs, parts);
+        let mut lost = round.add(bundles, parts);
         for it in earlier.iter().rev() {
             if lost.is_empty() {
                 break;
             }
-            lost = packs.without(lost, it.derived);
+            lost = bundles.without(lost, it.derived);
         }
-        let doubted = packs.without(self.doubted, round.derived);
-        let doubted = packs.either(doubted, lost);
+        let doubted = bundles.without(self.doubted, round.derived);
+        let doubted = bundles.either(doubted, lost);
         let change =
-            Change { added: packs.without(round.derived, self.all), removed: packs.both(doubted, round.given) };
+            Change { added: bundles.without(round.derived, self.all), removed: bundles.both(doubted, round.given) };
         for values in [&mut round.given, &mut self.all] {
-            let kept = packs.without(*values, change.removed);
-            *values = packs.either(kept, change.added);
+            let kept = bundles.without(*values, change.removed);
+            *values = bundles.either(kept, change.added);
         }
-        let is_concerned = |it: &&Round| packs.overlap(doubted, it.derived) || packs.overlap(doubted, it.given);
-        let next = later.iter().take_while(|_| !doubted.is_empty()).find(is_concerned).map(|it| it.number);
+        let is_concerned = |it: &&Round| bundles.overlap(doubted, it.derived) || bundles.overlap(doubted, it.given);
+        let next = if doubted.is_empty() { None } else { later.iter().find(is_concerned).map(|it| it.number) };
         self.doubted = next.map_or(Set::EMPTY, |_| doubted);
         if round.derived.is_empty() && round.given.is_empty() {
             self.rounds.remove(at);
@@ -130,7 +136,7 @@ pub(crate) struct Changing {
 
 impl Changing {
     pub(crate) fn new(will_close: bool) -> Self {
-        Self { keys: FxHashMap::default(), closed: will_close.then(FxHashMap::default) }
+        Self { keys: FxHashMap::default(), closed: if will_close { Some(FxHashMap::default()) } else { None } }
     }
 }
 
@@ -147,10 +153,19 @@ impl Roots for Changing {
 }
 
 impl Ledger for Changing {
-    fn enter(&mut self, packs: &mut Packs, key: &[u64], round: u32, parts: &[(Set, isize)]) -> (Change, Option<u32>) {
+    fn enter(
+        &mut self,
+        bundles: &mut Bundles,
+        key: &[u64],
+        round: u32,
+        parts: &[(Set, isize)],
+    ) -> (Change, Option<u32>) {
         let history = self.keys.entry(key.into()).or_default();
-        let (before, outcome) = (history.all, history.enter(packs, round, parts));
-        if let Some(closed) = self.closed.as_mut().filter(|_| history.all != before) {
+        let before = history.all;
+        let outcome = history.enter(bundles, round, parts);
+        if let Some(closed) = &mut self.closed
+            && history.all != before
+        {
             closed.entry(key.into()).or_insert(before);
         }
         if history.rounds.is_empty() {
@@ -159,10 +174,10 @@ impl Ledger for Changing {
         outcome
     }
 
-    fn close(&mut self, packs: &mut Packs) -> Vec<(Row, Change)> {
+    fn close(&mut self, bundles: &mut Bundles) -> Vec<(Row, Change)> {
         let changes = self.closed.iter_mut().flat_map(std::mem::take).map(|(key, before)| {
             let now = self.keys.get(&key).map_or(Set::EMPTY, |it| it.all);
-            (key, Change { added: packs.without(now, before), removed: packs.without(before, now) })
+            (key, Change { added: bundles.without(now, before), removed: bundles.without(before, now) })
         });
         changes.collect()
     }
@@ -174,20 +189,20 @@ mod tests {
 
     #[test]
     fn a_shortcut_moves_nothing_and_a_detour_moves_the_value() {
-        let (packs, mut history) = (&mut Packs::default(), History::default());
-        let (one, nothing) = (packs.sets.single(1), Change::default());
+        let (bundles, mut history) = (&mut Bundles::default(), History::default());
+        let (one, nothing) = (bundles.sets.single(1), Change::default());
         let (comes, goes) = (Change { added: one, ..nothing }, Change { removed: one, ..nothing });
-        assert_eq!(history.enter(packs, 5, &[(one, 1)]), (comes, None));
-        assert_eq!(history.enter(packs, 9, &[(one, 1)]), (nothing, None));
+        assert_eq!(history.enter(bundles, 5, &[(one, 1)]), (comes, None));
+        assert_eq!(history.enter(bundles, 9, &[(one, 1)]), (nothing, None));
 
-        assert_eq!(history.enter(packs, 2, &[(one, 1)]), (nothing, None));
-        assert_eq!(history.enter(packs, 5, &[(one, -1)]), (nothing, None));
+        assert_eq!(history.enter(bundles, 2, &[(one, 1)]), (nothing, None));
+        assert_eq!(history.enter(bundles, 5, &[(one, -1)]), (nothing, None));
 
-        assert_eq!(history.enter(packs, 2, &[(one, -1)]), (nothing, Some(5)));
-        assert_eq!(history.enter(packs, 5, &[]), (goes, Some(9)));
-        assert_eq!(history.enter(packs, 9, &[]), (comes, None));
+        assert_eq!(history.enter(bundles, 2, &[(one, -1)]), (nothing, Some(5)));
+        assert_eq!(history.enter(bundles, 5, &[]), (goes, Some(9)));
+        assert_eq!(history.enter(bundles, 9, &[]), (comes, None));
 
-        assert_eq!(history.enter(packs, 9, &[(one, -1)]), (goes, None));
+        assert_eq!(history.enter(bundles, 9, &[(one, -1)]), (goes, None));
         assert!(history.rounds.is_empty());
     }
 }

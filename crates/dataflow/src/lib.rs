@@ -7,13 +7,14 @@
 //! | step | module |
 //! |---|---|
 //! | refuse what cannot run | `refusals` |
-//! | give values, and sets of them, ids that all processes agree on | `ids`, `packs` |
+//! | give values, and sets of them, ids that all processes agree on | `ids`, `bundles` |
 //! | build the dataflow of the strata, and of each rule | `graph`, `cycles`, `order`, `joins`, `steps` |
 //! | keep each tuple once | `distinct`, `ledger`, `counts` |
 //! | meet the other processes, and send them rows | `cluster`, `exchange` |
 //! | apply changes, and collect the results | `session`, `ends` |
 //! | run a database once, with facts on demand | `evaluator` |
 
+mod bundles;
 mod cluster;
 mod counts;
 mod cycles;
@@ -26,7 +27,6 @@ mod ids;
 mod joins;
 mod ledger;
 mod order;
-mod packs;
 mod refusals;
 mod session;
 mod steps;

@@ -46,17 +46,17 @@ impl Known<'_> {
                     8
                 })
             }
-            &Literal::Compare(Comparison::Equal, left, right) => (self.bound[left] || self.bound[right]).then_some(2),
-            &Literal::Compare(_, left, right) => all(&[left, right]).then_some(2),
-            Literal::Construct { term, fields, .. } => (self.bound[*term] || all(fields)).then(|| computing(term)),
-            Literal::Apply { function: Function::Operator(Operator::Range), arguments, .. } => {
-                all(arguments).then_some(7)
+            &Literal::Compare(Comparison::Equal, left, right) if self.bound[left] || self.bound[right] => Some(2),
+            &Literal::Compare(_, left, right) if all(&[left, right]) => Some(2),
+            Literal::Construct { term, fields, .. } if self.bound[*term] || all(fields) => Some(computing(term)),
+            Literal::Apply { function: Function::Operator(Operator::Range), arguments, .. } if all(arguments) => {
+                Some(7)
             }
-            Literal::Apply { arguments, result, .. } => all(arguments).then(|| computing(result)),
-            Literal::Nested(nested) => {
-                all(&nested.inputs).then(|| nested.aggregate.map_or(4, |it| computing(&it.result).max(4)))
+            Literal::Apply { arguments, result, .. } if all(arguments) => Some(computing(result)),
+            Literal::Nested(nested) if all(&nested.inputs) => {
+                Some(nested.aggregate.map_or(4, |it| computing(&it.result).max(4)))
             }
-            Literal::Forall(_) => None,
+            _ => None,
         }
     }
 }

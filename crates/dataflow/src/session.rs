@@ -248,7 +248,7 @@ impl Session {
 
     /// A new dataflow, with all facts so far.
     fn start(&mut self) -> Option<Inlet> {
-        (self.derived, self.ids.borrow_mut().packs) = (Derived::new(self.given.len()), Default::default());
+        (self.derived, self.ids.borrow_mut().bundles) = (Derived::new(self.given.len()), Default::default());
         let mut inlet = Inlet::of_program(
             &mut self.running.as_mut()?.0,
             &self.ids,
@@ -277,7 +277,7 @@ impl Session {
                 return Ok(());
             }
             worker.step_or_park(PAUSE);
-            self.ids.borrow_mut().packs.tidy();
+            self.ids.borrow_mut().bundles.tidy();
             let tuples: i64 = self.derived.sizes.iter().map(Cell::get).sum();
             watch(&self.database(), tuples.try_into().unwrap_or(0))?;
         }
@@ -297,9 +297,9 @@ impl Session {
 
     /// The tuples, end to end, of a relation that facts are supplied for.
     pub fn demand(&self, demand: RelationId) -> Vec<u32> {
-        let (packs, mut values) = (&self.ids.borrow().packs, Vec::new());
+        let (bundles, mut values) = (&self.ids.borrow().bundles, Vec::new());
         for (key, &set) in &self.derived.tuples[demand].borrow().rows {
-            packs.sets.for_each(set, |last| values.extend(key.iter().copied().chain([last])));
+            bundles.sets.for_each(set, |last| values.extend(key.iter().copied().chain([last])));
         }
         values
     }
@@ -329,7 +329,7 @@ impl Session {
 
     /// Like [`Self::publish`] for one relation, which has so many tuples in all.
     pub fn publish_one(&self, relation: RelationId, size: u64) -> Result<(), Error> {
-        let Ids { database, packs, .. } = &mut *self.ids.borrow_mut();
+        let Ids { database, bundles, .. } = &mut *self.ids.borrow_mut();
         let mut table = Table::new(database.program().relations[relation].columns.len());
         let (mut operations, mut copies, mut values) = (SetOps::default(), FxHashMap::default(), Vec::new());
         let tuples = self.derived.tuples[relation].borrow();
@@ -337,7 +337,7 @@ impl Session {
             let row = table.row(key) as usize;
             table.sets_mut()[row] = *copies.entry(set).or_insert_with(|| {
                 values.clear();
-                packs.sets.for_each(set, |it| values.push(it));
+                bundles.sets.for_each(set, |it| values.push(it));
                 operations.of_values(database.sets(), &values)
             });
         }

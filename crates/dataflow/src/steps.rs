@@ -53,9 +53,9 @@ pub(crate) enum Action {
         right: Var,
         is_equal: bool,
     },
-    /// Goes on with each element of a pack.
-    Unpack(Var),
-    /// Keeps of `kept` what is in `other` too. Either may be a pack.
+    /// Goes on with each element of a bundle.
+    Unbundle(Var),
+    /// Keeps of `kept` what is in `other` too. Either may be a bundle.
     Meet {
         kept: Var,
         other: Var,
@@ -75,7 +75,7 @@ pub(crate) struct Actions {
     pub(crate) columns: Vec<Var>,
     pub(crate) steps: Vec<Action>,
     pub(crate) wanted: Vec<Var>,
-    /// The packs that are not wanted. A row counts once for each of their elements.
+    /// The bundles that are not wanted. A row counts once for each of their elements.
     pub(crate) dropped: Vec<Var>,
 }
 
@@ -123,13 +123,13 @@ impl Actions {
                 Action::Compare { left, right, is_equal } if (frame[*left] == frame[*right]) != *is_equal => return,
                 Action::Compare { .. } => {}
                 // Actions before these may run them again, so they leave the frame as it was.
-                &Action::Unpack(variable) => {
-                    let (pack, values) = (frame[variable], self.ids.borrow_mut().unpack(frame[variable]));
+                &Action::Unbundle(variable) => {
+                    let (bundle, values) = (frame[variable], self.ids.borrow_mut().unbundle(frame[variable]));
                     for value in values {
                         frame[variable] = value;
                         self.run(&steps[index + 1..], frame, keep);
                     }
-                    return frame[variable] = pack;
+                    return frame[variable] = bundle;
                 }
                 &Action::Meet { kept, other } => {
                     let both = self.ids.borrow_mut().meet(self.rule.variables[kept].repr, frame[kept], frame[other]);

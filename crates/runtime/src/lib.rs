@@ -34,7 +34,7 @@ pub use self::host::{Detail, Host, Progress, Supply};
 pub use self::operators::range_next;
 pub use self::order::makes_ids;
 pub use self::profile::{PlanText, Profile, RuleProfile};
-pub use self::proof::{Fact, Inference, Prover, Reason};
+pub use self::proof::{Absence, Attempt, Fact, Inference, Obstacle, Pattern, Prover, Reason};
 pub use self::value::{Functor, Value};
 
 /// Why evaluation stopped.

@@ -72,9 +72,12 @@ impl Diagram {
     pub fn count_within(&self, filter: &Diagram) -> Option<BigUint> {
         let places = filter.levels.iter().map(|level| self.levels.iter().position(|own| own == level));
         let places: Vec<usize> = places.chain([Some(self.levels.len())]).collect::<Option<_>>()?;
+        if !places.is_sorted() {
+            return None;
+        }
         let counts = [self.counts(|level| level), filter.counts(|level| places[level])];
         let mut product = Product { of: [self, filter], places: &places, counts, known: FxHashMap::default() };
-        places.is_sorted().then(|| product.count(0, self.root, filter.root))
+        Some(product.count(0, self.root, filter.root))
     }
 
     /// Calls `visit` for each setting of `levels` that leads from `node` to a node other than false.

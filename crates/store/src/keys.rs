@@ -47,7 +47,13 @@ impl WordMap {
     #[inline]
     fn find(&self, word: u32) -> Option<u32> {
         match self.direct.get(word as usize) {
-            Some(&id) => (id != KeyMap::ABSENT).then_some(id),
+            Some(&id) => {
+                if id == KeyMap::ABSENT {
+                    None
+                } else {
+                    Some(id)
+                }
+            }
             None => self.hashed.find(mix(word.into()), |entry| entry.0 == word).map(|entry| entry.1),
         }
     }
@@ -70,7 +76,11 @@ impl WordMap {
             .is_some_and(|floor| (self.direct.len()..self.spread * self.len + floor).contains(&(word as usize)))
         {
             self.direct.resize((word as usize + 1).next_power_of_two(), KeyMap::ABSENT);
-            self.hashed.retain(|entry| self.direct.get_mut(entry.0 as usize).map(|cell| *cell = entry.1).is_none());
+            // The words that the array now covers move into it.
+            let covered = self.direct.len();
+            for (word, id) in self.hashed.extract_if(|&mut (word, _)| (word as usize) < covered) {
+                self.direct[word as usize] = id;
+            }
         }
         match self.direct.get_mut(word as usize) {
             Some(cell) => *cell = id,
@@ -112,7 +122,7 @@ impl KeyMap {
     /// An empty map that keeps first words in an array even if they are sparse, or never does.
     pub fn with_layout(width: usize, array: bool) -> Self {
         let mut map = Self::new(width);
-        map.firsts.floor = array.then_some(1 << 24);
+        map.firsts.floor = if array { Some(1 << 24) } else { None };
         map
     }
 
@@ -155,7 +165,7 @@ impl KeyMap {
     /// The id of `key`.
     #[inline(always)]
     pub fn find(&self, key: &[u32]) -> Option<u32> {
-        let Some((&first, rest)) = key.split_first() else { return (self.len > 0).then_some(0) };
+        let Some((&first, rest)) = key.split_first() else { return if self.len > 0 { Some(0) } else { None } };
         let found = self.firsts.find(first)?;
         if rest.is_empty() {
             return Some(found);

@@ -150,8 +150,9 @@ impl Staging {
         if let Some(earlier) = earlier.filter(|it| it.is_shared && is_shared) {
             return Ok(earlier.path.clone());
         }
-        let Some(name) = destination.file_name().filter(|_| !destination.is_dir()) else {
-            return Err(refuse("cannot write this file, because it is a directory"));
+        let name = match destination.file_name() {
+            Some(name) if !destination.is_dir() => name,
+            _ => return Err(refuse("cannot write this file, because it is a directory")),
         };
         let directory = if target.is_symlink() { parent(&destination) } else { parent(target) };
         let hidden = self.prepare(directory)?;

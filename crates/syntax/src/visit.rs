@@ -106,11 +106,15 @@ pub fn in_atom(space: Space, atom: &mut Atom, visit: Visit<'_>) {
 fn in_formula(formula: &mut Formula, visit: Visit<'_>) {
     match formula {
         Formula::Atom(atom) => in_atom(Space::Relation, atom, visit),
-        Formula::Compare(_, left, right) => [left, right].into_iter().for_each(|side| in_expr(side, visit)),
+        Formula::Compare(_, left, right) => {
+            in_expr(left, visit);
+            in_expr(right, visit);
+        }
         Formula::Not(inner) => in_formula(inner, visit),
         Formula::And(parts) | Formula::Or(parts) => parts.iter_mut().for_each(|part| in_formula(part, visit)),
         Formula::Forall(_, guard, conclusion) => {
-            [guard, conclusion].into_iter().for_each(|side| in_formula(side, visit))
+            in_formula(guard, visit);
+            in_formula(conclusion, visit);
         }
     }
 }

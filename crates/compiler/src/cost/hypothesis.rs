@@ -125,6 +125,6 @@ pub(super) fn inequality<'a>(rule: &'a Rule, literal: &Literal) -> Option<(usize
         };
         let sources = rule.atoms().map(|it| it.1).filter(|other| !other.arguments.last().is_some_and(is_compared));
         let bound: Vec<Var> = sources.flat_map(|other| other.arguments.clone()).collect();
-        inputs.iter().all(|it| bound.contains(it)).then_some((position, atom, inputs))
+        if inputs.iter().all(|it| bound.contains(it)) { Some((position, atom, inputs)) } else { None }
     })
 }

@@ -31,7 +31,9 @@ fn scope(body: &mut Vec<Literal>, used: &[Var], given: &[Var], variables: &mut I
                 witnessing = aggregate(nested, &outside, &bound, variables)
             }
             forall @ Literal::Forall(_) => {
-                forall.bodies_mut().into_iter().for_each(|inner| scope(inner, &outside, &outside, variables))
+                for inner in forall.bodies_mut() {
+                    scope(inner, &outside, &outside, variables);
+                }
             }
             _ => {}
         }

@@ -57,7 +57,7 @@ fn take_equalities(body: &mut Vec<Literal>, variables: &IdSlice<Var, Variable>) 
         }
         false
     });
-    possible.then_some(equal)
+    if possible { Some(equal) } else { None }
 }
 
 fn merge(rule: &mut Rule, equal: &[(Var, Var)]) {

@@ -222,7 +222,11 @@ fn pack_body(body: &mut Vec<Literal>, pack: &mut dyn FnMut(&mut Atom) -> Vec<Lit
     for literal in body.iter_mut() {
         match literal {
             Literal::Atom(atom) => terms.extend(pack(atom)),
-            other => other.bodies_mut().into_iter().for_each(|inner| pack_body(inner, pack)),
+            other => {
+                for inner in other.bodies_mut() {
+                    pack_body(inner, pack);
+                }
+            }
         }
     }
     body.extend(terms);

@@ -44,7 +44,11 @@ impl<'a> Uses<'a> {
                 Literal::Construct { term, variant, fields, .. } => self.terms.push((*term, *variant, fields)),
                 // A negation gives no values.
                 Literal::Nested(Nested { aggregate: None, .. }) => {}
-                other => other.bodies().into_iter().for_each(|inner| self.collect(inner, scope, rule)),
+                other => {
+                    for inner in other.bodies() {
+                        self.collect(inner, scope, rule);
+                    }
+                }
             }
         }
     }

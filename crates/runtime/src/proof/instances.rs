@@ -8,35 +8,53 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use whither_compiler::ir::{Atom, Comparison, Function, Literal, Nested, Operator, RelationKind, Rule, Var};
-use whither_store::Repr;
+use whither_store::{Repr, Table};
 
 use super::Fact;
-use super::lookup::{Lookup, Rows, Time};
+use super::lookup::{Lookup, Time};
 use crate::aggregate::Accumulator;
 use crate::calculator::{Bindings, Calculator};
-use crate::{Database, operators};
+use crate::{Database, Tuple};
 
-type Values = SmallVec<[u32; 8]>;
 type Visit<'v, 'a> = dyn FnMut(&mut Solver<'a>, &Bindings) -> ControlFlow<()> + 'v;
+
+/// A fact that is being proved from premises that came before it.
+#[derive(Clone, Copy)]
+pub(super) struct Goal<'b> {
+    pub(super) fact: &'b Fact,
+    /// When it arrived.
+    pub(super) time: Time,
+}
 
 /// The literals of a rule, or of a negation or aggregate in it.
 #[derive(Clone, Copy)]
-struct Body<'a, 'b> {
-    rule: &'a Rule,
+pub(super) struct Body<'a, 'b> {
+    pub(super) rule: &'a Rule,
     literals: &'a [Literal],
-    is_nested: bool,
-    /// The fact being proved, if its premises must have come before it.
-    before: Option<(&'b Fact, Time)>,
+    pub(super) is_nested: bool,
+    pub(super) goal: Option<Goal<'b>>,
+}
+
+impl<'a> Body<'a, '_> {
+    pub(super) fn of(rule: &'a Rule) -> Self {
+        Self { rule, literals: &rule.body, is_nested: false, goal: None }
+    }
+
+    fn nested(rule: &'a Rule, nested: &'a Nested) -> Self {
+        Self { rule, literals: &nested.body, is_nested: true, goal: None }
+    }
 }
 
 pub(super) struct Solver<'a> {
     pub(super) lookup: Lookup<'a>,
     calculator: Calculator,
     /// The value of each aggregate, by its inputs.
-    totals: FxHashMap<(*const Nested, Values), Option<u32>>,
+    totals: FxHashMap<(*const Nested, Tuple), Option<u32>>,
     /// How many tuples have been tried, and at how many to stop.
     pub(super) work: u64,
     pub(super) limit: u64,
+    /// Whether the limit stops negations and aggregates too. Their verdicts mean nothing once it has been passed.
+    pub(super) limits_nested: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -47,7 +65,12 @@ impl<'a> Solver<'a> {
             totals: FxHashMap::default(),
             work: 0,
             limit: 0,
+            limits_nested: false,
         }
+    }
+
+    pub(super) fn is_exhausted(&self) -> bool {
+        self.work > self.limit
     }
 
     /// Visits the instances of `rule` whose heads have the `known` values, until the work reaches its limit.
@@ -55,14 +78,29 @@ impl<'a> Solver<'a> {
         &mut self,
         rule: &'a Rule,
         known: &[Option<u32>],
-        before: Option<(&Fact, Time)>,
+        goal: Option<Goal<'_>>,
         visit: &mut Visit<'_, 'a>,
     ) {
         let mut bindings = Bindings::new(rule);
-        if rule.head.arguments.iter().zip(known).all(|(&it, value)| value.is_none_or(|v| bindings.unify(it, v))) {
-            let body = Body { rule, literals: &rule.body, is_nested: false, before };
-            let _ = self.solve(body, &Vec::from_iter(0..rule.body.len()), bindings, visit);
+        let mut columns = rule.head.arguments.iter().zip(known);
+        if columns.all(|(&variable, value)| value.is_none_or(|value| bindings.unify(variable, value))) {
+            self.solve_all(Body { goal, ..Body::of(rule) }, bindings, visit);
         }
+    }
+
+    /// The first way in which the body of a negation holds.
+    pub(super) fn first_solution(
+        &mut self,
+        rule: &'a Rule,
+        nested: &'a Nested,
+        bindings: &Bindings,
+    ) -> Option<Bindings> {
+        let mut found = None;
+        self.solve_all(Body::nested(rule, nested), bindings.clone(), &mut |_, solution| {
+            found = Some(solution.clone());
+            Break(())
+        });
+        found
     }
 
     /// The tuples that an instance reads. A `forall` reads all of its cases.
@@ -82,117 +120,99 @@ impl<'a> Solver<'a> {
         premises
     }
 
+    fn solve_all(&mut self, body: Body<'a, '_>, bindings: Bindings, visit: &mut Visit<'_, 'a>) {
+        let _ = self.solve(body, (0..body.literals.len()).collect(), bindings, visit);
+    }
+
+    /// Visits each way to satisfy the literals at the `waiting` positions.
     fn solve(
         &mut self,
         body: Body<'a, '_>,
-        waiting: &[usize],
+        mut waiting: SmallVec<[usize; 8]>,
         mut bindings: Bindings,
         visit: &mut Visit<'_, 'a>,
     ) -> ControlFlow<()> {
-        let (mut waiting, mut start) = (SmallVec::<[usize; 8]>::from(waiting), 0);
-        while let Some(&position) = waiting.get(start) {
+        let mut index = 0;
+        while let Some(&position) = waiting.get(index) {
             match self.compute(body.rule, &body.literals[position], &mut bindings) {
+                None => index += 1,
                 Some(false) => return Continue(()),
-                Some(true) => (_, start) = (waiting.remove(start), 0),
-                None => start += 1,
+                Some(true) => {
+                    waiting.remove(index);
+                    index = 0;
+                }
             }
         }
-        let mut best: Option<(u64, usize, Option<Rows>)> = None;
-        for (index, &position) in waiting.iter().enumerate() {
-            let Some((size, rows)) = self.estimate(body, &body.literals[position], &bindings) else { continue };
-            if best.as_ref().is_none_or(|best| size < best.0) {
-                best = Some((size, index, rows));
-            }
-            if size <= 1 {
-                break;
-            }
-        }
-        let Some((_, index, rows)) = best else { return visit(self, &bindings) };
+        let Some(index) = self.most_selective(body, &waiting, &bindings) else { return visit(self, &bindings) };
         let literal = &body.literals[waiting.remove(index)];
-        let mut next = |this: &mut Self, variables: &[Var], values: &[u32]| {
-            this.work += 1;
-            if this.work > this.limit && !body.is_nested {
-                return Break(());
+        let mut matches = self.matches(body, literal, &bindings);
+        while let Some(extended) = matches.next(self)? {
+            if body.goal.is_none_or(|goal| self.came_before(goal, literal, &extended)) {
+                self.solve(body, waiting.clone(), extended, visit)?;
             }
-            let mut bindings = bindings.clone();
-            if bindings.unify_all(variables, values) && this.is_early(body, literal, values) {
-                this.solve(body, &waiting, bindings, visit)?;
-            }
-            Continue(())
-        };
-        let (database, sets) = (self.lookup.database, self.lookup.database.sets());
-        let (Some(atom), Some(mut rows)) = (literal.atom(), rows) else {
-            let Literal::Apply { arguments, result, .. } = literal else { unreachable!("only these have many values") };
-            let (repr, mut ends) = (body.rule.variables[*result].repr, bindings.get_all(arguments).unwrap_or_default());
-            if ends.is_empty() {
-                // `autoinc` may have given any number below its next one.
-                ends.extend([0, database.environment().counter.load(std::sync::atomic::Ordering::Relaxed)]);
-            }
-            return operators::range(repr, &ends).try_for_each(|value| next(self, &[*result], &[value]));
-        };
-        let view = self.lookup.view(atom.relation, body.before.map(|it| it.1));
-        self.lookup.charge(&mut rows);
-        rows.iter().try_for_each(|row| {
-            let table = self.lookup.table(view);
-            let (set, mut tuple, mut lasts) =
-                (table.sets()[row as usize], Values::from(table.keys().key(row)), Values::new());
-            match atom.arguments.last().and_then(|&last| bindings.get(last)) {
-                _ if set.is_empty() => {}
-                _ if matches!(literal, Literal::Size(_)) => lasts.push(sets.len(set)),
-                Some(last) if sets.contains(set, last) => lasts.push(last),
-                Some(_) => {}
-                None => sets.for_each(set, |last| lasts.push(last)),
-            }
-            self.work += u64::from(lasts.is_empty());
-            let width = tuple.len();
-            tuple.push(0);
-            lasts.into_iter().try_for_each(|last| {
-                tuple[width] = last;
-                next(self, &atom.arguments, &tuple)
-            })
-        })
+        }
+        Continue(())
     }
 
-    /// Whether the tuple of an atom had arrived when the fact was derived. The closure of a row arrives all at once.
-    fn is_early(&mut self, body: Body<'a, '_>, literal: &Literal, tuple: &[u32]) -> bool {
-        let (Some((fact, time)), Some(&Atom { relation, .. })) = (body.before, literal.atom()) else { return true };
-        let (database, key) = (self.lookup.database, &tuple[..tuple.len() - 1]);
+    /// The index in `waiting` of the literal that can be matched now and has the fewest matches.
+    fn most_selective(&mut self, body: Body<'a, '_>, waiting: &[usize], bindings: &Bindings) -> Option<usize> {
+        let mut best = None;
+        for (index, &position) in waiting.iter().enumerate() {
+            let Some(count) = self.estimate(body, &body.literals[position], bindings) else { continue };
+            // Estimating the others could build indexes, and would gain next to nothing.
+            if count <= 1 {
+                return Some(index);
+            }
+            if best.is_none_or(|(fewest, _)| count < fewest) {
+                best = Some((count, index));
+            }
+        }
+        best.map(|(_, index)| index)
+    }
+
+    /// Whether what a literal has matched had arrived when the goal was derived.
+    fn came_before(&mut self, goal: Goal<'_>, literal: &Literal, bindings: &Bindings) -> bool {
+        let Some(&Atom { relation, ref arguments, .. }) = literal.atom() else { return true };
+        let database = self.lookup.database;
+        let tuple = bindings.get_all(arguments).unwrap_or_default();
+        let (key, _) = Table::split(&tuple);
         if let Literal::Size(_) = literal {
             let mut are_early = true;
-            let mut test = |last| are_early &= self.lookup.time(relation, &[key, &[last]].concat()) < time;
-            database.sets().for_each(database.table(relation).get(key), &mut test);
+            database.sets().for_each(database.table(relation).get(key), |last| {
+                are_early &= self.lookup.time(relation, &[key, &[last]].concat()) < goal.time;
+            });
             return are_early;
         }
+        // The closure of a row arrives all at once.
         let is_plain = database.program().relations[relation].kind != RelationKind::Equivalence;
-        let is_of_same_row = is_plain && relation == fact.relation && fact.tuple.starts_with(key);
-        let arrival = self.lookup.time(relation, tuple);
-        arrival < time || arrival == time && is_of_same_row
+        let is_of_same_row = is_plain && relation == goal.fact.relation && goal.fact.tuple.starts_with(key);
+        let arrival = self.lookup.time(relation, &tuple);
+        arrival < goal.time || arrival == goal.time && is_of_same_row
     }
 
-    /// About how many ways there are to satisfy an atom, a range or a counter, and the rows of an atom.
-    fn estimate(&mut self, body: Body<'a, '_>, literal: &Literal, bindings: &Bindings) -> Option<(u64, Option<Rows>)> {
-        let Some(atom) = literal.atom() else {
-            let is_ready = matches!(literal, Literal::Apply { arguments, .. } if bindings.get_all(arguments).is_some());
-            return if is_ready { Some((u64::MAX, None)) } else { None };
+    /// About how many ways there are to satisfy an atom, a range or a counter, if it can be matched now.
+    fn estimate(&mut self, body: Body<'a, '_>, literal: &Literal, bindings: &Bindings) -> Option<u64> {
+        let atom = match literal {
+            Literal::Atom(atom) | Literal::Size(atom) => atom,
+            Literal::Apply { arguments, .. } if bindings.get_all(arguments).is_some() => return Some(u64::MAX),
+            _ => return None,
         };
-        let mut known: SmallVec<[Option<u32>; 8]> = atom.arguments.iter().map(|&it| bindings.get(it)).collect();
-        let is_size = matches!(literal, Literal::Size(_));
-        if is_size {
-            known.last_mut()?.take();
-        }
-        let view = self.lookup.view(atom.relation, body.before.map(|it| it.1));
-        let (rows, database) = (self.lookup.rows(view, &known), self.lookup.database);
+        let (view, rows) = self.rows_for(body, literal, atom, bindings);
+        let database = self.lookup.database;
         let sets = self.lookup.table(view).sets();
-        let each = match rows.iter().next() {
-            _ if is_size || known.last().is_none_or(Option::is_some) => 1,
-            Some(row) if rows.len() == 1 => database.sets().len(sets[row as usize]).into(),
-            _ => database.size(atom.relation).div_ceil(sets.len().max(1) as u64),
+        let has_last = atom.arguments.last().is_none_or(|&last| bindings.get(last).is_some());
+        let per_row = if has_last || matches!(literal, Literal::Size(_)) {
+            1
+        } else if rows.len() == 1 {
+            database.sets().len(sets[rows.get(0) as usize]).into()
+        } else {
+            database.size(atom.relation).div_ceil(sets.len().max(1) as u64)
         };
-        Some((rows.len() as u64 * each, Some(rows)))
+        Some(rows.len() as u64 * per_row)
     }
 
     /// Whether a literal holds that has at most one solution, or `None` if it is not one yet.
-    fn compute(&mut self, rule: &'a Rule, literal: &'a Literal, bindings: &mut Bindings) -> Option<bool> {
+    pub(super) fn compute(&mut self, rule: &'a Rule, literal: &'a Literal, bindings: &mut Bindings) -> Option<bool> {
         let all = |variables: &[Var]| variables.iter().all(|&it| bindings.get(it).is_some());
         let is_ready = match *literal {
             Literal::Constant(..) => true,
@@ -217,19 +237,20 @@ impl<'a> Solver<'a> {
     }
 
     fn nested(&mut self, rule: &'a Rule, nested: &'a Nested, bindings: &mut Bindings) -> bool {
-        let body = Body { rule, literals: &nested.body, is_nested: true, before: None };
-        let all = Vec::from_iter(0..nested.body.len());
-        let Some(aggregate) = nested.aggregate else {
-            return self.solve(body, &all, bindings.clone(), &mut |_, _| Break(())).is_continue();
-        };
+        let Some(aggregate) = nested.aggregate else { return self.first_solution(rule, nested, bindings).is_none() };
         let key = (std::ptr::from_ref(nested), bindings.get_all(&nested.inputs).unwrap_or_default());
         let total = self.totals.get(&key).copied().unwrap_or_else(|| {
-            let mut total = Accumulator::new(aggregate.aggregator, aggregate.target.map(|it| rule.variables[it].repr));
-            let _ = self.solve(body, &all, bindings.clone(), &mut |_, bindings| {
-                total.add(aggregate.target.and_then(|it| bindings.get(it)).unwrap_or(0));
+            let mut accumulator =
+                Accumulator::new(aggregate.aggregator, aggregate.target.map(|it| rule.variables[it].repr));
+            self.solve_all(Body::nested(rule, nested), bindings.clone(), &mut |_, solution| {
+                accumulator.add(aggregate.target.and_then(|it| solution.get(it)).unwrap_or(0));
                 Continue(())
             });
-            *self.totals.entry(key).or_insert(total.total())
+            let total = accumulator.total();
+            if !(self.limits_nested && self.is_exhausted()) {
+                self.totals.insert(key, total);
+            }
+            total
         });
         total.is_some_and(|total| bindings.unify(aggregate.result, total))
     }

@@ -13,17 +13,30 @@ use super::Fact;
 use crate::Database;
 use crate::history::Arrival;
 
-/// An index that has the last column is built once scans have cost this share of its entries.
+/// An index that has the last column is built once scans have cost one over this of its entries. An entry
+/// is dearer than a row that is scanned, so this wastes at most about what the index costs.
 const SCAN_SHARE: u64 = 2;
-/// A row with more arrivals than this gets a map from values to times.
+/// A row with more arrivals than this gets a map from values to times. Fewer are quicker to search than to list.
 const FEW_ARRIVALS: usize = 64;
 
-/// A stratum, and a merge within it. All of a stratum that is not recursive has the merge 0.
-pub(super) type Time = (StratumId, u32);
+/// When a tuple arrived.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Time {
+    stratum: StratumId,
+    /// The number of the merge within it. All of a stratum that is not recursive has 0.
+    pub(super) merge: u32,
+}
+
 type Columns = SmallVec<[usize; 4]>;
 
-/// A relation, and whether the tuples that subsumption has removed count.
-pub(super) type View = (RelationId, bool);
+/// A relation as it is, or as it has been.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct View {
+    relation: RelationId,
+    /// Whether the tuples that subsumption has removed count.
+    has_removed: bool,
+}
+
 /// What tells an index from the others.
 type Name = (View, Columns);
 
@@ -47,8 +60,16 @@ impl Rows {
         self.range.len()
     }
 
+    /// The row at this position.
+    pub(super) fn get(&self, position: usize) -> u32 {
+        match &self.entry {
+            Some((index, id)) => index.rows[*id as usize][position],
+            None => self.range.start + position as u32,
+        }
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = u32> {
-        self.range.clone().map(|it| self.entry.as_ref().map_or(it, |(index, id)| index.rows[*id as usize][it as usize]))
+        (0..self.len()).map(|position| self.get(position))
     }
 }
 
@@ -81,21 +102,32 @@ impl<'a> Lookup<'a> {
 
     /// A relation as the rules of the stratum of `time` saw it, or else as it is now.
     pub(super) fn view(&self, relation: RelationId, time: Option<Time>) -> View {
-        (relation, time.is_some_and(|it| it.0 == self.strata[relation]) && self.unpruned.contains_key(&relation))
+        let is_own_stratum = time.is_some_and(|time| time.stratum == self.strata[relation]);
+        View { relation, has_removed: is_own_stratum && self.unpruned.contains_key(&relation) }
     }
 
-    pub(super) fn table(&self, (relation, is_unpruned): View) -> &Table {
-        if is_unpruned { &self.unpruned[&relation] } else { self.database.table(relation) }
+    pub(super) fn table(&self, view: View) -> &Table {
+        if view.has_removed { &self.unpruned[&view.relation] } else { self.database.table(view.relation) }
+    }
+
+    /// Whether the relation has a tuple with the `known` values, of which there is one for each column.
+    pub(super) fn has_any(&mut self, relation: RelationId, known: &[Option<u32>]) -> bool {
+        let (table, sets) = (self.database.table(relation), self.database.sets());
+        self.rows(self.view(relation, None), known).iter().any(|row| {
+            let set = table.sets()[row as usize];
+            known.last().copied().flatten().map_or(!set.is_empty(), |last| sets.contains(set, last))
+        })
     }
 
     pub(super) fn holds(&self, fact: &Fact) -> bool {
-        let (&last, key) = fact.tuple.split_last().unwrap_or((&0, &[]));
+        let (key, last) = Table::split(&fact.tuple);
         self.database.sets().contains(self.database.table(fact.relation).get(key), last)
     }
 
     /// When a tuple first arrived.
     pub(super) fn time(&mut self, relation: RelationId, tuple: &[u32]) -> Time {
-        let (sets, (&last, key)) = (self.database.sets(), tuple.split_last().unwrap_or((&0, &[])));
+        let sets = self.database.sets();
+        let (key, last) = Table::split(tuple);
         let row = self.database.table(relation).keys().find(key).unwrap_or(KeyMap::ABSENT);
         let arrivals = self.database.contents()[relation].history.of_row(row);
         let time = if arrivals.len() <= FEW_ARRIVALS {
@@ -110,7 +142,7 @@ impl<'a> Lookup<'a> {
             };
             self.times.entry((relation, row)).or_insert_with(all).get(&last).copied()
         };
-        (self.strata[relation], time.unwrap_or(0))
+        Time { stratum: self.strata[relation], merge: time.unwrap_or(0) }
     }
 
     /// At least the rows that have a tuple with the `known` values, of which there is one for each column.
@@ -135,8 +167,9 @@ impl<'a> Lookup<'a> {
         let rows = if columns.is_empty() { all } else { find(self.index(view, columns)) };
         let scanned = |name: &Name| rows.len() as u64 + self.scanned.get(name).copied().unwrap_or(0);
         match wanted {
-            Some(name) if rows.len() > 1 && SCAN_SHARE * scanned(&name) >= self.database.size(view.0) => {
-                find(self.index(view, name.1))
+            Some(name) if rows.len() > 1 && SCAN_SHARE * scanned(&name) >= self.database.size(view.relation) => {
+                let (_, columns) = name;
+                find(self.index(view, columns))
             }
             _ => Rows { wanted, ..rows },
         }
@@ -150,11 +183,11 @@ impl<'a> Lookup<'a> {
     }
 
     fn index(&mut self, view: View, columns: Columns) -> Rc<Index> {
-        let name = (view, columns);
+        let name = (view, columns.clone());
         if let Some(index) = self.indexes.get(&name) {
             return index.clone();
         }
-        let (table, columns) = (self.table(view), &name.1);
+        let table = self.table(view);
         let (mut index, mut key) = (Index { keys: KeyMap::new(columns.len()), rows: Vec::new() }, Vec::new());
         for (row, &set) in (0..).zip(table.sets()) {
             let whole = table.keys().key(row);

@@ -9,12 +9,16 @@
 //! each fact in turn, which never goes wrong, never goes round in a circle, and looks at little
 //! besides the proof itself. Only a row's closure and an equivalence derive tuples from others of the same
 //! time, and those are searched as above.
+//!
+//! `why_not.rs` uses the same solver to explain a fact that does not hold.
 
 mod instances;
 mod lookup;
+mod matches;
 mod search;
 mod show;
 mod sources;
+mod why_not;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -23,6 +27,7 @@ use whither_compiler::ir::{RelationId, RuleId};
 use self::instances::Solver;
 use self::search::{Bound, Search};
 use self::sources::Sources;
+pub use self::why_not::{Absence, Attempt, Obstacle, Pattern};
 use crate::Database;
 use crate::calculator::Bindings;
 
@@ -75,7 +80,8 @@ struct Derivation {
 
 type Derivations = FxHashMap<Fact, Derivation>;
 
-/// Proves facts of a database that has run with [`Options::proofs`](crate::Options::proofs).
+/// Proves facts of a database that the native engine has run with [`Options::proofs`](crate::Options::proofs), and
+/// explains missing ones.
 pub struct Prover<'a> {
     solver: Solver<'a>,
     sources: Sources<'a>,
@@ -95,7 +101,8 @@ impl<'a> Prover<'a> {
     pub fn select(&mut self, relation: RelationId, known: &[Option<u32>]) -> Vec<Fact> {
         let (database, mut facts) = (self.solver.lookup.database, Vec::new());
         let table = database.table(relation);
-        for row in self.solver.lookup.rows((relation, false), known).iter() {
+        let view = self.solver.lookup.view(relation, None);
+        for row in self.solver.lookup.rows(view, known).iter() {
             let (key, set) = (table.keys().key(row), table.sets()[row as usize]);
             let mut add = |last| {
                 facts.push(Fact { relation, tuple: key.iter().copied().chain([last]).take(known.len()).collect() })

@@ -1,7 +1,7 @@
 //! Puts a proof in the terms of the program as written: split relations whole, and `forall` and `.early` without their helpers.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use whither_compiler::ids::IdVec;
+use whither_compiler::ids::{IdSlice, IdVec};
 use whither_compiler::ir::{Rule, Var};
 use whither_store::Repr;
 use whither_store::text::Style;
@@ -9,7 +9,6 @@ use whither_store::text::Style;
 use super::lookup::Lookup;
 use super::{Derivations, Fact, Inference, Reason};
 use crate::Database;
-use crate::calculator::Bindings;
 
 /// `order` has each fact before its premises.
 pub(super) fn steps(lookup: &Lookup<'_>, order: &[Fact], chosen: &Derivations) -> Vec<Inference> {
@@ -30,7 +29,7 @@ pub(super) fn steps(lookup: &Lookup<'_>, order: &[Fact], chosen: &Derivations) -
                         && !derivation.bindings.values.is_empty()
                     {
                         let rule = &program.rules[rule];
-                        let values = texts(database, rule, &derivation.bindings);
+                        let values = texts(database, rule, &derivation.bindings.values);
                         conditions.extend(rule.conditions(program, &values));
                     }
                 }
@@ -59,12 +58,16 @@ impl Fact {
 }
 
 /// The text of each variable of `rule` that has a value.
-pub(super) fn texts(database: &Database, rule: &Rule, bindings: &Bindings) -> IdVec<Var, Option<String>> {
-    let known = bindings.values.iter().zip(&rule.variables);
+pub(super) fn texts(
+    database: &Database,
+    rule: &Rule,
+    values: &IdSlice<Var, Option<u32>>,
+) -> IdVec<Var, Option<String>> {
+    let known = values.iter().zip(&rule.variables);
     known.map(|(value, variable)| Some(text(database, variable.repr, (*value)?))).collect()
 }
 
-fn text(database: &Database, repr: Repr, value: u32) -> String {
+pub(super) fn text(database: &Database, repr: Repr, value: u32) -> String {
     let shown = database.values().show(repr, value, Style::Quoted);
     if let Repr::Symbol(_) = repr { format!("{shown:?}") } else { shown }
 }

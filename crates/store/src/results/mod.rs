@@ -62,7 +62,7 @@ struct DiagramEntry {
     nodes: Section,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 struct Section {
     offset: u64,
     len: u64,

@@ -2,6 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use parking_lot::RwLock;
+use rustc_hash::FxHashSet;
+
 use super::{BLOCK, Column, ColumnKind, Directory, FORMAT_VERSION, MAGIC, RelationEntry, Section};
 use crate::sets::Leaf;
 use crate::{Diagram, FileError, MappedFile, Repr, Set};
@@ -11,6 +14,8 @@ pub struct Reader {
     path: PathBuf,
     file: MappedFile,
     directory: Directory,
+    /// The sections whose checksums have been found right. Each is checked only when it is first read.
+    checked: RwLock<FxHashSet<Section>>,
 }
 
 fn damaged(path: &Path) -> FileError {
@@ -34,10 +39,13 @@ impl Reader {
             let (rest, offset) = file.split_last_chunk()?;
             let (rest, crc) = rest.split_last_chunk()?;
             let json = rest.get(usize::try_from(u64::from_le_bytes(*offset)).ok()?..)?;
-            serde_json::from_slice(json).ok().filter(|_| crc32fast::hash(json) == u32::from_le_bytes(*crc))
+            if crc32fast::hash(json) != u32::from_le_bytes(*crc) {
+                return None;
+            }
+            serde_json::from_slice(json).ok()
         };
         let directory = read_directory().ok_or_else(|| damaged(path))?;
-        Ok(Self { path: path.to_owned(), file, directory })
+        Ok(Self { path: path.to_owned(), file, directory, checked: RwLock::default() })
     }
 
     /// What the writer said about the results.
@@ -88,7 +96,14 @@ impl Reader {
 
     fn section(&self, section: Section) -> Result<&[u8], FileError> {
         let bytes = self.file.get(section.offset as usize..).and_then(|rest| rest.get(..section.len as usize));
-        bytes.filter(|bytes| crc32fast::hash(bytes) == section.crc).ok_or_else(|| damaged(&self.path))
+        let bytes = bytes.ok_or_else(|| damaged(&self.path))?;
+        if !self.checked.read().contains(&section) {
+            if crc32fast::hash(bytes) != section.crc {
+                return Err(damaged(&self.path));
+            }
+            self.checked.write().insert(section);
+        }
+        Ok(bytes)
     }
 
     fn blobs(&self, section: Section) -> Result<Blobs<'_>, FileError> {

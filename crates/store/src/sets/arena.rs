@@ -2,12 +2,16 @@
 //!
 //! A set is a header of one cell, and its payload in the cells that follow. Space is taken from
 //! runs of free cells, and a collection finds those runs anew between the sets that are in use.
+//!
+//! A handle is only a number, so it may be forged, stale, or of another pool. Each chunk therefore begins with a bit for
+//! each of its cells, which says whether a set starts there, and no cell is read without that bit. A wrong handle then
+//! panics or names some other set, and never reaches memory that may be written meanwhile.
 
 #![allow(unsafe_code)]
 
 use std::ops::Range;
 use std::slice::from_raw_parts;
-use std::sync::atomic::{AtomicPtr, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64, Ordering};
 
 use super::marks::Marks;
 use super::{Form, Node, Set, WINDOW_BITS};
@@ -18,7 +22,10 @@ use super::{Form, Node, Set, WINDOW_BITS};
 struct Cell([u32; 4]);
 
 pub(super) const CELL_BYTES: usize = size_of::<Cell>();
+/// How many cells are allocated at once, which is 1 MiB.
 const CHUNK: u32 = 1 << 16;
+/// How many cells at the start of each chunk its bits take.
+const BITMAP: u32 = CHUNK / (8 * CELL_BYTES as u32);
 const CHUNKS: usize = (Set::INLINE / CHUNK) as usize;
 /// No run crosses a multiple of this many cells.
 const BLOCK: u32 = 1 << 11;
@@ -75,8 +82,10 @@ impl Default for Arena {
 
 impl Arena {
     fn grow(&self) -> Range<u32> {
-        let start = self.end.fetch_add(BLOCK, Ordering::Relaxed);
-        let chunk = self.chunks.get((start / CHUNK) as usize).expect("sets take at most 32 GiB");
+        let advance = |end: u32| if end < Set::INLINE { Some(end + BLOCK) } else { None };
+        let start =
+            self.end.fetch_update(Ordering::Relaxed, Ordering::Relaxed, advance).expect("sets take at most 32 GiB");
+        let chunk = &self.chunks[(start / CHUNK) as usize];
         if chunk.load(Ordering::Acquire).is_null() {
             // SAFETY: the layout is not empty, and a chunk that loses the race was never shared.
             unsafe {
@@ -92,46 +101,57 @@ impl Arena {
                 }
             }
         }
-        start..start + BLOCK
+        past_bitmap(start)..start + BLOCK
     }
 
+    /// The address of a cell, and the word that has its bit.
     #[inline(always)]
-    fn address(&self, cell: u32) -> *mut Cell {
+    fn locate(&self, cell: u32) -> (*mut Cell, &AtomicU64) {
         let chunk = self.chunks[(cell / CHUNK) as usize % CHUNKS].load(Ordering::Acquire);
-        assert!(!chunk.is_null(), "a set of this pool");
-        chunk.wrapping_add((cell % CHUNK) as usize)
+        if chunk.is_null() {
+            invalid_handle();
+        }
+        let offset = (cell % CHUNK) as usize;
+        // SAFETY: the word lies in the chunk's bitmap, which is aligned, starts as zeros, lives as long as the arena, and is
+        // only ever used atomically.
+        let bits = unsafe { AtomicU64::from_ptr(chunk.cast::<u64>().add(offset / 64)) };
+        (chunk.wrapping_add(offset), bits)
+    }
+
+    /// The address of a stored set. It has been written whole, and is not written again while the arena is borrowed.
+    #[inline(always)]
+    fn address(&self, set: Set) -> *const Cell {
+        let (address, bits) = self.locate(set.0);
+        if bits.load(Ordering::Acquire) >> (set.0 % 64) & 1 == 0 {
+            invalid_handle();
+        }
+        address
     }
 
     /// The number of elements of a stored set, the least, the greatest, and its form.
     #[inline(always)]
     pub(super) fn header(&self, set: Set) -> [u32; 4] {
-        // SAFETY: the cell lies in a chunk, all of which is initialised. A set is written before its
-        // handle is given out, and not again until a collection, which needs `&mut self`.
-        let header = unsafe { *self.address(set.0) }.0;
-        debug_assert_ne!(header[3], 0, "a set that is in use");
-        header
+        // SAFETY: as `address` promises.
+        unsafe { *self.address(set) }.0
     }
 
     #[inline(always)]
     pub(super) fn node(&self, set: Set) -> Node<'_> {
-        let ([len, min, max, form], payload) = (self.header(set), self.address(set.0).wrapping_add(1));
-        let fits = |count: u32, each: usize| {
-            let room = (CHUNK - 1 - set.0 % CHUNK) as usize * CELL_BYTES;
-            assert!(count as usize * each <= room, "a set that is in use");
-            count as usize
-        };
-        // SAFETY: as in `header`. The payload is aligned, and `fits` keeps it within the chunk.
-        let form = unsafe {
-            match form {
-                SORTED => Form::Sorted(from_raw_parts(payload.cast(), fits(len, 4))),
-                BITS => Form::Bits(from_raw_parts(payload.cast(), fits(max / 64 - min / 64 + 1, 8))),
+        let address = self.address(set);
+        // SAFETY: as `address` promises. The payload is aligned, and `store` has checked that the header gives its length.
+        unsafe {
+            let Cell([len, min, max, form]) = *address;
+            let payload = address.wrapping_add(1);
+            let form = match form {
+                SORTED => Form::Sorted(from_raw_parts(payload.cast(), len as usize)),
+                BITS => Form::Bits(from_raw_parts(payload.cast(), words_between(min, max))),
                 _ => {
-                    let halves: &[Set] = from_raw_parts(payload.cast(), fits(2, 4));
-                    Form::Split(halves[0], halves[1])
+                    let [low, high] = *payload.cast::<[Set; 2]>();
+                    Form::Split(low, high)
                 }
-            }
-        };
-        Node { len, min, max, form }
+            };
+            Node { len, min, max, form }
+        }
     }
 
     /// Starts to load a set that will soon be read. Any handle will do.
@@ -149,17 +169,35 @@ impl Arena {
 
     /// Stores a copy of `node` in `space`, which belongs to this arena.
     pub(super) fn store(&self, node: &Node<'_>, space: &mut Space) -> Set {
+        let is_consistent = match node.form {
+            Form::Sorted(values) => values.len() == node.len as usize,
+            Form::Bits(words) => node.min <= node.max && words.len() == words_between(node.min, node.max),
+            Form::Split(..) => true,
+        };
+        assert!(is_consistent, "the header of a set gives the length of its payload");
         let cell = space.take(node.cells(), self);
-        let (header, payload) = (self.address(cell), self.address(cell).wrapping_add(1));
-        // SAFETY: the cells lie in one chunk, have room for the payload, and are no longer anyone else's.
+        let (header, bits) = self.locate(cell);
+        let payload = header.wrapping_add(1);
+        // SAFETY: the cells lie in one chunk and have room for the payload. They were free, so no set that can be read
+        // has any of them, and `space` has given them to nobody else.
         unsafe {
             let form = match node.form {
-                Form::Sorted(values) => (payload.cast::<u32>().copy_from(values.as_ptr(), values.len()), SORTED),
-                Form::Bits(words) => (payload.cast::<u64>().copy_from(words.as_ptr(), words.len()), BITS),
-                Form::Split(low, high) => (payload.cast::<[Set; 2]>().write([low, high]), SPLIT),
+                Form::Sorted(values) => {
+                    payload.cast::<u32>().copy_from(values.as_ptr(), values.len());
+                    SORTED
+                }
+                Form::Bits(words) => {
+                    payload.cast::<u64>().copy_from(words.as_ptr(), words.len());
+                    BITS
+                }
+                Form::Split(low, high) => {
+                    payload.cast::<[Set; 2]>().write([low, high]);
+                    SPLIT
+                }
             };
-            header.write(Cell([node.len, node.min, node.max, form.1]));
+            header.write(Cell([node.len, node.min, node.max, form]));
         }
+        bits.fetch_or(1 << (cell % 64), Ordering::Release);
         Set(cell)
     }
 
@@ -168,24 +206,46 @@ impl Arena {
         self.end.load(Ordering::Relaxed) as usize
     }
 
-    /// Deals out all cells that are not `used` to `spaces`, which must be all that there are.
+    /// Frees the sets whose cells are not `used`, and deals all free cells out to `spaces`, which must be all that there
+    /// are. Of each set, either all cells must be marked or none.
     pub(super) fn reclaim(&mut self, used: &Marks, spaces: &mut [&mut Space]) {
-        spaces.iter_mut().flat_map(|space| &mut space.0).for_each(Vec::clear);
-        let (mut start, end, mut turn) = (BLOCK, *self.end.get_mut(), 0);
+        let end = *self.end.get_mut();
+        for first in (BLOCK..end).step_by(64) {
+            let (_, bits) = self.locate(first);
+            bits.store(bits.load(Ordering::Relaxed) & used.word(first), Ordering::Relaxed);
+        }
+        for space in &mut *spaces {
+            **space = Space::default();
+        }
+        let (mut start, mut turn) = (BLOCK, 0);
         loop {
             start = used.next(start..end, false);
             if start == end {
                 return;
             }
-            let run = start..used.next(start..(start + 1).next_multiple_of(BLOCK), true);
-            if cfg!(debug_assertions) {
-                // SAFETY: the run lies in one chunk, which nothing else can be reading.
-                unsafe { self.address(start).write_bytes(0, run.len()) };
-            }
-            (start, turn) = (run.end, turn + 1);
-            spaces[turn % spaces.len()].give(run);
+            let run_end = used.next(start..(start + 1).next_multiple_of(BLOCK), true);
+            turn += 1;
+            spaces[turn % spaces.len()].give(past_bitmap(start)..run_end);
+            start = run_end;
         }
     }
+}
+
+/// The first cell from `cell` on that is not a part of its chunk's bitmap.
+fn past_bitmap(cell: u32) -> u32 {
+    cell.max(cell / CHUNK * CHUNK + BITMAP)
+}
+
+/// The length of a bitmap with these least and greatest elements.
+#[inline(always)]
+fn words_between(min: u32, max: u32) -> usize {
+    (max / 64 - min / 64 + 1) as usize
+}
+
+#[cold]
+#[inline(never)]
+fn invalid_handle() -> ! {
+    panic!("this is not the handle of a set that this pool holds")
 }
 
 impl Drop for Arena {

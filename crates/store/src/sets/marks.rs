@@ -15,6 +15,11 @@ impl Marks {
         self.0[cell as usize / 64].load(Relaxed) >> (cell % 64) & 1 != 0
     }
 
+    /// The marks of the 64 cells from `first` on, which is a multiple of that.
+    pub(super) fn word(&self, first: u32) -> u64 {
+        self.0[first as usize / 64].load(Relaxed)
+    }
+
     #[inline]
     pub(super) fn add(&self, mut cells: Range<u32>) {
         while !cells.is_empty() {

@@ -1,7 +1,7 @@
 //! Immutable, shared sets of 32-bit values.
 //!
 //! A [`Set`] is a four-byte handle. The empty set and most one-element sets are the handle itself.
-//! Every other set is stored once in the [`Sets`] pool, in a form that depends only on its
+//! Every other set is hash-consed: it is stored once in the [`Sets`] pool, in a form that depends only on its
 //! elements, so equal sets have equal handles and an operation on two handles can be memoised.
 //!
 //! | form | when |
@@ -51,10 +51,10 @@ impl Set {
     /// The only element, if the handle holds it.
     #[inline]
     pub fn inline(self) -> Option<u32> {
-        (self.0 & Self::INLINE != 0).then_some(self.0 & !Self::INLINE)
+        if self.0 & Self::INLINE != 0 { Some(self.0 & !Self::INLINE) } else { None }
     }
 
-    /// The handle with these bits.
+    /// The handle with these bits. A pool panics if it is given a handle that names none of its sets.
     #[inline]
     pub fn from_bits(bits: u32) -> Self {
         Self(bits)

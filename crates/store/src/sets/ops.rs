@@ -14,7 +14,7 @@ enum Operation {
     Difference,
 }
 
-/// One thread's scratch space and memo table. It must always be used with the same pool.
+/// One thread's scratch space and memo table. Its results are wrong unless it is always used with the same pool.
 #[derive(Default)]
 pub struct SetOps {
     /// Operands and result by hash. A later entry replaces an earlier one.
@@ -302,7 +302,9 @@ impl SetOps {
             return sets.intern_split(low, high);
         }
         self.values.clear();
-        [low, high].into_iter().for_each(|half| sets.for_each(half, |value| self.values.push(value)));
+        for half in [low, high] {
+            sets.for_each(half, |value| self.values.push(value));
+        }
         sets.intern_sorted(&self.values)
     }
 }
@@ -348,7 +350,10 @@ fn narrow(sets: &Sets, mut set: Set, min: u32, max: u32) -> Set {
         if greatest < min || least > max {
             return Set::EMPTY;
         }
-        let Some(Form::Split(low, high)) = set.inline().is_none().then(|| sets.node(set).form) else { return set };
+        if set.inline().is_some() {
+            return set;
+        }
+        let Form::Split(low, high) = sets.node(set).form else { return set };
         set = match split_point(least, greatest) {
             point if max < point => low,
             point if min >= point => high,

@@ -1,4 +1,4 @@
-//! Where sets live: interning, reading, and reclaiming those no longer in use.
+//! Where sets live: hash-consing, reading, and reclaiming those no longer in use.
 
 use std::hash::BuildHasher;
 
@@ -11,6 +11,7 @@ use super::arena::{Arena, CELL_BYTES, Space};
 use super::marks::Marks;
 use super::{Form, Leaf, Node, Set, split_point};
 
+/// How many locks the table of sets has. A few times the usual number of threads makes waiting rare.
 const SHARDS: usize = 32;
 
 #[derive(Default)]
@@ -150,7 +151,7 @@ impl Sets {
         CELL_BYTES * (self.kept + self.shards.iter_mut().map(|shard| shard.get_mut().added).sum::<usize>())
     }
 
-    /// Frees every set that is not among `roots`. Other handles must not be used afterwards.
+    /// Frees every set that is not among `roots`. Using the handle of such a set afterwards panics, or gives some other set.
     pub fn collect(&mut self, roots: impl Iterator<Item = Set>) {
         let (mut roots, used) =
             (roots.filter(|root| !root.is_empty() && root.inline().is_none()), Marks::new(self.arena.len()));

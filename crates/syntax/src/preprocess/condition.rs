@@ -91,7 +91,9 @@ impl Reader<'_> {
             return Some(test);
         }
         let then = self.skipping(test == 0, |it| it.nested(Self::conditional))?;
-        self.eat(":").then_some(())?;
+        if !self.eat(":") {
+            return None;
+        }
         let otherwise = self.skipping(test != 0, |it| it.nested(Self::conditional))?;
         Some(if test != 0 { then } else { otherwise })
     }
@@ -132,7 +134,8 @@ impl Reader<'_> {
 
     fn operand(&mut self) -> Option<i64> {
         if self.eat("(") {
-            return self.nested(Self::conditional).filter(|_| self.eat(")"));
+            let value = self.nested(Self::conditional)?;
+            return if self.eat(")") { Some(value) } else { None };
         }
         if let Some(mark) = ["!", "-", "~", "+"].into_iter().find(|mark| self.eat(mark)) {
             let value = self.nested(Self::operand)?;

@@ -57,18 +57,23 @@ impl<'a> Definitions<'a> {
         }
         let name = &*word.text;
         if word.span.is_built_in {
-            let parameter = || self.users.get(name).filter(|_| self.parameters.contains(&name));
+            let parameter = || if self.parameters.contains(&name) { self.users.get(name) } else { None };
             return self.built_in.get(name).or_else(parameter).cloned();
         }
         if let Some(own) = self.users.get(name) {
             return Some(own.clone());
         }
-        let found = self.built_in.get(name).filter(|_| !self.hidden.contains(name))?;
-        if in_directive {
-            return (!self.foreseen.contains(name)).then(|| found.clone());
+        if self.hidden.contains(name) {
+            return None;
         }
-        self.mentioned.insert(name.to_owned());
-        self.borrowed.includes(name, word.span, found.parameters.is_some()).then(|| found.clone())
+        let found = self.built_in.get(name)?;
+        let is_visible = if in_directive {
+            !self.foreseen.contains(name)
+        } else {
+            self.mentioned.insert(name.to_owned());
+            self.borrowed.includes(name, word.span, found.parameters.is_some())
+        };
+        if is_visible { Some(found.clone()) } else { None }
     }
 
     pub(super) fn is_defined(&mut self, name: &Piece) -> bool {
@@ -94,8 +99,10 @@ impl<'a> Definitions<'a> {
                 || Diagnostic::error(span, format!("the parameters of macro `{}` are malformed", name.text));
             let close = rest.iter().position(|piece| piece.is(")")).ok_or_else(malformed)?;
             let mut parameters = Vec::new();
-            for parameter in rest[1..close].split(|piece| piece.is(",")).filter(|_| close > 1) {
+            for parameter in rest[1..close].split(|piece| piece.is(",")) {
                 match parameter {
+                    // `()` splits into one empty part.
+                    [] if close == 1 => {}
                     _ if definition.variadic => return Err(malformed()),
                     [word] if word.kind == Kind::Word => parameters.push(word.text.clone()),
                     dots if spell(dots) == "..." => {

@@ -147,7 +147,9 @@ impl<'a> Macros<'a> {
             let mut operand = if piece.is("##") {
                 pasting = true;
                 continue;
-            } else if let Some(quoted) = argument(at).filter(|_| piece.is("#")) {
+            } else if piece.is("#")
+                && let Some(quoted) = argument(at)
+            {
                 at += 1;
                 vec![call.replaced(Kind::String, &quote(&spell(quoted)))]
             } else if let Some(given) = argument(at - 1) {

@@ -31,7 +31,7 @@ impl Generator {
 
     pub(super) fn variable(&mut self, ty: Type) -> Option<String> {
         let known: Vec<String> = self.bound.iter().filter(|it| it.1 == ty).map(|it| it.0.clone()).collect();
-        (!known.is_empty()).then(|| self.pick(&known))
+        if known.is_empty() { None } else { Some(self.pick(&known)) }
     }
 
     pub(super) fn fresh(&mut self, ty: Type) -> String {

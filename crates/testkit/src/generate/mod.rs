@@ -201,8 +201,10 @@ impl Generator {
         let splittable: Vec<usize> =
             (0..columns.len()).filter(|&it| matches!(columns[it], Type::Pair | Type::Shape | Type::Maybe)).collect();
         let is_split = !is_first && qualifier.is_empty() && !splittable.is_empty() && self.rng.bool();
-        for column in splittable.into_iter().filter(|_| is_split) {
-            let _ = writeln!(text, ".{} {name}(c{column})", self.pick(&["split", "pack"]));
+        if is_split {
+            for column in splittable {
+                let _ = writeln!(text, ".{} {name}(c{column})", self.pick(&["split", "pack"]));
+            }
         }
         self.relations.push(Relation { name, columns, level, is_inline: qualifier == "inline", is_split });
         text

@@ -144,15 +144,18 @@ impl Generator {
         }
         let mut own = self.bound.split_off(outer);
         let target = own.iter().rposition(|it| matches!(it.1, Type::Number | Type::Unsigned | Type::Float));
-        let (operation, ty) = match target.map(|target| own[target].clone()).filter(|_| self.rng.u8(..4) > 0) {
+        let (operation, ty) = match target.map(|target| own[target].clone()) {
             None => ("count".to_owned(), Type::Number),
+            Some(_) if self.rng.u8(..4) == 0 => ("count".to_owned(), Type::Number),
             Some((target, Type::Number | Type::Float)) if self.rng.u8(..4) == 0 => {
                 (format!("mean {target}"), Type::Float)
             }
             Some((target, ty)) if witnesses.is_none() || self.rng.u8(..3) == 0 => (format!("sum {target}"), ty),
             Some((target, ty)) => {
                 own.truncate(of_atoms - outer);
-                witnesses.into_iter().for_each(|all| all.extend(own.iter().filter(|it| it.0 != target).cloned()));
+                if let Some(all) = witnesses {
+                    all.extend(own.iter().filter(|(name, _)| *name != target).cloned());
+                }
                 (format!("{} {target}", self.pick(&["min", "max"])), ty)
             }
         };

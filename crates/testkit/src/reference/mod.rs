@@ -118,8 +118,12 @@ impl<'a> World<'a> {
                     let (name, is) =
                         (&*relation.name.text, |word| relation.qualifiers.iter().any(|it| it.text == word));
                     world.tuples.insert(name, BTreeSet::new());
-                    world.equivalences.extend(is("eqrel").then_some(name));
-                    world.inline.extend(is("inline").then_some(name));
+                    if is("eqrel") {
+                        world.equivalences.push(name);
+                    }
+                    if is("inline") {
+                        world.inline.push(name);
+                    }
                 }
                 Item::Clause(clause) if is_pattern(clause) => {
                     world.patterns.entry(&clause.heads[0].relation.text).or_default().push(clause);
@@ -141,7 +145,9 @@ impl<'a> World<'a> {
             while adding.iter().filter(|clause| self.apply(clause)).count() > 0 {
                 self.equivalences.iter().for_each(|name| close(self.tuples.entry(name).or_default()));
             }
-            removing.into_iter().for_each(|clause| self.subsume(clause));
+            for clause in removing {
+                self.subsume(clause);
+            }
         }
     }
 

@@ -81,7 +81,7 @@ impl<'a> World<'a> {
 
     fn literal(&self, literal: &'a Formula, bindings: &Bindings<'a>) -> Vec<Bindings<'a>> {
         let matching = |patterns: &'a [Expr], values: &[Value], mut bindings: Bindings<'a>| {
-            self.matches(patterns, values, &mut bindings).then_some(bindings)
+            if self.matches(patterns, values, &mut bindings) { Some(bindings) } else { None }
         };
         let whole = self.whole.unwrap_or(self);
         let holds = match literal {
@@ -117,7 +117,7 @@ impl<'a> World<'a> {
                 .all(|case| !self.solve(&[conclusion], case).is_empty()),
             Formula::And(_) | Formula::Or(_) => unreachable!("they are taken apart first"),
         };
-        holds.then(|| bindings.clone()).into_iter().collect()
+        if holds { vec![bindings.clone()] } else { Vec::new() }
     }
 
     /// A test or atom with an expression that has no value is neither true nor false.
@@ -212,7 +212,9 @@ impl<'a> World<'a> {
                 self.equations.iter().filter(|equation| equation.left.relation.text == name.text).find_map(
                     |equation| {
                         let mut own = Bindings::new();
-                        self.matches(&equation.left.arguments, &parts, &mut own).then_some(())?;
+                        if !self.matches(&equation.left.arguments, &parts, &mut own) {
+                            return None;
+                        }
                         let arm = equation.arms.iter().find(|arm| !self.is_false(&arm.0, &own))?;
                         self.solve(&[&arm.0], own.clone()).pop()?;
                         self.value(&arm.1, &own)

@@ -21,7 +21,9 @@ impl Search<'_> {
         solver: &mut Solver<'_>,
         goal: usize,
         pair: Fact,
-        (reason, premises, bindings): (Reason, &[usize], Option<&Bindings>),
+        reason: Reason,
+        premises: &[usize],
+        bindings: Option<&Bindings>,
     ) {
         if self.time.is_some_and(|time| solver.lookup.time(pair.relation, &pair.tuple) > time) {
             return;

@@ -13,13 +13,14 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use whither_compiler::ir::RelationId;
 
-use super::instances::Solver;
+use super::instances::{Goal, Solver};
 use super::lookup::Time;
 use super::sources::is_equivalence;
 use super::{Derivation, Derivations, Fact, Prover, Reason};
 use crate::calculator::Bindings;
 
-/// How many more tuples are tried for a better instance, once one is found whose premises all came earlier.
+/// How many more tuples are tried for a better instance, once one is found whose premises all came earlier. It is
+/// spent on every fact of a proof, so more gives shorter proofs and takes longer in proportion.
 const PATIENCE: u64 = 2000;
 
 #[derive(Clone, Copy)]
@@ -67,16 +68,17 @@ impl<'s> Search<'s> {
         };
         let (ids, nodes, edges, queue, ends) = Default::default();
         let mut search = Self { time, chosen, ids, nodes, edges, queue, ends };
-        (prover.solver.work, prover.solver.limit) = (0, effort);
+        prover.solver.work = 0;
+        prover.solver.limit = effort;
         search.reach(&mut prover.solver, goal.clone());
         let mut checked = 0;
         for depth in 1.. {
             for node in std::mem::take(&mut search.queue) {
-                if prover.solver.work <= prover.solver.limit {
+                if !prover.solver.is_exhausted() {
                     search.expand(prover, node);
                 }
             }
-            let is_over = search.queue.is_empty() || prover.solver.work > prover.solver.limit;
+            let is_over = search.queue.is_empty() || prover.solver.is_exhausted();
             if is_over || search.edges.len() >= 2 * checked {
                 checked = search.edges.len();
                 // A smaller proof is no higher than this one is large, and so has been seen.
@@ -97,8 +99,8 @@ impl<'s> Search<'s> {
                 if self.chosen.contains_key(fact) {
                     return Some(0);
                 }
-                let (_, merges) = arrival;
-                if arrival < time { Some(1 + u64::from(merges)) } else { None }
+
+                if arrival < time { Some(1 + u64::from(arrival.merge)) } else { None }
             });
             self.nodes.push(Node { fact: fact.clone(), assumed, is_queued: false, users: Vec::new() });
             self.nodes.len() - 1
@@ -132,7 +134,7 @@ impl<'s> Search<'s> {
         if is_closed {
             let member = fact.tuple[self.end(solver, &fact)];
             for (pair, reason) in sources.pairs(fact.relation, member) {
-                self.link(solver, node, pair.clone(), (*reason, &[], None));
+                self.link(solver, node, pair.clone(), *reason, &[], None);
             }
             heads = vec![vec![Some(member), None], vec![None, Some(member)]];
         }
@@ -144,13 +146,13 @@ impl<'s> Search<'s> {
             if self.time.is_some() && limit != u64::MAX {
                 solver.limit = solver.work + PATIENCE;
             }
-            solver.instances(rule, known, self.time.map(|time| (&fact, time)), &mut |solver, bindings| {
+            solver.instances(rule, known, self.time.map(|time| Goal { fact: &fact, time }), &mut |solver, bindings| {
                 let premises: SmallVec<[usize; 4]> =
                     solver.premises(rule, bindings).into_iter().map(|premise| self.reach(solver, premise)).collect();
                 if is_closed {
                     let tuple = bindings.get_all(&rule.head.arguments).unwrap_or_default()[..].into();
                     let pair = Fact { relation: fact.relation, tuple };
-                    self.link(solver, node, pair, (Reason::Rule(index), &premises, Some(bindings)));
+                    self.link(solver, node, pair, Reason::Rule(index), &premises, Some(bindings));
                     return Continue(());
                 }
                 self.add(node, Reason::Rule(index), &premises, Some(bindings));

@@ -1,7 +1,7 @@
-//! Values that stand for sets. A row with such a *pack* means one tuple for each element, each with the row's count.
+//! Values that stand for sets. A row with such a *bundle* means one tuple for each element, each with the row's count.
 //!
-//! Joins pass packs on unopened, so a set of objects that flows along an edge costs one row. The same tuples can be
-//! packed in many ways, so rows need not cancel when their tuples do: only [`crate::distinct`] can tell what is there.
+//! Joins pass bundles on unopened, so a set of objects that flows along an edge costs one row. The same tuples can be
+//! bundled in many ways, so rows need not cancel when their tuples do: only [`crate::distinct`] can tell what is there.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -13,33 +13,33 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::ids::Ids;
 
-/// The bit that only the ids of packs have.
-pub(crate) const PACK: u64 = 1 << 63;
+/// The bit that only the ids of bundles have.
+pub(crate) const BUNDLE: u64 = 1 << 63;
 /// Below this, unused sets are not worth collecting.
 const FEW_BYTES: usize = 32 << 20;
 
-/// Something that has sets which no row may hold.
+/// An owner of sets that a collection must keep, even if no row holds them.
 pub(crate) trait Roots {
     fn list(&self, sets: &mut Vec<Set>);
 }
 
 /// Sets of the engine's ids, and the agreed ids of those that rows hold.
 #[derive(Default)]
-pub(crate) struct Packs {
+pub(crate) struct Bundles {
     pub(crate) sets: Sets,
     pub(crate) operations: SetOps,
     roots: Vec<Weak<RefCell<dyn Roots>>>,
     ids: FxHashMap<(Repr, Set), u64>,
     contents: FxHashMap<u64, (Repr, Set)>,
     bytes_in_use: usize,
-    /// Of [`Self::tidy`], which measures only now and then.
+    /// How often [`Self::tidy`] has been called. It measures the pool only now and then.
     calls: usize,
 }
 
-impl Packs {
-    /// For as long as the holder lives.
-    pub(crate) fn keep_sets_of(&mut self, holder: Weak<RefCell<dyn Roots>>) {
-        self.roots.push(holder);
+impl Bundles {
+    /// Keeps the sets that `owner` lists from being collected, for as long as it lives.
+    pub(crate) fn keep_sets_of(&mut self, owner: Weak<RefCell<dyn Roots>>) {
+        self.roots.push(owner);
     }
 
     pub(crate) fn union(&mut self, parts: impl Iterator<Item = Set>) -> Set {
@@ -62,8 +62,8 @@ impl Packs {
         SetOps::overlap(&self.sets, a, b)
     }
 
-    pub(crate) fn has(&self, pack: u64) -> bool {
-        self.contents.contains_key(&pack)
+    pub(crate) fn has(&self, bundle: u64) -> bool {
+        self.contents.contains_key(&bundle)
     }
 
     /// Frees the sets that were only steps of a computation, if there may be many.
@@ -80,73 +80,76 @@ impl Packs {
 
 impl Ids {
     /// The agreed id of a set: none if it is empty, and that of its element if it has only one.
-    pub(crate) fn pack(&mut self, repr: Repr, set: Set) -> Option<u64> {
-        match self.packs.sets.len(set) {
+    pub(crate) fn bundle(&mut self, repr: Repr, set: Set) -> Option<u64> {
+        match self.bundles.sets.len(set) {
             0 => return None,
-            1 => return Some(self.agreed(repr, self.packs.sets.bounds(set).0, false)),
-            _ if let Some(&known) = self.packs.ids.get(&(repr, set)) => return Some(known),
+            1 => return Some(self.agreed(repr, self.bundles.sets.bounds(set).0, false)),
+            _ if let Some(&known) = self.bundles.ids.get(&(repr, set)) => return Some(known),
             _ => {}
         }
         let mut sum = xxh3_64(&FxBuildHasher.hash_one(repr).to_le_bytes());
         self.for_each(repr, set, |it| sum = sum.wrapping_add(xxh3_64(&it.to_le_bytes())));
-        self.packs.ids.insert((repr, set), sum | PACK);
-        if self.packs.contents.insert(sum | PACK, (repr, set)).is_some() {
+        self.bundles.ids.insert((repr, set), sum | BUNDLE);
+        if self.bundles.contents.insert(sum | BUNDLE, (repr, set)).is_some() {
             self.collide();
         }
-        Some(sum | PACK)
+        Some(sum | BUNDLE)
     }
 
-    /// The type and the elements of a pack.
-    pub(crate) fn contents(&mut self, pack: u64) -> (Repr, Set) {
-        self.packs.contents.get(&pack).copied().unwrap_or_else(|| {
+    /// The type and the elements of a bundle.
+    pub(crate) fn contents(&mut self, bundle: u64) -> (Repr, Set) {
+        self.bundles.contents.get(&bundle).copied().unwrap_or_else(|| {
             self.miss();
             (Repr::Number, Set::EMPTY)
         })
     }
 
-    /// What a value stands for, whether or not it is a pack.
+    /// What a value stands for, whether or not it is a bundle.
     pub(crate) fn open(&mut self, repr: Repr, value: u64) -> Set {
-        if value & PACK != 0 {
+        if value & BUNDLE != 0 {
             return self.contents(value).1;
         }
         let id = self.own(repr, value);
-        self.packs.sets.single(id)
+        self.bundles.sets.single(id)
     }
 
     /// The number of values that one stands for.
     pub(crate) fn weight(&mut self, value: u64) -> isize {
-        if value & PACK == 0 {
+        if value & BUNDLE == 0 {
             return 1;
         }
         let set = self.contents(value).1;
-        self.packs.sets.len(set) as isize
+        self.bundles.sets.len(set) as isize
     }
 
     /// What two values have in common.
     pub(crate) fn meet(&mut self, repr: Repr, left: u64, right: u64) -> Option<u64> {
-        if left == right || (left | right) & PACK == 0 {
-            return (left == right).then_some(left);
+        if left == right {
+            return Some(left);
+        }
+        if (left | right) & BUNDLE == 0 {
+            return None;
         }
         let (left, right) = (self.open(repr, left), self.open(repr, right));
-        let both = self.packs.both(left, right);
-        self.pack(repr, both)
+        let both = self.bundles.both(left, right);
+        self.bundle(repr, both)
     }
 
     /// The agreed ids of what a value stands for.
-    pub(crate) fn unpack(&mut self, value: u64) -> smallvec::SmallVec<[u64; 1]> {
-        if value & PACK == 0 {
+    pub(crate) fn unbundle(&mut self, value: u64) -> smallvec::SmallVec<[u64; 1]> {
+        if value & BUNDLE == 0 {
             return [value].into();
         }
         let (repr, set) = self.contents(value);
-        let mut values = Vec::with_capacity(self.packs.sets.len(set) as usize);
+        let mut values = Vec::with_capacity(self.bundles.sets.len(set) as usize);
         self.for_each(repr, set, |it| values.push(it));
         values.into()
     }
 
     fn for_each(&self, repr: Repr, set: Set, mut visit: impl FnMut(u64)) {
         match self.hashes(repr) {
-            Some(hashes) => self.packs.sets.for_each(set, |id| visit(hashes[id as usize])),
-            None => self.packs.sets.for_each(set, |number| visit(number.into())),
+            Some(hashes) => self.bundles.sets.for_each(set, |id| visit(hashes[id as usize])),
+            None => self.bundles.sets.for_each(set, |number| visit(number.into())),
         }
     }
 }
