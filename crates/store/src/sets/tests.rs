@@ -80,3 +80,70 @@ fn vector_kernels_agree_with_portable_ones() {
         }
     }
 }
+
+/// Threads build the same sets at once, while a collection between rounds frees space for reuse.
+#[test]
+fn threads_that_intern_equal_sets_get_equal_handles() {
+    const THREADS: u64 = 4;
+    let mut sets = Sets::default();
+    let mut rng = Rng::with_seed(11);
+    for _ in 0..8 {
+        let models: Vec<BTreeSet<u32>> = (0..300).map(|_| random_values(&mut rng)).collect();
+        let start = std::sync::Barrier::new(THREADS as usize);
+        let intern_all = |thread: u64| {
+            let mut ops = SetOps::default();
+            let mut order: Vec<usize> = (0..models.len()).collect();
+            // Two threads keep the same order, so that they race for the same set.
+            if thread >= 2 {
+                Rng::with_seed(thread).shuffle(&mut order);
+            }
+            let mut handles = vec![Set::EMPTY; models.len()];
+            start.wait();
+            for index in order {
+                handles[index] = build(&sets, &mut ops, &models[index]);
+                assert!(elements(&sets, handles[index]).iter().eq(&models[index]));
+            }
+            handles
+        };
+        let found: Vec<Vec<Set>> = std::thread::scope(|scope| {
+            let threads: Vec<_> = (0..THREADS).map(|thread| scope.spawn(move || intern_all(thread))).collect();
+            threads.into_iter().map(|thread| thread.join().unwrap()).collect()
+        });
+        assert!(found.iter().all(|handles| *handles == found[0]));
+        sets.collect(found[0].iter().copied().step_by(3));
+    }
+}
+
+fn is_refused(sets: &Sets, set: Set) -> bool {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| sets.contains(set, 0))).is_err()
+}
+
+#[test]
+fn forged_stale_and_foreign_handles_are_refused() {
+    let (mut sets, mut ops) = (Sets::default(), SetOps::default());
+    let kept = ops.of_values(&sets, &[1, 2, 3, 4, 500, 600, 700]);
+    let stale = ops.of_values(&sets, &[10, 20]);
+    assert!(!is_refused(&sets, kept) && !is_refused(&sets, stale));
+    // These are in a chunk's bitmap, in the payload of a set, and in chunks that do not exist.
+    for forged in [1, kept.bits() + 1, 1 << 20, Set::INLINE - 1] {
+        assert!(is_refused(&sets, Set::from_bits(forged)), "{forged}");
+    }
+    assert!(is_refused(&Sets::default(), kept));
+    sets.collect([kept].into_iter());
+    assert!(is_refused(&sets, stale));
+    assert_eq!(elements(&sets, kept), [1, 2, 3, 4, 500, 600, 700]);
+}
+
+/// Each chunk of the arena begins with its bitmap, which no set may be stored over, before or after a collection.
+#[test]
+fn sets_in_many_chunks_survive_a_collection() {
+    let (mut sets, mut ops) = (Sets::default(), SetOps::default());
+    let values = |number: u32| Vec::from_iter((0..40).map(|it| 10_000 * it + number));
+    let mut known = Vec::new();
+    for round in 0..3 {
+        known.extend((20_000 * round..20_000 * (round + 1)).map(|it| (ops.of_values(&sets, &values(it)), it)));
+        assert!(known.iter().all(|&(set, number)| elements(&sets, set) == values(number)));
+        known.retain(|(_, number)| number % 5 == 0);
+        sets.collect(known.iter().map(|&(set, _)| set));
+    }
+}
