@@ -28,7 +28,8 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
         let busiest = components.iter().filter_map(|members| {
             let degree = |it, way| reads.neighbors_directed(it, way).filter(|other| members.contains(other)).count();
             let weight = |it| (reads.contains_edge(it, it), degree(it, Incoming) * degree(it, Outgoing));
-            members.iter().map(|&it| (weight(it), it)).max().filter(|it| it.0.1 > 0).map(|it| it.1)
+            let ((_, ways_through), relation) = members.iter().map(|&it| (weight(it), it)).max()?;
+            if ways_through > 0 { Some(relation) } else { None }
         });
         let busiest: Vec<RelationId> = busiest.collect();
         if busiest.is_empty() {
@@ -36,7 +37,9 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
         }
         for relation in busiest {
             let readers: Vec<RelationId> = reads.neighbors_directed(relation, Incoming).collect();
-            readers.into_iter().for_each(|it| _ = reads.remove_edge(it, relation));
+            for reader in readers {
+                reads.remove_edge(reader, relation);
+            }
             fed_back.push(relation);
         }
     }
@@ -46,9 +49,11 @@ pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
 mod tests {
     #[test]
     fn two_cycles_are_cut_where_they_meet() {
-        let cut = super::cut(&[(0, vec![2, 9]), (0, vec![3]), (1, vec![0]), (2, vec![1]), (3, vec![0])]);
-        assert_eq!(cut.fed_back, [0]);
-        let place = |relation| cut.order.iter().position(|&it| it == relation).unwrap();
+        let id = super::RelationId::new;
+        let rules = [(0, vec![2, 9]), (0, vec![3]), (1, vec![0]), (2, vec![1]), (3, vec![0])];
+        let cut = super::cut(&rules.map(|(head, body)| (id(head), body.into_iter().map(id).collect())));
+        assert_eq!(cut.fed_back, [id(0)]);
+        let place = |relation| cut.order.iter().position(|&it| it == id(relation)).unwrap();
         assert!(place(1) < place(2) && place(0) == 3, "{:?}", cut.order);
     }
 }
