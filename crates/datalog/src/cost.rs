@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::Result;
-use whither_compiler::cost::{Assumptions, Cost, Counts, Polynomial, Step, Symbols};
+use whither_compiler::cost::{Assumptions, Cost, Counts, Join, Polynomial, Symbols};
 use whither_compiler::ir::Program;
 use whither_runtime::{Database, Options};
 use whither_syntax::Sources;
@@ -57,7 +57,7 @@ fn report(program: &Program, assumptions: &Assumptions, counts: Option<Counts<'_
         (1..=names.len()).map(|count| Symbols::new(program, assumptions, &names[..count])).collect();
     let estimates: Vec<_> = models.iter().map(|model| cost.estimate(model)).collect();
 
-    let summary = |steps: &[&Step], text: &mut String| {
+    let summary = |steps: &[&Join], text: &mut String| {
         let steps = || steps.iter().copied();
         let times = [&worst].into_iter().chain(&estimates).map(|it| it.time(steps())).collect::<Vec<_>>();
         let spaces = [&worst].into_iter().chain(&estimates).map(|it| it.space(steps())).collect::<Vec<_>>();

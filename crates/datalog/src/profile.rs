@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use rayon::prelude::*;
 use whither_compiler::cost::{Assumptions, Cost, Symbols};
-use whither_compiler::ir::{Program, Rule};
-use whither_compiler::plan::{self, Delta, Shortcuts, Statistics};
-use whither_runtime::{Database, Options, PlanText};
+use whither_compiler::ids::{IdVec, id_vec};
+use whither_compiler::ir::{Program, RelationId, Rule, RuleId};
+use whither_compiler::plan::{self, DeltaAtom, Shortcuts, Statistics};
+use whither_runtime::{Database, Options};
 use whither_syntax::Sources;
 
 use crate::cost::{amount, counts};
@@ -30,7 +31,7 @@ impl Reports {
 
     /// Plans every version of every rule, as if all relations had one size.
     pub(crate) fn dry_run(&self, program: &Program, sources: &Sources) -> String {
-        let sizes = |relation: usize| {
+        let sizes = |relation: RelationId| {
             let distinct = vec![1e3; program.relations[relation].columns.len().max(1)];
             Statistics {
                 rows: 1e3f64.powi(distinct.len() as i32 - 1).min(1e4),
@@ -40,24 +41,22 @@ impl Reports {
             }
         };
         let stratum_of = program.stratum_of_each();
-        let of_rule = |rule: &Rule| -> Plans {
-            let recursive =
-                rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
-            let deltas = recursive.map(|(position, _)| Delta { position, changes: 1e4, index_price: 1.0 }).enumerate();
-            let plan = |version: Option<(usize, Delta)>| {
-                let plan = plan::plan(
-                    program,
-                    rule,
-                    version.map(|it| it.1),
-                    version.map_or(0, |it| it.0),
-                    &sizes,
-                    Shortcuts::ALL,
-                );
-                (version.map(|it| it.0), if self.explain { plan.explain(program, rule) } else { String::new() })
+        let of_rule = |rule: &Rule| {
+            if rule.is_fact() {
+                return Vec::new();
+            }
+            let plan = |version: Option<usize>, delta: Option<DeltaAtom>| {
+                let plan = plan::plan(program, rule, delta, version.unwrap_or(0), &sizes, Shortcuts::ALL);
+                Version { number: version, plan: if self.explain { plan.explain(program, rule) } else { String::new() } }
             };
-            [None].into_iter().chain(deltas.map(Some)).filter(|_| !rule.is_fact()).map(plan).collect()
+            let mut versions = vec![plan(None, None)];
+            let recursive = rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
+            for (version, (position, _)) in recursive.enumerate() {
+                versions.push(plan(Some(version), Some(DeltaAtom { position, changes: 1e4, index_price: 1.0 })));
+            }
+            versions
         };
-        let all: Vec<Plans> = program.rules.par_iter().map(of_rule).collect();
+        let all: IdVec<RuleId, Vec<Version>> = program.rules.raw.par_iter().map(of_rule).collect::<Vec<_>>().into();
         let text = if self.explain { plans(program, |rule| all[rule].clone(), sources) } else { String::new() };
         let [rules, count] = [all.iter().filter(|it| !it.is_empty()).count(), all.iter().map(Vec::len).sum()];
         format!("{text}{rules} rules in {} strata have {count} plans\n", program.strata.len())
@@ -67,7 +66,11 @@ impl Reports {
     pub(crate) fn give(&self, database: &Database, runner: &Runner, input: &Input, monitor: &Monitor) {
         let (program, sources) = (database.program(), &input.sources);
         if self.explain {
-            let native = || plans(program, |rule| database.profile().rules[rule].plans.clone(), sources);
+            let versions = |rule: RuleId| {
+                let ran = database.profile().rules[rule].plans.iter();
+                ran.map(|it| Version { number: it.version, plan: it.text.clone() }).collect()
+            };
+            let native = || plans(program, versions, sources);
             monitor.observer().report(&runner.explain(program, input).unwrap_or_else(native));
         }
         if self.profile {
@@ -76,10 +79,14 @@ impl Reports {
     }
 }
 
-/// The text of the plan of each version of a rule.
-type Plans = Vec<(Option<usize>, String)>;
+/// The plan of one version of a rule. The first run has no number.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Version {
+    number: Option<usize>,
+    plan: String,
+}
 
-fn plans(program: &Program, of_rule: impl Fn(usize) -> Plans, sources: &Sources) -> String {
+fn plans(program: &Program, of_rule: impl Fn(RuleId) -> Vec<Version>, sources: &Sources) -> String {
     let mut text = String::new();
     for index in
         program.strata.iter().flat_map(|stratum| &stratum.rules).copied().filter(|&rule| !program.rules[rule].is_fact())
@@ -91,7 +98,7 @@ fn plans(program: &Program, of_rule: impl Fn(usize) -> Plans, sources: &Sources)
         if plans.is_empty() {
             text += "  never ran: one of its atoms has no tuples\n";
         }
-        for (version, plan) in plans {
+        for Version { number: version, plan } in plans {
             let _ = writeln!(
                 text,
                 "  {}",
@@ -108,13 +115,15 @@ fn profile(database: &Database, sources: &Sources, was_stopped: bool) -> String 
     let (program, profile, mut text) = (database.program(), database.profile(), String::new());
     let assumptions = Assumptions::of(program).unwrap_or_default();
     let (cost, counts) = (Cost::new(program, &Symbols::new(program, &assumptions, &[])), counts(database, true));
-    let mut bounds = vec![f64::INFINITY; program.rules.len()];
+    let mut bounds: IdVec<RuleId, f64> = id_vec![f64::INFINITY; program.rules.len()];
     // Measuring takes time and memory, of which a run that was stopped has none.
     if !was_stopped {
         let estimate = cost.estimate(&counts);
-        cost.rules.iter().for_each(|it| it.rules.iter().for_each(|&rule| bounds[rule] = estimate.time(&it.steps)));
+for decomposed in &cost.rules {
+for &rule in &decomposed.rules { bounds[rule] = estimate.time(&decomposed.steps); }
+}
     }
-    let mut rules: Vec<_> = program.rules.iter().zip(&profile.rules).zip(bounds).filter(|it| it.0.1.runs > 0).collect();
+    let mut rules: Vec<_> = program.rules.iter().zip(&profile.rules).zip(bounds).filter(|((_, measured), _)| measured.runs > 0).collect();
     rules.sort_by_key(|((_, measured), _)| std::cmp::Reverse(measured.time));
     let _ = writeln!(text, "{:>8} {:>7} {:>13} {:>15} {:>19}  rule", "seconds", "runs", "work", "firings", "bound");
     for ((rule, it), bound) in &rules {
@@ -138,7 +147,7 @@ fn profile(database: &Database, sources: &Sources, was_stopped: bool) -> String 
     phases.iter().for_each(|(name, time)| _ = writeln!(text, "{:8.3}  {name}", time.as_secs_f64()));
 
     let _ = writeln!(text, "\n{:>8} {:>15}  relation", "seconds", "tuples");
-    let mut relations: Vec<usize> = program.strata.iter().flat_map(|stratum| &stratum.relations).copied().collect();
+    let mut relations = Vec::from_iter(program.needed());
     relations.sort_by_key(|&relation| std::cmp::Reverse(database.size(relation)));
     for relation in relations {
         let time: std::time::Duration =

@@ -1,6 +1,18 @@
-//! Datalog on a fast engine, and pointer analysis for Java written in it.
+//! Pointer analysis for Java, and the fast Datalog engine that it is written for.
 //!
-//! The library runs Datalog programs; the `whither` command does that and analyses Java.
+//! [`java`] analyses a program, and answers questions about it:
+//!
+//! ```no_run
+//! use whither::java::Analysis;
+//!
+//! let results = Analysis::new(["antlr.jar"]).main_class("antlr.Tool").named("sharp").run("out")?;
+//! for callee in results.callees("antlr.Tool.main")? {
+//!     println!("{callee}");
+//! }
+//! # Ok::<(), whither::Error>(())
+//! ```
+//!
+//! A [`Database`] runs any Datalog program:
 //!
 //! ```
 //! use whither::{Database, Value};
@@ -18,34 +30,35 @@
 //! assert_eq!(paths[1], ["a".into(), "c".into()]);
 //! # Ok::<(), whither::Error>(())
 //! ```
-
-/// Prints a line to standard error. Unlike `eprintln`, it goes on if nobody reads that any more.
-macro_rules! tell {
-    ($($format:tt)*) => {
-        $crate::message::show(&(format!($($format)*) + "\n"))
-    };
-}
+//!
+//! The library prints nothing. Warnings come as values, and a [`Control`] gives progress and cancellation.
+//!
+//! # Features
+//!
+//! All are on by default. A library needs none of them for the analyses on the native engine.
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `bdd` | the engine on decision diagrams, which the analyses `cloning` and `cloning-types` need |
+//! | `dataflow` | the engine on differential dataflow, and `Database::keep_running` |
+//! | `sqlite` | `IO=sqlite`, for the inputs of further rules |
+//! | `cli` | the `whither` command, with all of the above |
 
 mod api;
-mod bddbddb;
-mod check;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
 mod export;
-mod io;
-mod java;
-mod load;
-mod message;
-mod query;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod process;
+#[cfg(feature = "cli")]
 mod report;
-mod rules;
-mod why;
 
-pub use api::{Database, Error, Live, Results, Transaction};
-pub use whither_engine::Value;
+pub use whither_datalog::{Cancellation, Progress, Proof, ProofStep, Reason, Warning, WarningKind};
+pub use whither_runtime::Value;
 
-/// A pool of `threads` threads for the engine, or of one for each core if that is 0.
-fn thread_pool(threads: usize) -> anyhow::Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(whither_engine::STACK_BYTES).build();
-    pool.map_err(|cause| anyhow::anyhow!("cannot start threads: {cause}"))
-}
+pub use self::api::{Answer, Column, ColumnKind, Control, Database, Error, ErrorKind, Results, java};
+#[cfg(feature = "dataflow")]
+pub use self::api::{Live, Transaction};

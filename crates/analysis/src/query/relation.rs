@@ -18,10 +18,15 @@ impl Store {
         let own = format!("{USER_PREFIX}{name}");
         let candidates = [&own, name, name.strip_prefix(BUILT_IN_PREFIX).unwrap_or(name)];
         let Some(found) = candidates.into_iter().find(|it| self.has(it)) else {
-            let names: BTreeSet<String> = self.reader().names().map(|it| self.shown_name(it)).collect();
+            let names = self.shown_names();
             bail!("no relation `{name}` is stored; there are:{}", indented(names.iter().map(String::as_str)));
         };
         Ok(found.to_owned())
+    }
+
+    /// What a user calls each stored relation that can be listed.
+    pub fn shown_names(&self) -> BTreeSet<String> {
+        self.reader().names().map(|it| self.shown_name(it)).collect()
     }
 
     /// What a user calls a stored relation.

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
-use whither_bdd::{Bdd, Options, Refusal};
+use whither_bdd::{Evaluation, Options, Refusal};
 use whither_compiler::ir::Program;
 use whither_runtime::{Database, STACK_BYTES};
 use whither_store::Staging;
@@ -19,7 +19,7 @@ const NODE_BYTES: u64 = 28;
 const USUAL_BYTES: u64 = 8 << 30;
 
 pub(super) struct Planned {
-    pub(super) engine: Bdd,
+    pub(super) engine: Evaluation,
     /// Where the order that a search finds is kept.
     saved: Option<PathBuf>,
 }
@@ -34,7 +34,7 @@ impl Planned {
             None => text.clone(),
         };
         let options = Options { order, search: *search, keeps_diagrams, ..fitted_to(execution) };
-        let engine = Bdd::new(database, options).map_err(|refusal| match (refusal, read) {
+        let engine = Evaluation::new(database, options).map_err(|refusal| match (refusal, read) {
             (Refusal::Program(faults), _) => input.reject(&faults),
             (Refusal::Order(cause), Some(file)) => anyhow!("{}: {cause}", file.display()),
             (Refusal::Order(cause), None) => anyhow!("--bdd-order: {cause}"),

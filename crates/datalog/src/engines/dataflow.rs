@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use anyhow::Result;
 use whither_dataflow::Options;
-use whither_runtime::{Database, Host};
+use whither_runtime::Database;
 use whither_store::text::Style;
 
 use super::changes::Watcher;
@@ -39,12 +39,11 @@ pub(super) fn run(
 ) -> Result<()> {
     let (start, report) = (Instant::now(), |line: &str| monitor.observer().report(&format!("{line}\n")));
     input.reject_any(&whither_dataflow::refusals(database.program()))?;
-    let mut no_supplier = ();
-    let mut host = Watch::new(input, monitor).begin(&database, &mut no_supplier)?;
+    Watch::new(input, monitor).register(&database)?;
     let watcher = if execution.watch { Some(Watcher::new(task.sources(&database))) } else { None };
     let options = Options { cluster: execution.cluster.clone(), is_incremental: execution.watch, is_open: false };
     let mut session = Kept::new(whither_dataflow::Session::new(database, options)?, false);
-    update(&mut session, task, &mut host, monitor)??;
+    update(&mut session, task)??;
     let (held, traffic) = (session.publish()?, session.traffic()?);
     session.finish();
     if held.len() > 1 {
@@ -62,7 +61,7 @@ pub(super) fn run(
     loop {
         watcher.wait(monitor)?;
         let start = Instant::now();
-        let outcome = update(&mut session, task, &mut host, monitor)?.and_then(|changes| {
+        let outcome = update(&mut session, task)?.and_then(|changes| {
             let computed = start.elapsed().as_secs_f64();
             session.publish()?;
             task.write(&session.database(), start)?;
@@ -93,15 +92,12 @@ fn skew(traffic: &[u64]) -> String {
 fn update(
     session: &mut whither_dataflow::Session,
     task: &mut dyn Task,
-    host: &mut dyn Host,
-    monitor: &Monitor,
 ) -> Result<Result<usize>> {
     let (mut changes, mut loaded) = (0, task.load(session).map(Some));
     while let Ok(Some(count)) = loaded {
         changes += count;
-        let committed = session.commit(host);
-        monitor.observer().evaluated();
-        committed?;
+        // A cancellation interrupts it.
+        session.commit(&mut || Ok(()))?;
         loaded = task.follow(session);
     }
     Ok(loaded.map(|_| changes))

@@ -212,7 +212,7 @@ impl Runner {
             Engine::Native | Engine::Bdd => return Err(crate::lacks("BDDs, which this needs", "bdd")),
             #[cfg(feature = "dataflow")]
             Engine::Dataflow => {
-                let engine = whither_dataflow::Dataflow::default();
+                let engine = whither_dataflow::Dataflow;
                 input.reject_any(&engine.refusals(database.program()))?;
                 Some(Other::Dataflow(engine))
             }

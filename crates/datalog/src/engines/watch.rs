@@ -35,11 +35,16 @@ impl<'a> Watch<'a> {
         Self { input, monitor, counted: Vec::new(), explain: None }
     }
 
-    pub(super) fn begin(self, database: &Database, supplier: &'a mut dyn Host) -> Result<Watched<'a>> {
+    /// Lets a cancellation interrupt the run of `database`, and name the rule that it was in.
+    pub(super) fn register(&self, database: &Database) -> Result<()> {
         // A program may state a million facts, and none of them takes long.
         let place = |rule: &Rule| if rule.is_fact() { None } else { Some(self.input.sources.place(rule.span)) };
         database.activity().locate(|| database.program().rules.iter().map(place).collect());
-        self.monitor.watch(database.activity())?;
+        self.monitor.watch(database.activity())
+    }
+
+    pub(super) fn begin(self, database: &Database, supplier: &'a mut dyn Host) -> Result<Watched<'a>> {
+        self.register(database)?;
         Ok(Watched { watch: self, supplier, last: Instant::now() })
     }
 }

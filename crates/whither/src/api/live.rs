@@ -1,9 +1,10 @@
 //! Results that follow changes of the facts.
 
 use whither_compiler::ir::RelationId;
-use whither_dataflow::{Options, Session};
-use whither_engine::Value;
+use whither_datalog::dataflow::{Options, Session, refusals};
+use whither_runtime::Value;
 
+use super::datalog::{encode, find, tuples};
 use super::{Database, Error};
 
 /// A program whose relations are kept up to date, at a cost that follows the change.
@@ -43,15 +44,11 @@ pub struct Transaction<'a> {
 
 impl Database {
     /// Computes all relations, and goes on to follow changes. It fails if the dataflow engine cannot run the program.
-    pub fn keep_running(mut self) -> Result<Live, Error> {
-        self.input.reject_any(&whither_dataflow::refusals(self.engine.program())).map_err(Error)?;
-        let mut changes = Vec::new();
-        for id in 0..self.engine.program().relations.len() {
-            self.engine.take(id).for_each(self.engine.sets(), |tuple| changes.push((id, tuple.to_vec(), true)));
-        }
+    pub fn keep_running(self) -> Result<Live, Error> {
+        self.input.reject_any(&refusals(self.database.program())).map_err(Error::new)?;
         let options = Options { cluster: None, is_incremental: true, is_open: true };
-        let mut live = Live(Session::new(self.engine, options).map_err(|cause| Error(cause.into()))?);
-        Transaction { live: &mut live, changes }.commit()?;
+        let mut live = Live(Session::new(self.database, options).map_err(Error::new)?);
+        live.transaction().commit()?;
         Ok(live)
     }
 }
@@ -64,14 +61,14 @@ impl Live {
 
     /// The number of tuples of a relation.
     pub fn size(&self, relation: &str) -> Result<u64, Error> {
-        Ok(self.0.size(super::find(&self.0.engine(), relation)?))
+        Ok(self.0.size(find(&self.0.database(), relation)?))
     }
 
     /// The tuples of a relation, in order.
     pub fn tuples(&mut self, relation: &str) -> Result<Vec<Vec<Value>>, Error> {
-        let id = super::find(&self.0.engine(), relation)?;
-        self.0.publish_one(id, self.0.size(id)).map_err(|cause| Error(cause.into()))?;
-        Ok(super::tuples(&self.0.engine(), relation)?.collect())
+        let id = find(&self.0.database(), relation)?;
+        self.0.publish_one(id, self.0.size(id)).map_err(Error::new)?;
+        Ok(tuples(&self.0.database(), relation)?.collect())
     }
 }
 
@@ -87,14 +84,16 @@ impl Transaction<'_> {
     }
 
     fn set(&mut self, relation: &str, tuple: &[Value], is_given: bool) -> Result<(), Error> {
-        let (id, tuple) = super::encode(&self.live.0.engine(), relation, tuple)?;
+        let (id, tuple) = encode(&self.live.0.database(), relation, tuple)?;
         self.changes.push((id, tuple, is_given));
         Ok(())
     }
 
     /// Applies the changes in their order. If it fails, as when a functor does, so will every later one.
     pub fn commit(self) -> Result<(), Error> {
-        self.changes.iter().for_each(|(id, tuple, is_given)| self.live.0.set(*id, tuple, *is_given));
-        self.live.0.commit(&mut || Ok(())).map_err(|cause| Error(cause.into()))
+        for (id, tuple, is_given) in &self.changes {
+self.live.0.set(*id, tuple, *is_given);
+}
+        self.live.0.commit(&mut || Ok(())).map_err(Error::new)
     }
 }

@@ -4,15 +4,12 @@ use std::io;
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use whither_engine::Engine;
+use whither_analysis::{Check, Checked};
+use whither_datalog::message::grouped;
 
-use super::engines::Runner;
-use super::profile::Reports;
-use super::progress::Progress;
-use super::query::{self, Printer};
-use super::{Resources, grouped};
-use crate::check::sarif::Log;
-use crate::check::{self, Finding, Scope};
+use super::options::{Reports, Resources, RulesFrom};
+use super::print;
+use crate::export::sarif::Log;
 
 #[derive(clap::Args)]
 #[command(after_help = "Checks:
@@ -53,9 +50,31 @@ pub(super) struct Arguments {
     #[arg(long)]
     exit_zero: bool,
     #[command(flatten)]
-    pub(super) resources: Resources,
+    rules: RulesFrom,
+    #[command(flatten)]
+    resources: Resources,
     #[command(flatten)]
     reports: Reports,
+}
+
+/// What a check is about.
+#[derive(clap::Args)]
+struct Scope {
+    /// Report on the JDK's code and objects too
+    #[arg(long)]
+    all: bool,
+    /// Report only what is in this method, or for `reaches` the method to look for; may be repeated
+    #[arg(long, value_name = "METHOD")]
+    method: Vec<String>,
+    /// Consider only the objects that are allocated here, as in Cache.java:57; may be repeated
+    #[arg(long, value_name = "FILE:LINE")]
+    site: Vec<String>,
+    /// For taint, a file of sources, sinks, sanitisers and transfers; may be repeated
+    #[arg(long, value_name = "FILE")]
+    spec: Vec<PathBuf>,
+    /// For taint, leave out the built-in sources, sinks and sanitisers
+    #[arg(long, requires = "spec")]
+    no_defaults: bool,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -81,47 +100,43 @@ impl std::fmt::Display for Found {
 
 impl std::error::Error for Found {}
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
+pub(super) fn run(arguments: Arguments) -> Result<()> {
     if let Some(path) = arguments.sources.iter().find(|path| !path.is_dir()) {
         bail!("--sources: {} is not a directory", path.display());
     }
-    let mut input = check::rules(&arguments.check)?;
-    let program = input.compile(&Default::default())?;
-    input.warn(&program);
-    let mut engine = Engine::new(program, arguments.reports.engine_options());
-    let outcome =
-        check::solve(&mut engine, &arguments.directory, &arguments.scope, &mut Progress::new(&input.sources, &[]));
-    arguments.reports.print(&outcome, &engine, &Runner::default(), &input);
-    outcome?;
-
-    let sample = |name: &str| super::analyze::sample(&engine, name, usize::MAX);
-    let caveats = sample("Caveat").concat();
-    let mut count = 0;
-    let mut findings = check::findings(&engine).inspect(|_| count += 1);
-    let printed = match arguments.format {
-        Format::Text => print(&mut findings, query::Format::Text),
-        Format::Json => print(&mut findings, query::Format::Json),
-        Format::Sarif => Log { kinds: &sample("FindingKind"), sources: &arguments.sources, caveats: &caveats }
-            .write(&mut findings, &mut io::BufWriter::new(io::stdout().lock())),
+    let Scope { all, method, site, spec, no_defaults } = arguments.scope;
+    let check = Check {
+        name: arguments.check,
+        scope: whither_analysis::Scope { all, methods: method, sites: site, specs: spec, no_defaults },
+        reports: arguments.reports.into(),
+        is_last: true,
     };
-    drop(findings);
-    match printed {
-        // Whoever reads the output has seen enough, but the status still tells of the findings.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
-        printed => {
-            printed?;
-            caveats.iter().for_each(|it| tell!("warning: {it}"));
-            let tallies = sample("Tally").into_iter().map(|it| format!("; {}: {}", it[0], it[1]));
-            tell!("findings: {}{}", grouped(count), tallies.collect::<String>());
-        }
-    }
-    // The process is about to end, which frees everything faster.
-    std::mem::forget(engine);
-    if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) }
+    arguments.resources.run(|monitor| {
+        let checked = arguments.rules.open(&arguments.directory, monitor)?.check(&check)?;
+        let count = print_findings(&checked, arguments.format, &arguments.sources)?;
+        if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) }
+    })
 }
 
-fn print(mut findings: impl Iterator<Item = Finding>, format: query::Format) -> io::Result<()> {
-    let mut printer = Printer::new(format);
-    findings.try_for_each(|finding| printer.line(&finding.text(), || finding.json()))?;
-    printer.finish()
+/// Returns how many there are.
+fn print_findings(checked: &Checked, format: Format, sources: &[PathBuf]) -> Result<u64> {
+    let mut count = 0;
+    let findings = checked.findings()?.inspect(|_| count += 1);
+    let printed = match format {
+        Format::Text => print::all(findings, print::Format::Text),
+        Format::Json => print::all(findings, print::Format::Json),
+        Format::Sarif => Log { kinds: &checked.kinds, sources, caveats: &checked.caveats }
+            .write(findings, &mut io::BufWriter::new(io::stdout().lock())),
+    };
+    match printed {
+        // Whoever reads the output has seen enough, but the status still tells of the findings.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(count),
+        printed => printed?,
+    }
+    for caveat in &checked.caveats {
+        tell!("warning: {caveat}");
+    }
+    let tallies = String::from_iter(checked.tallies.iter().map(|(what, number)| format!("; {what}: {number}")));
+    tell!("findings: {}{tallies}", grouped(count));
+    Ok(count)
 }

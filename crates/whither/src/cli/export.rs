@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use whither_store::Staging;
 
-use super::grouped;
-use crate::export::{self, Graph, Method};
-use crate::io::protect;
-use crate::query::Store;
+use super::terminal;
+use crate::export;
+use whither_analysis::graph::{Graph, Node};
+use whither_datalog::message::grouped;
+use whither_datalog::protect;
+use whither_analysis::Store;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -59,13 +61,12 @@ impl Format {
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let output = arguments.output.as_deref().filter(|&path| path != "-");
     let format = arguments.format.map_or_else(|| output.map_or(Ok(Format::Dot), Format::of), Ok)?;
-    let reader = crate::java::results::open(&arguments.directory)?;
-    let store = Store(&reader, &arguments.directory);
+    let store = Store::open(&arguments.directory, &terminal::monitor())?;
     if let Some(output) = output {
-        protect::named(output, protect::analysed(&reader, &arguments.directory))?;
+        protect::named(output, store.analysed_files())?;
     }
     let asked = arguments.relation.iter().map(|name| store.stored_name(name)).collect::<Result<Vec<_>>>()?;
-    asked.iter().try_for_each(|name| store.relation(name).map(drop))?;
+    asked.iter().try_for_each(|name| store.named(name).map(drop))?;
     let write = match (format, &asked[..]) {
         (Format::Sqlite, _) => return database(arguments, &store, &asked, output),
         (Format::Csv, [name]) => return deliver(output, |out| export::csv::write_relation(out, &store, name)),
@@ -78,10 +79,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     };
 
     let graph = Graph::read(&store)?;
-    let opens = |method: &Method| method.is_reachable && (method.is_application || !arguments.application);
+    let opens = |method: &Node| method.is_reachable && (method.is_application || !arguments.application);
     let mut starts = Vec::new();
     for asked in &arguments.from {
-        starts.extend(graph.find(&store.method_with_code(asked).context("--from")?.name));
+        starts.extend(graph.find(&store.signature_with_code(asked).context("--from")?));
     }
     if arguments.from.is_empty() {
         starts.extend((0..).zip(&graph.methods).filter(|it| opens(it.1)).map(|it| it.0));
@@ -95,7 +96,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-fn database(arguments: &Arguments, store: &Store<'_>, asked: &[String], output: Option<&Path>) -> Result<()> {
+fn database(arguments: &Arguments, store: &Store, asked: &[String], output: Option<&Path>) -> Result<()> {
     let Some(output) = output.filter(|path| !path.exists() || path.is_file()) else {
         bail!("a database needs a file; give -o FILE.db");
     };
@@ -103,7 +104,7 @@ fn database(arguments: &Arguments, store: &Store<'_>, asked: &[String], output: 
         bail!("--application and --from choose a part of the call graph; for sqlite, choose with --relation");
     }
     let is_asked = |name: &&str| asked.is_empty() || asked.iter().any(|it| it == name);
-    let (names, mut staging): (Vec<&str>, _) = (store.0.names().filter(is_asked).collect(), Staging::default());
+    let (names, mut staging): (Vec<&str>, _) = (store.reader().names().filter(is_asked).collect(), Staging::default());
     export::sqlite::write(&staging.path(output)?, store, &names).with_context(|| output.display().to_string())?;
     staging.commit()?;
     tell!("relations: {}", names.len());

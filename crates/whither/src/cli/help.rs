@@ -8,7 +8,7 @@ use clap::Command;
 use clap_mangen::Man;
 use whither_store::Staging;
 
-use crate::io::protect;
+use whither_datalog::protect;
 
 /// For the commands whose arguments bring none.
 const EXAMPLES: &[(&str, &[&str])] = &[

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use whither_dataflow::Cluster;
+use whither_datalog::dataflow::Cluster;
 
 const PATIENCE: Duration = Duration::from_secs(25);
 

@@ -10,9 +10,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use whither_compiler::ir::Rule;
-use whither_engine::{Activity, Engine};
-use whither_syntax::Sources;
+use whither_datalog::Monitor;
+use whither_runtime::Activity;
 
 use self::system::Gauge;
 pub(super) use self::system::address_space_left;
@@ -25,14 +24,14 @@ static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
 
 /// A limit that has been passed. It prints with the rule that is running, if there is one.
 #[derive(Clone, Debug)]
-pub(super) enum Exceeded {
+enum Exceeded {
     Memory(u64),
     Time(Duration),
 }
 
 impl Exceeded {
     /// The message without the rule.
-    pub(super) fn cause(&self) -> String {
+    fn cause(&self) -> String {
         match *self {
             Self::Memory(bytes) => {
                 format!("stopped at the memory limit of {} (--max-memory)", indicatif::HumanBytes(bytes))
@@ -52,20 +51,9 @@ impl std::fmt::Display for Exceeded {
     }
 }
 
-pub(super) fn exceeded() -> Option<&'static Exceeded> {
-    EXCEEDED.get()
-}
-
 /// How many percent of its nearest limit the run has used.
 pub(super) fn closeness() -> u32 {
     CLOSENESS.load(Relaxed)
-}
-
-/// Lets messages about a limit give the file and line of the running rule.
-pub(super) fn locate_rules(engine: &Engine, sources: &Sources) {
-    // A program may state a million facts, and none of them takes long.
-    let place = |rule: &Rule| if rule.is_fact() { None } else { Some(sources.place(rule.span)) };
-    engine.activity().locate(|| engine.program().rules.iter().map(place).collect());
 }
 
 /// Leaves lines to print after the message, in case the watchdog has to end the process.
@@ -75,9 +63,9 @@ pub(super) fn leave_last_words(lines: &str) {
     }
 }
 
-/// Asks for a little more time, as evaluation has stopped and only the explanation is left to do.
+/// If a limit has stopped evaluation, asks for a little more time, as only the explanation is left to do.
 pub(super) fn begin_explaining() {
-    IS_EXPLAINING.store(true, Relaxed);
+    IS_EXPLAINING.store(EXCEEDED.get().is_some(), Relaxed);
 }
 
 pub(super) fn parse_duration(text: &str) -> Result<Duration, String> {
@@ -103,14 +91,14 @@ pub(super) fn memory(asked: Option<u64>) -> Option<u64> {
     asked.or_else(|| Some(system::available()? / 100 * 85))
 }
 
-/// Starts the watchdog.
-pub(super) fn watch(asked_memory: Option<u64>, time: Option<Duration>) {
+/// Starts the watchdog of the job that has `monitor`.
+pub(super) fn watch(asked_memory: Option<u64>, time: Option<Duration>, monitor: Monitor) {
     let start = Instant::now();
     let mut gauge = Gauge::new();
     if gauge.as_mut().and_then(Gauge::resident).is_none() && asked_memory.is_some() {
         tell!("warning: --max-memory has no effect, as this system does not say how much memory is in use");
     }
-    let watchdog = Watchdog { start, time, memory: memory(asked_memory).zip(gauge) };
+    let watchdog = Watchdog { start, time, memory: memory(asked_memory).zip(gauge), monitor };
     if let Err(cause) = std::thread::Builder::new().spawn(move || watchdog.run()) {
         // To go on would be to ignore the limits.
         tell!("error: cannot start threads: {cause}");

@@ -1,12 +1,13 @@
 //! `whither query`
 
-use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
+use serde_json::json;
+use whither_analysis::{AliasPair, Store};
 
-use crate::query::{self, Method, Store};
-use crate::why;
+use super::print::{self, Format, List};
+use super::terminal;
 
 #[derive(clap::Args)]
 #[command(
@@ -21,12 +22,6 @@ pub(super) struct Arguments {
     /// How to print the answer
     #[arg(long, global = true, value_enum, default_value = "text")]
     format: Format,
-}
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub(super) enum Format {
-    Text,
-    Json,
 }
 
 #[derive(clap::Subcommand)]
@@ -68,106 +63,53 @@ enum Question {
     Relation { name: String },
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let reader = crate::java::results::open(&arguments.directory)?;
-    let store = &Store(&reader, &arguments.directory);
-    let mut printer = Printer::new(arguments.format);
-    let lines = match &arguments.question {
-        Question::Reachable => store.reachable()?,
-        Question::Unresolved => store.unresolved()?,
-        Question::Callees { method } => store.callees(method)?,
-        Question::Callers { method } => store.callers(method)?,
+pub(super) fn run(Arguments { directory, question, format }: &Arguments) -> Result<()> {
+    let (store, format) = (Store::open(directory, &terminal::monitor())?, *format);
+    match question {
+        Question::Reachable => print::all(store.reachable()?, format)?,
+        Question::Unresolved => print::all(store.unresolved()?, format)?,
+        Question::Callees { method } => print::all(store.callees(method)?, format)?,
+        Question::Callers { method } => print::all(store.callers(method)?, format)?,
         Question::PointsTo { method, var, contexts, path, line } => {
-            let mut method = store.method_with_code(method)?;
-            move_to(*line, &mut method, store)?;
             if !path.is_empty() {
-                store.points_to_on(path, &method, var)?
+                print::all(store.points_to_on(&words(path), method, var, *line)?, format)?;
             } else if *contexts {
-                store.points_to_with_contexts(&method, var)?
+                print::all(store.points_to_with_contexts(method, var, *line)?, format)?;
             } else {
-                store.points_to(&method, var)?
+                print::all(store.points_to(method, var, *line)?, format)?;
             }
         }
-        Question::Alias { method, paths, line } => {
-            let mut method = store.method_with_code(method)?;
-            if store.has_must(&method)? {
-                method.line = *line;
-            } else if let Err(cause) = move_to(*line, &mut method, store) {
-                tell!("note: the answer is for the whole method: {cause:#}");
-            }
-            let answers = store.aliases(&method, paths)?;
-            if let [(_, answer)] = answers[..] {
-                let quote = if arguments.format == Format::Json { "\"" } else { "" };
-                return super::print(&format!("{quote}{answer}{quote}\n"));
-            }
-            let line = |(pair, answer): ([usize; 2], &str)| {
-                let [one, other] = pair.map(|it| &paths[it]);
-                (format!("{one}\t{other}\t{answer}"), serde_json::json!({"paths": [one, other], "answer": answer}))
-            };
-            answers.into_iter().map(line).collect()
-        }
-        Question::Relation { name } => {
-            let mut must_warn = arguments.format == Format::Text;
-            query::for_each_tuple(store, &store.stored_name(name)?, |tuple| {
-                if must_warn
-                    && let Some(text) = tuple
-                        .iter()
-                        .find(|text| text.bytes().fold(false, |any, it| any | matches!(it, b'\t' | b'\n' | b'\r')))
-                {
-                    tell!("warning: texts such as {text:?} hold a tab or a line end; --format json keeps them apart");
-                    must_warn = false;
-                }
-                printer.line(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into())
-            })?;
-            Vec::new()
-        }
-    };
-    let says_never = match arguments.question {
-        Question::Callees { .. } | Question::Callers { .. } | Question::PointsTo { .. } => lines.is_empty(),
-        _ => false,
-    };
-    if says_never {
-        store.note_doubt()?;
-    }
-    lines.into_iter().try_for_each(|(text, json)| printer.line(&text, || json))?;
-    Ok(printer.finish()?)
-}
-
-/// Makes questions about `method` mean the moment after the line, if one is given.
-fn move_to(line: Option<u16>, method: &mut Method, store: &Store<'_>) -> Result<()> {
-    if let Some(line) = line
-        && method.is_reachable
-    {
-        method.versions = Some(why::versions_at(store, &method.name, line)?);
-        method.line = Some(line);
+        Question::Alias { method, paths, line } => print_aliases(&store.aliases(method, &words(paths), *line)?, format)?,
+        Question::Relation { name } => print_relation(&store, name, format)?,
     }
     Ok(())
 }
 
-/// Writes answers to standard output, one a line or as a JSON array.
-pub(super) struct Printer {
-    out: io::BufWriter<io::StdoutLock<'static>>,
-    format: Format,
-    lines: u64,
+fn words(texts: &[String]) -> Vec<&str> {
+    texts.iter().map(String::as_str).collect()
 }
 
-impl Printer {
-    pub(super) fn new(format: Format) -> Self {
-        Self { out: io::BufWriter::new(io::stdout().lock()), format, lines: 0 }
+fn print_aliases(pairs: &[AliasPair<'_>], format: Format) -> Result<()> {
+    if let [AliasPair { answer, .. }] = pairs {
+        let quote = if format == Format::Json { "\"" } else { "" };
+        return print::text(&format!("{quote}{answer}{quote}\n"));
     }
+    let mut list = List::new(format);
+    for AliasPair { paths: [one, other], answer } in pairs {
+        list.push(&format!("{one}\t{other}\t{answer}"), || json!({"paths": [one, other], "answer": answer.to_string()}))?;
+    }
+    Ok(list.finish()?)
+}
 
-    pub(super) fn line(&mut self, text: &str, json: impl FnOnce() -> serde_json::Value) -> io::Result<()> {
-        self.lines += 1;
-        match self.format {
-            Format::Text => writeln!(self.out, "{text}"),
-            Format::Json => write!(self.out, "{}\n  {}", if self.lines == 1 { "[" } else { "," }, json()),
-        }
+fn print_relation(store: &Store, name: &str, format: Format) -> Result<()> {
+    let relation = store.sorted(&store.stored_name(name)?)?;
+    let mut texts = relation.columns.iter().flat_map(|column| &column.texts);
+    if format == Format::Text
+        && let Some(text) = texts.find(|text| text.bytes().fold(false, |any, it| any | matches!(it, b'\t' | b'\n' | b'\r')))
+    {
+        tell!("warning: texts such as {text:?} hold a tab or a line end; --format json keeps them apart");
     }
-
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        if self.format == Format::Json {
-            writeln!(self.out, "{}]", if self.lines == 0 { "[" } else { "\n" })?;
-        }
-        self.out.flush()
-    }
+    let mut list = List::new(format);
+    relation.for_each(|tuple| list.push(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into()))?;
+    Ok(list.finish()?)
 }

@@ -5,9 +5,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use whither_store::Staging;
 
-use super::{Resources, grouped, shell_word};
-use crate::io::protect;
-use crate::query::Store;
+use super::options::Resources;
+use super::print;
+use whither_datalog::Monitor;
+use whither_datalog::message::{grouped, shell_word};
+use whither_datalog::protect;
+use whither_analysis::Store;
 use crate::report::{Checked, Report, Sources};
 
 const DEFAULT_CHECKS: [&str; 2] = ["taint", "secret-from-string"];
@@ -33,27 +36,32 @@ pub(super) struct Arguments {
     #[arg(long, conflicts_with = "check")]
     no_checks: bool,
     #[command(flatten)]
-    pub(super) resources: Resources,
+    resources: Resources,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    arguments.resources.run(|monitor| write(arguments, monitor))
+}
+
+fn write(arguments: &Arguments, monitor: &Monitor) -> Result<()> {
     let Arguments { directory, .. } = arguments;
-    let (reader, sources) = (crate::java::results::open(directory)?, Sources::open(&arguments.sources)?);
+    let (store, sources) = (Store::open(directory, monitor)?, Sources::open(&arguments.sources, monitor)?);
     let output = arguments.output.clone().unwrap_or_else(|| directory.join("report.html"));
     if arguments.output.is_none() {
         protect::chosen(&output, "a report", |start| protect::mentions(start, "<title>Whither</title>"))?;
     }
     let given = arguments.sources.iter().chain(&arguments.findings).cloned();
     let checked = arguments.check.iter().filter(|name| name.ends_with(".dl")).map(PathBuf::from);
-    protect::named(&output, given.chain(checked).chain(protect::analysed(&reader, directory)))?;
+    protect::named(&output, given.chain(checked).chain(store.analysed_files()))?;
     let mut checks = arguments.findings.iter().map(|path| Checked::read(path)).collect::<Result<Vec<_>>>()?;
     let has_defaults = !arguments.no_checks && arguments.check.is_empty() && checks.is_empty();
-    for name in arguments.check.iter().map(String::as_str).chain(DEFAULT_CHECKS.into_iter().filter(|_| has_defaults)) {
-        let checked = Checked::run(directory, name)?;
+    let names = if has_defaults { DEFAULT_CHECKS.into() } else { Vec::from_iter(arguments.check.iter().map(String::as_str)) };
+    for name in names {
+        let checked = Checked::run(&store, name)?;
         tell!("findings of {name}: {}", grouped(checked.count as u64));
         checks.push(checked);
     }
-    let report = Report::new(&Store(&reader, directory), &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
+    let report = Report::new(&store, &shell_word(&directory.to_string_lossy()), &checks, &sources)?;
     match report.sources {
         _ if arguments.sources.is_empty() => {}
         0 => tell!("warning: --sources has the source of no reachable method"),
@@ -62,5 +70,5 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut staging = Staging::default();
     staging.write(&output, |file| report.write(file))?;
     staging.commit()?;
-    super::print(&format!("{}\n", output.display()))
+    print::text(&format!("{}\n", output.display()))
 }

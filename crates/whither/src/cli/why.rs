@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::Value;
+use whither_analysis::{Chain, Store};
 
-use super::Resources;
-use super::query::Format;
-use crate::query::Store;
-use crate::why::{self, Chain, Selection};
+use super::options::{Resources, RulesFrom};
+use super::print::{self, Format};
+use crate::export::Json;
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -29,7 +29,9 @@ pub(super) struct Arguments {
     #[arg(long, global = true)]
     proof: bool,
     #[command(flatten)]
-    pub(super) resources: Resources,
+    rules: RulesFrom,
+    #[command(flatten)]
+    resources: Resources,
 }
 
 #[derive(clap::Subcommand)]
@@ -40,8 +42,12 @@ enum Question {
         method: String,
         /// The variable's name in the source
         var: String,
-        #[command(flatten)]
-        selection: Selection,
+        /// Only this object: a line of `query points-to`, or its place (Cache.java:57) or type
+        #[arg(long)]
+        object: Option<String>,
+        /// The most objects to explain; the application's come first
+        #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+        limit: u32,
     },
     /// How a method is reached from an entry point
     Reachable {
@@ -58,15 +64,27 @@ enum Question {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let reader = crate::java::results::open(&arguments.directory)?;
-    let store = &Store(&reader, &arguments.directory);
-    let chains: Vec<Chain> = match &arguments.question {
-        Question::PointsTo { method, var, selection } => why::points_to(store, method, var, selection)?,
-        Question::Reachable { method } => why::reachable(store, method)?,
-        Question::Calls { caller, callee } => why::calls(store, caller, callee)?,
+    arguments.resources.run(|monitor| answer(arguments, &arguments.rules.open(&arguments.directory, monitor)?))
+}
+
+fn answer(arguments: &Arguments, store: &Store) -> Result<()> {
+    let chains = match &arguments.question {
+        Question::PointsTo { method, var, object, limit } => {
+            store.why_points_to(method, var, object.as_deref(), *limit as usize)?
+        }
+        Question::Reachable { method } => vec![store.why_reachable(method)?],
+        Question::Calls { caller, callee } => store.why_calls(caller, callee)?,
     };
-    super::print(&match arguments.format {
-        Format::Text => chains.iter().map(|chain| chain.text(arguments.proof)).collect::<Vec<_>>().join("\n"),
-        Format::Json => format!("{:#}\n", chains.iter().map(|chain| chain.json(arguments.proof)).collect::<Value>()),
+    let text = |chain: &Chain| if arguments.proof { format!("{chain}\n\n{}\n", chain.proof) } else { format!("{chain}\n") };
+    let json = |chain: &Chain| {
+        let mut json = chain.json();
+        if arguments.proof {
+            json["proof"] = chain.proof.json();
+        }
+        json
+    };
+    print::text(&match arguments.format {
+        Format::Text => Vec::from_iter(chains.iter().map(text)).join("\n"),
+        Format::Json => format!("{:#}\n", Value::from_iter(chains.iter().map(json))),
     })
 }

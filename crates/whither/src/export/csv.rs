@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use anyhow::Result;
 use whither_store::results::ColumnKind;
 
-use super::graph::Part;
-use crate::query::{self, Store};
+use whither_analysis::graph::Part;
+use whither_analysis::Store;
+use whither_datalog::WarningKind;
 
 pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {
     writeln!(out, "caller,callee,file,line")?;
@@ -17,11 +18,11 @@ pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {
     })
 }
 
-pub(crate) fn write_relation(out: &mut dyn Write, store: &Store<'_>, name: &str) -> Result<()> {
-    let columns = store.relation(name)?.columns();
+pub(crate) fn write_relation(out: &mut dyn Write, store: &Store, name: &str) -> Result<()> {
+    let columns = store.named(name)?.columns();
     writeln!(out, "{}", Vec::from_iter(columns.iter().map(|column| column.name.as_str())).join(","))?;
     let mut changed = None;
-    query::for_each_tuple(store, name, |tuple| {
+    store.sorted(name)?.for_each(|tuple| {
         let cells = tuple.iter().zip(columns).map(|(&text, column)| match column.kind {
             ColumnKind::Text(_) => cell(text),
             _ => text.to_owned(),
@@ -35,10 +36,11 @@ pub(crate) fn write_relation(out: &mut dyn Write, store: &Store<'_>, name: &str)
         writeln!(out, "{line}")
     })?;
     if let Some(text) = changed {
-        tell!(
+        let warning = format!(
             "warning: texts such as {text:?} have got a `'`, so that no spreadsheet runs them; \
              an export to SQLite keeps them as they are"
         );
+        store.monitor.warn(WarningKind::Output, warning);
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::graph::Part;
+use whither_analysis::graph::Part;
 
 /// How many characters go between two quotes. Graphviz reads at most 16 KiB there, and joins pieces with `+`.
 const PIECE: usize = 2000;

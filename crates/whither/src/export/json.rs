@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::graph::Part;
+use whither_analysis::graph::Part;
 
 pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {
     let methods = part.methods.iter().map(|&index| part.graph.method(index)).map(|it| {

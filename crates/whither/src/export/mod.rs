@@ -1,9 +1,10 @@
-//! Stored results in the formats of other tools.
+//! Stored results and answers in the formats of other tools.
 
+mod answers;
 pub(crate) mod csv;
 pub(crate) mod dot;
-mod graph;
 pub(crate) mod json;
+pub(crate) mod sarif;
 pub(crate) mod sqlite;
 
-pub(crate) use self::graph::{Call, Graph, Method};
+pub(crate) use self::answers::Json;

@@ -6,8 +6,8 @@ use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-
-use super::findings::{Finding, Place};
+use whither_analysis::relations::checks::FindingKind;
+use whither_analysis::{Finding, Place};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const LEVELS: [&str; 3] = ["error", "warning", "note"];
@@ -15,8 +15,7 @@ const LEVELS: [&str; 3] = ["error", "warning", "note"];
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 pub(crate) struct Log<'a> {
-    /// The tuples of `FindingKind`: a kind, its level and what it means.
-    pub(crate) kinds: &'a [Vec<String>],
+    pub(crate) kinds: &'a [FindingKind<String>],
     /// The directories that hold the packages' sources.
     pub(crate) sources: &'a [PathBuf],
     /// What may make the findings wrong or incomplete.
@@ -33,7 +32,7 @@ impl Log<'_> {
             seen.insert(finding.kind);
         }
         let rule = |kind: &String| {
-            let meaning = self.described(kind).map_or(kind, |it| &it[2]);
+            let meaning = self.described(kind).map_or(kind, |it| &it.meaning);
             json!({"id": kind, "shortDescription": message(meaning), "defaultConfiguration": {"level": self.level(kind)}})
         };
         let rules = Vec::from_iter(seen.iter().map(rule));
@@ -53,12 +52,12 @@ impl Log<'_> {
         out.flush()
     }
 
-    fn described(&self, kind: &str) -> Option<&Vec<String>> {
-        self.kinds.iter().find(|it| it[0] == kind)
+    fn described(&self, kind: &str) -> Option<&FindingKind<String>> {
+        self.kinds.iter().find(|it| it.kind == kind)
     }
 
     fn level(&self, kind: &str) -> &str {
-        self.described(kind).map(|it| it[1].as_str()).filter(|level| LEVELS.contains(level)).unwrap_or("warning")
+        self.described(kind).map(|it| it.level.as_str()).filter(|level| LEVELS.contains(level)).unwrap_or("warning")
     }
 
     fn result(&self, finding: &Finding) -> Value {
@@ -76,8 +75,8 @@ impl Log<'_> {
             });
             result["codeFlows"] = json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}]);
         }
-        if !finding.details.is_empty() {
-            result["properties"] = json!({"details": finding.details_json()});
+        if finding.details().len() > 0 {
+            result["properties"] = json!({"details": Vec::from_iter(finding.details())});
         }
         result
     }
@@ -87,12 +86,12 @@ impl Log<'_> {
         if let Some(line) = place.line.filter(|&line| line.cast_signed() > 0) {
             physical["region"] = json!({"startLine": line});
         }
-        json!({"physicalLocation": physical, "logicalLocations": [{"fullyQualifiedName": place.method, "kind": "function"}]})
+        json!({"physicalLocation": physical, "logicalLocations": [{"fullyQualifiedName": place.method.signature(), "kind": "function"}]})
     }
 
     /// A class file gives only the name of its source, whose directory is taken to be the package's (3.4).
     fn artifact(&self, place: &Place) -> Value {
-        let class = place.method.trim_start_matches('<').split(':').next().unwrap_or_default();
+        let class = place.method.signature().trim_start_matches('<').split(':').next().unwrap_or_default();
         let mut path: Vec<&str> = class.split('.').collect();
         path.pop();
         path.push(place.file.rsplit(['/', '\\']).next().unwrap_or_default());

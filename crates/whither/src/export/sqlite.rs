@@ -18,8 +18,9 @@ use rusqlite::{Connection, params, params_from_iter};
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_store::results::{Column, ColumnKind, StoredRelation, Texts, USER_PREFIX};
 
-use crate::io::{DistinctNames, quote, real};
-use crate::query::Store;
+use whither_datalog::WarningKind;
+use whither_datalog::io::sqlite::{DistinctNames, quote, real};
+use whither_analysis::Store;
 
 /// Sets get a table of their own if that makes the relation this many times smaller.
 const SAVING: u64 = 2;
@@ -28,15 +29,15 @@ const SAVING: u64 = 2;
 type Used<'a> = BTreeMap<usize, (Texts<'a>, FxHashSet<u32>)>;
 
 /// Writes a new database at `path`.
-pub(crate) fn write(path: &Path, store: &Store<'_>, names: &[&str]) -> Result<()> {
+pub(crate) fn write(path: &Path, store: &Store, names: &[&str]) -> Result<()> {
     let (database, mut used) = (Connection::open(path)?, Used::new());
     // The file is staged, so nobody sees it half written.
     database.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA cache_size = -65536; BEGIN")?;
     for (stored, name) in view_names(store, names) {
-        let relation = store.relation(stored)?;
-        for (index, column) in relation.columns().iter().enumerate() {
+        let relation = store.named(stored)?;
+        for column in relation.columns() {
             if let ColumnKind::Text(table) = column.kind {
-                used.entry(table).or_insert((store.texts(&relation, index)?, FxHashSet::default()));
+                used.entry(table).or_insert((store.reader().texts(column)?, FxHashSet::default()));
             }
         }
         add_relation(&database, &name, &relation, &mut used).with_context(|| format!("cannot write `{name}`"))?;
@@ -50,7 +51,7 @@ pub(crate) fn write(path: &Path, store: &Store<'_>, names: &[&str]) -> Result<()
 
 /// Each of the stored `names`, and the name of its view. SQLite ignores case and keeps `sqlite_` for itself. Where
 /// names clash for it, the user's relations are served first.
-fn view_names<'a>(store: &Store<'_>, names: &[&'a str]) -> Vec<(&'a str, String)> {
+fn view_names<'a>(store: &Store, names: &[&'a str]) -> Vec<(&'a str, String)> {
     let (users, built_in): (Vec<&str>, Vec<&str>) = names.iter().partition(|name| name.starts_with(USER_PREFIX));
     let (mut taken, mut views) = (DistinctNames::default(), Vec::new());
     for stored in users.into_iter().chain(built_in) {
@@ -65,7 +66,7 @@ fn view_names<'a>(store: &Store<'_>, names: &[&'a str]) -> Vec<(&'a str, String)
         };
         if name != wanted {
             let cause = if is_reserved { "reserves its name" } else { "ignores the case of names" };
-            tell!("warning: `{wanted}` is the view \"{name}\", because SQLite {cause}");
+            store.monitor.warn(WarningKind::Output, format!("`{wanted}` is the view \"{name}\", because SQLite {cause}"));
         }
         views.push((stored, name));
     }

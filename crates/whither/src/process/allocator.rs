@@ -4,7 +4,8 @@ use std::alloc::{GlobalAlloc, Layout};
 
 use mimalloc::MiMalloc;
 
-pub(crate) struct Allocator;
+/// The global allocator of the command.
+pub struct Allocator;
 
 #[inline(always)]
 fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {

@@ -12,9 +12,9 @@ use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use libmimalloc_sys::{mi_option_set_default, mi_option_t};
-use whither_engine::{Activity, STACK_BYTES};
+use whither_runtime::{Activity, STACK_BYTES};
 
-pub(crate) use self::allocator::Allocator;
+pub use self::allocator::Allocator;
 
 /// `mi_option_purge_delay` and `mi_option_arena_reserve` of `mimalloc.h`.
 const PURGE_DELAY: mi_option_t = 15;
@@ -22,22 +22,22 @@ const ARENA_RESERVE: mi_option_t = 23;
 /// How many kibibytes the allocator reserves at a time in a limited address space. It would take a gibibyte.
 const SMALL_ARENA: std::ffi::c_long = 32 << 10;
 
-/// Rust allocates before `main`, and by then the allocator has reserved its first arena. So the loader calls this.
-#[cfg(target_os = "linux")]
-#[unsafe(link_section = ".init_array")]
-#[used]
-static BEFORE_MAIN: extern "C" fn() = size_arenas;
-
-extern "C" fn size_arenas() {
+/// Tells the allocator how much to reserve at a time. It is best called before the first allocation.
+///
+/// # Safety
+/// No other thread may be running.
+pub unsafe extern "C" fn size_arenas() {
     if address_space().is_some() {
-        // SAFETY: this is called only while there is one thread.
+        // SAFETY: as required of the caller.
         unsafe { mi_option_set_default(ARENA_RESERVE, SMALL_ARENA) };
     }
 }
 
+/// Sets the allocator and the C library up for the command.
+///
 /// # Safety
 /// No other thread may be running.
-pub(crate) unsafe fn prepare() {
+pub unsafe fn prepare() {
     // Freed memory is soon needed again, and the kernel would have to clear it each time.
     // SAFETY: options may be set while there is only one thread.
     unsafe { mi_option_set_default(PURGE_DELAY, -1) };
@@ -62,9 +62,9 @@ fn address_space() -> Option<u64> {
 /// # Safety
 /// No other thread may be running.
 unsafe fn economise(limit: u64) {
-    size_arenas();
     // SAFETY: options and the environment may be changed while there is only one thread.
     unsafe {
+        size_arenas();
         // The C library would reserve 64 MiB for each thread.
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         libc::mallopt(libc::M_ARENA_MAX, 1);

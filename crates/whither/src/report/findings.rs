@@ -4,9 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use serde_json::{Value, json};
-
-use crate::check::{self, Finding, Place};
-use crate::export::Graph;
+use whither_analysis::graph::Graph;
+use whither_analysis::{Check, Finding, Place, Store};
 
 /// How many findings of a check the page has, and how many details of each.
 const MAX_FINDINGS: usize = 10_000;
@@ -21,26 +20,39 @@ pub(crate) struct Checked {
 /// What the page has of a finding.
 struct Shown {
     kind: String,
-    step: (Place, String),
+    step: Step,
     details: Vec<String>,
     /// How many details are left out.
     more: usize,
-    flow: Vec<(Place, String)>,
+    flow: Vec<Step>,
+}
+
+struct Step {
+    method: String,
+    file: String,
+    line: Option<u32>,
+    message: String,
+}
+
+impl Step {
+    fn new(place: Place, message: String) -> Self {
+        Self { method: place.method.to_string(), file: place.file, line: place.line, message }
+    }
 }
 
 impl Checked {
-    /// Runs a check on the results in `directory`.
-    pub(crate) fn run(directory: &Path, name: &str) -> Result<Self> {
-        let findings = check::run(directory, name)?;
-        let shown = |Finding { kind, place, message, details, flow }| Shown {
-            kind,
-            step: (place, message),
-            details: details.iter().take(MAX_DETAILS).map(ToString::to_string).collect(),
-            more: details.len().saturating_sub(MAX_DETAILS),
-            flow: flow.into_iter().map(|step| (step.place, step.text)).collect(),
+    pub(crate) fn run(store: &Store, name: &str) -> Result<Self> {
+        let checked = store.check(&Check { name: name.to_owned(), ..Check::default() })?;
+        let shown = |finding: Finding| Shown {
+            details: finding.details().take(MAX_DETAILS).map(str::to_owned).collect(),
+            more: finding.details().len().saturating_sub(MAX_DETAILS),
+            kind: finding.kind,
+            step: Step::new(finding.place, finding.message),
+            flow: finding.flow.into_iter().map(|step| Step::new(step.place, step.text)).collect(),
         };
-        let count = findings.len();
-        Ok(Self { name: name.to_owned(), count, first: findings.into_iter().take(MAX_FINDINGS).map(shown).collect() })
+        let mut findings = checked.findings()?;
+        let first = Vec::from_iter(findings.by_ref().take(MAX_FINDINGS).map(shown));
+        Ok(Self { name: name.to_owned(), count: first.len() + findings.count(), first })
     }
 
     pub(crate) fn read(path: &Path) -> Result<Self> {
@@ -58,9 +70,8 @@ impl Checked {
 
     /// `check` is this one's index in the page.
     pub(super) fn rows(&self, check: usize, graph: &Graph) -> impl Iterator<Item = Value> {
-        let step = |(place, message): &(Place, String)| {
-            let method = graph.find(&place.method);
-            json!({"method": method, "file": place.file, "line": place.line, "message": message})
+        let step = |Step { method, file, line, message }: &Step| {
+json!({"method": graph.find(method), "file": file, "line": line, "message": message})
         };
         self.first.iter().map(move |it| {
             let mut row = step(&it.step);
@@ -79,7 +90,7 @@ fn parse(finding: &Value) -> Result<Shown> {
     let step = |step: &Value, message: &str| -> Result<_> {
         let [method, file, message] = ["method", "file", message].map(|key| text(&step[key], key));
         let line = serde_json::from_value(step["line"].clone()).context("`line`")?;
-        Ok((Place { method: method?, file: file?, line }, message?))
+        Ok(Step { method: method?, file: file?, line, message: message? })
     };
     Ok(Shown {
         kind: text(&finding["kind"], "kind")?,

@@ -15,8 +15,9 @@ pub(crate) use self::findings::Checked;
 use self::page::Table;
 pub(crate) use self::sources::Sources;
 use self::variables::Variables;
-use crate::export::{Call, Graph};
-use crate::query::Store;
+use crate::export::Json;
+use whither_analysis::graph::{Call, Graph};
+use whither_analysis::Store;
 
 pub(crate) struct Report {
     tables: Vec<Table>,
@@ -26,11 +27,11 @@ pub(crate) struct Report {
 
 impl Report {
     /// `directory` is where the results are, as a word of the commands that the page suggests.
-    pub(crate) fn new(store: &Store<'_>, directory: &str, checks: &[Checked], sources: &Sources) -> Result<Self> {
+    pub(crate) fn new(store: &Store, directory: &str, checks: &[Checked], sources: &Sources) -> Result<Self> {
         let graph = Graph::read(store)?;
         let (variables, (files, file_of)) = rayon::join(|| Variables::read(store, &graph), || sources.of(&graph));
         let variables = variables?;
-        let mut unseen: Vec<Value> = store.unresolved()?.into_iter().map(|line| line.1).collect();
+        let mut unseen: Vec<Value> = store.unresolved()?.iter().map(Json::json).collect();
         unseen.iter_mut().for_each(|it| it["method"] = json!(it["method"].as_str().and_then(|name| graph.find(name))));
 
         let mut tables = vec![
@@ -50,15 +51,15 @@ impl Report {
     }
 }
 
-fn about(store: &Store<'_>, directory: &str, graph: &Graph, checks: &[Checked], unseen: &[Value]) -> Value {
+fn about(store: &Store, directory: &str, graph: &Graph, checks: &[Checked], unseen: &[Value]) -> Value {
     let mut gaps = BTreeMap::<&str, usize>::new();
     for gap in unseen.iter().filter(|it| it["application"] == true) {
         *gaps.entry(gap["kind"].as_str().unwrap_or_default()).or_default() += 1;
     }
     json!({
-        "summary": store.0.about(),
+        "summary": store.about(),
         "directory": directory,
-        "full_analysis": store.is_summarised().then(|| store.full_analysis()),
+        "full_analysis": if store.is_summarised() { Some(store.full_analysis()) } else { None },
         "roots": Vec::from_iter((0..).zip(&graph.methods).filter(|it| it.1.is_root).map(|it| it.0)),
         "checks": Vec::from_iter(checks.iter().map(Checked::about)),
         "unseen": gaps,

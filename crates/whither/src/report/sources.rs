@@ -12,7 +12,8 @@ use walkdir::WalkDir;
 use whither_jvm::{Archive, ArchivePlace};
 use whither_store::text;
 
-use crate::export::{Graph, Method};
+use whither_analysis::graph::{Graph, Node};
+use whither_datalog::{Monitor, WarningKind};
 
 const EXTENSIONS: [&str; 5] = ["java", "kt", "scala", "groovy", "clj"];
 const MAX_BYTES: u64 = 16 << 20;
@@ -36,15 +37,15 @@ pub(super) struct Source {
 }
 
 /// The source files below some places, by their names.
-#[derive(Default)]
 pub(crate) struct Sources {
+    monitor: Monitor,
     archives: Vec<(PathBuf, Archive)>,
     named: FxHashMap<String, Vec<Candidate>>,
 }
 
 impl Sources {
-    pub(crate) fn open(places: &[PathBuf]) -> Result<Self> {
-        let mut sources = Self::default();
+    pub(crate) fn open(places: &[PathBuf], monitor: &Monitor) -> Result<Self> {
+        let mut sources = Self { monitor: monitor.clone(), archives: Vec::new(), named: FxHashMap::default() };
         places.iter().try_for_each(|place| sources.add_place(place)).context("--sources")?;
         Ok(sources)
     }
@@ -60,7 +61,7 @@ impl Sources {
                         self.add(parts.join("/"), Place::File(entry.path().to_owned()));
                     }
                     Ok(_) => {}
-                    Err(error) => tell!("warning: {error}"),
+                    Err(error) => self.monitor.warn(WarningKind::Inputs, error.to_string()),
                 }
             }
         } else if is_source(root) {
@@ -87,7 +88,7 @@ impl Sources {
     /// The sources that the methods have, and for each method the index of its own.
     pub(super) fn of(&self, graph: &Graph) -> (Vec<Source>, Vec<Option<usize>>) {
         let (mut found, mut known) = (Vec::new(), FxHashMap::default());
-        let indexes = graph.methods.iter().map(|method: &Method| {
+        let indexes = graph.methods.iter().map(|method: &Node| {
             let package = method.class_and_member().0.rsplit_once('.').map_or("", |it| it.0);
             let file = method.file.as_deref()?;
             *known.entry((package.to_owned(), file.to_owned())).or_insert_with(|| {
@@ -105,7 +106,7 @@ impl Sources {
         let mut candidates: Vec<&Candidate> = self.named.get(name)?.iter().collect();
         candidates.sort_by_key(|it| !Path::new(&it.path).ends_with(&expected));
         candidates.into_iter().find_map(|candidate| {
-            let warn = |error: &anyhow::Error| tell!("warning: {} is left out: {error:#}", self.describe(candidate));
+            let warn = |error: &anyhow::Error| self.monitor.warn(WarningKind::Inputs, format!("{} is left out: {error:#}", self.describe(candidate)));
             let text = self.read(&candidate.place).inspect_err(warn).ok()?;
             let fits = match declared_package(&text) {
                 declared if !declared.is_empty() => declared == package,

@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::page::Table;
-use crate::export::Graph;
-use crate::java::signature::unplaced;
-use crate::query::Store;
+use whither_analysis::graph::Graph;
+use whither_analysis::relations::stored::{Alloc, VarPointsTo, VariableName};
+use whither_analysis::Store;
 
 /// How many objects of a set the page lists.
 const LISTED: usize = 200;
@@ -42,9 +42,9 @@ pub(super) struct Variables {
 }
 
 impl Variables {
-    pub(super) fn read(store: &Store<'_>, graph: &Graph) -> Result<Self> {
-        let (names, points_to) = (store.relation("VariableName")?, store.relation("VarPointsTo")?);
-        let texts = store.texts(&names, 1)?;
+    pub(super) fn read(store: &Store, graph: &Graph) -> Result<Self> {
+        let (names, points_to) = (store.relation::<VariableName>()?, store.relation::<VarPointsTo>()?);
+        let texts = names.texts(|it| it.name)?;
         // A variable's set is the union of those of its SSA versions. Each of those is known by one row that has it.
         let (mut row_with, mut unions) =
             (FxHashMap::<u32, usize>::default(), FxHashMap::<Vec<usize>, usize>::default());
@@ -53,8 +53,8 @@ impl Variables {
             let mut variables = BTreeMap::<String, Vec<usize>>::new();
             for tuple in names.select(&[method.id]) {
                 let rows =
-                    points_to.rows(&[tuple[2]]).map(|row| *row_with.entry(points_to.reference(row)).or_insert(row));
-                variables.entry(texts.get(tuple[1])).or_default().extend(rows);
+                    points_to.rows(&[tuple.var]).map(|row| *row_with.entry(points_to.reference(row)).or_insert(row));
+                variables.entry(texts.get(tuple.name)).or_default().extend(rows);
             }
             let number = |(name, mut rows): (String, Vec<usize>)| {
                 rows.sort_unstable();
@@ -101,29 +101,19 @@ impl Variables {
 }
 
 /// Every object, in the order in which sets list them, and as `whither query` describes it.
-fn objects(store: &Store<'_>, graph: &Graph) -> Result<Vec<Object>> {
-    let (types, sites, allocations) =
-        (store.relation("HeapType")?, store.relation("HeapSite")?, store.relation("Alloc")?);
-    let (names, type_names, files) = (store.texts(&types, 0)?, store.texts(&types, 1)?, store.texts(&sites, 1)?);
+fn objects(store: &Store, graph: &Graph) -> Result<Vec<Object>> {
+    let (all, allocations) = (store.objects()?, store.relation::<Alloc>()?);
     let mut makers = FxHashMap::default();
     for (index, method) in (0..).zip(&graph.methods) {
-        makers.extend(allocations.select(&[method.id]).map(|tuple| (tuple[2], index)));
+        makers.extend(allocations.select(&[method.id]).map(|allocation| (allocation.object, index)));
     }
-    let describe = |tuple: Vec<u32>| {
-        let (id, site) = (tuple[0], sites.select(&[tuple[0]]).next());
-        let (method, line) = (site.as_ref().and(makers.get(&id).copied()), site.as_ref().map(|it| it[2]));
-        let line = line.filter(|&line| line != 0);
-        let text = site.map_or_else(
-            || unplaced(&names.get(id), &type_names.get(tuple[1])),
-            |site| {
-                let number = line.map(|line| format!(":{line}")).unwrap_or_default();
-                format!("{} at {}{number}", type_names.get(tuple[1]), files.get(site[1]))
-            },
-        );
-        Object { is_foreign: method.is_none_or(|it| !graph.method(it).is_application), text, method, line, id }
+    let describe = |id: u32| {
+        let object = all.get(id);
+        let method = object.file.as_ref().and(makers.get(&id).copied());
+        let is_foreign = method.is_none_or(|it| !graph.method(it).is_application);
+        Object { is_foreign, text: object.to_string(), method, line: object.line, id }
     };
-    let mut objects: Vec<Object> = types.select(&[]).map(describe).collect();
-    objects.dedup_by_key(|it| it.id);
+    let mut objects = Vec::from_iter(all.ids().map(describe));
     let key = |it: &Object| (it.is_foreign, it.method.is_some());
     objects.sort_unstable_by(|a, b| (key(a), &a.text, a.method).cmp(&(key(b), &b.text, b.method)));
     Ok(objects)

@@ -8,7 +8,7 @@ use std::io::IsTerminal;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use whither_engine::Activity;
+use whither_datalog::Monitor;
 
 use super::system::Gauge;
 use super::{CLOSENESS, EXCEEDED, Exceeded, IS_EXPLAINING, LAST_WORDS};
@@ -29,6 +29,7 @@ pub(super) struct Watchdog {
     pub(super) time: Option<Duration>,
     /// The limit, and what measures against it.
     pub(super) memory: Option<(u64, Gauge)>,
+    pub(super) monitor: Monitor,
 }
 
 impl Watchdog {
@@ -50,9 +51,7 @@ impl Watchdog {
 
             let ceiling = allowed.saturating_add(allowed / MEMORY_GRACE);
             if let Some(exceeded) = EXCEEDED.get() {
-                if let Some(activity) = Activity::latest() {
-                    activity.interrupt(&exceeded.to_string());
-                }
+                self.monitor.stop_at_limit(&exceeded.cause());
                 let grace = if IS_EXPLAINING.load(Relaxed) { GRACE_TO_EXPLAIN } else { GRACE };
                 if used > ceiling || exceeded_at.get_or_insert_with(Instant::now).elapsed() > grace {
                     end(exceeded);
