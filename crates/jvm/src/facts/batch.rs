@@ -15,6 +15,13 @@ pub enum Cell {
     Number(u32),
 }
 
+impl Cell {
+    /// A number that may be negative.
+    pub(super) fn signed(number: i32) -> Self {
+        Self::Number(number.cast_unsigned())
+    }
+}
+
 /// For each relation, whether its facts are kept.
 pub(super) type Wanted = [bool; Relation::ALL.len()];
 
@@ -133,5 +140,10 @@ impl Facts {
     /// The symbol of a class or array type.
     pub(super) fn type_name(&mut self, name: &str) -> Cell {
         self.symbol_with(|out| descriptor::push_class(name, out))
+    }
+
+    /// The symbol of the type that a descriptor stands for.
+    pub(super) fn described_type(&mut self, descriptor: &str) -> Cell {
+        self.symbol_with(|out| descriptor::push_type(descriptor, out))
     }
 }

@@ -1,16 +1,19 @@
 //! The facts of one method. Only references have variables.
 
+use std::cell::OnceCell;
 use std::fmt::Write;
+use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definitions::Definitions;
 use super::numbers::Numbers;
+use super::outcomes::Branches;
 use super::regions::{Region, Regions};
 use super::summary::Library;
 use super::tables::Tables;
-use super::{Cell, Facts, Relation, objects};
+use super::{Cell, Facts, Relation, objects, signatures};
 use crate::ClassPath;
 use crate::classfile::{Class, Constant, Declaration, Flags, Malformed, Member, OBJECT, descriptor};
 use crate::ssa::{self, Block, Body, Kind, Name, Operation, Statement, Value};
@@ -42,7 +45,7 @@ pub(super) struct Writer<'a> {
     variables: Vec<Option<Cell>>,
     /// The scope of each list of handlers.
     scopes: FxHashMap<&'a [Handler<'a>], Cell>,
-    pub(super) definitions: Option<Definitions<'a>>,
+    definitions: OnceCell<Rc<Definitions<'a>>>,
     /// The arguments of bootstrap methods that are dynamic constants and have their facts.
     pub(super) nested_constants: FxHashSet<(u16, usize)>,
     tables: Tables<'a>,
@@ -95,6 +98,7 @@ pub(super) fn extract(
     let mut writer = Writer::new(origin, &body, facts);
     let declaring = writer.facts.type_name(&class.name);
     writer.facts.add(Relation::DeclaringClass, [writer.method, declaring]);
+    signatures::extract(writer.method, &class.name, &method.name, &method.descriptor, writer.facts);
     if is_native {
         writer.native(method)?;
     }
@@ -134,7 +138,7 @@ impl<'a> Writer<'a> {
             method,
             variables: vec![None; body.values.len()],
             scopes: FxHashMap::default(),
-            definitions: None,
+            definitions: OnceCell::new(),
             tables: Tables::of(body),
             cast: body
                 .statements()
@@ -149,6 +153,15 @@ impl<'a> Writer<'a> {
             guards: Vec::new(),
             tested: FxHashMap::default(),
         }
+    }
+
+    /// Where the method's values come from. That is worked out when it is first needed.
+    pub(super) fn definitions(&self) -> Rc<Definitions<'a>> {
+        Rc::clone(self.definitions.get_or_init(|| Rc::new(Definitions::of(self.body))))
+    }
+
+    pub(super) fn branches(&self) -> Branches<'a> {
+        Branches::of(self.origin.class, self.body, self.definitions())
     }
 
     /// Fails unless there is room for `count` more names of parts of the method.
@@ -208,10 +221,11 @@ impl<'a> Writer<'a> {
         let (body, outer_guard) = (self.body, self.facts.guard);
         let starts = body.block_starts();
         if self.facts.wants(Relation::BranchNeeds) || self.facts.wants(Relation::NumberFlows) {
-            let numbers = self.numbers.insert(Numbers::of(self.origin, body));
+            let numbers = Numbers::of(self.origin, body, self.definitions());
             if body.blocks.len() > 1 {
-                self.regions = Regions::of(self.origin.class, body, numbers);
+                self.regions = Regions::of(body, &self.branches(), &numbers);
             }
+            self.numbers = Some(numbers);
             self.name_guards(&starts);
         }
         for (id, block) in body.blocks.iter().enumerate() {
@@ -307,8 +321,12 @@ impl<'a> Writer<'a> {
             (Operation::Cast(class), Some(to), Some(from), _) => {
                 self.tests(class);
                 let class = self.facts.type_name(class);
-                self.facts
-                    .add(if self.origin.is_forwarder { Relation::Adapt } else { Relation::Cast }, [to, from, class]);
+                let relation = if self.origin.is_forwarder { Relation::Adapt } else { Relation::Cast };
+                self.facts.add(relation, [to, from, class]);
+                let is_unnamed = self.body.values[statement.operands[0] as usize].name == Name::None;
+                if self.origin.is_application && relation == Relation::Cast && is_unnamed {
+                    self.facts.add(Relation::CastAtOnce, [from, class]);
+                }
             }
             (Operation::Invoke(..) | Operation::InvokeDynamic(_) | Operation::Constant(Constant::Dynamic(_)), ..) => {
                 let scope = self.scope(handlers);
@@ -393,11 +411,11 @@ impl<'a> Writer<'a> {
     }
 
     /// Whether `statement` makes an array of references with the constant length 0, which is no row of a table.
-    fn is_empty_array(&mut self, class: &str, statement: &Statement<'_>) -> bool {
+    fn is_empty_array(&self, class: &str, statement: &Statement<'_>) -> bool {
         let (Operation::NewArray(_), &[length]) = (&statement.operation, &statement.operands[..]) else { return false };
         class.strip_prefix('[').is_some_and(descriptor::is_reference)
             && !self.tables.rows.contains_key(class)
-            && self.definitions.get_or_insert_with(|| Definitions::of(self.body)).integer(length) == Some(0)
+            && self.definitions().integer(length) == Some(0)
     }
 
     fn object(&mut self, class: &str, statement: &Statement<'_>) -> Cell {

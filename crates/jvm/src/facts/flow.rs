@@ -2,7 +2,7 @@
 
 use super::body::Writer;
 use super::definitions::Definitions;
-use super::outcomes::{Branches, Outcome};
+use super::outcomes::Outcome;
 use super::{Cell, Relation, numbers};
 use crate::classfile::OBJECT;
 use crate::ssa::{Block, Kind, Operation, Statement};
@@ -47,8 +47,7 @@ impl Writer<'_> {
         };
         let call = self.local(format_args!("{position}"));
         for (low, high) in ranges {
-            let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
-            self.facts.add(Relation::BranchAsks, [way[0], way[1], call, low, high]);
+            self.facts.add(Relation::BranchAsks, [way[0], way[1], call, Cell::signed(low), Cell::signed(high)]);
         }
     }
 
@@ -57,7 +56,7 @@ impl Writer<'_> {
             && self.body.values[value as usize].kind == Kind::Int
         {
             let range = definitions.integer(value).map_or([i32::MIN, i32::MAX], |it| [it, it]);
-            let [low, high] = range.map(|it| Cell::Number(it.cast_unsigned()));
+            let [low, high] = range.map(Cell::signed);
             self.facts.add(Relation::ReturnsRange, [self.method, low, high]);
         }
     }
@@ -71,7 +70,7 @@ impl Writer<'_> {
         let names: Vec<Vec<Cell>> =
             body.blocks.iter().map(|block| block.statements.iter().map(&mut name).collect()).collect();
         let (first, last) = (|block: usize| names[block][0], |block: usize| names[block][names[block].len() - 1]);
-        let branches = Branches::of(self.origin.class, body);
+        let branches = self.branches();
         for (id, block) in body.blocks.iter().enumerate() {
             if id == 0 {
                 self.facts.add(Relation::FirstStatement, [self.method, first(0)]);
@@ -82,7 +81,9 @@ impl Writer<'_> {
                 if let Some(outcome) = branches.outcome(block, next) {
                     self.shows(last(id), first(next), outcome);
                 }
-                self.asks(&branches.definitions, block, next, [last(id), first(next)]);
+                if self.facts.wants(Relation::BranchAsks) {
+                    self.asks(&branches.definitions, block, next, [last(id), first(next)]);
+                }
             }
             block
                 .handlers

@@ -213,6 +213,7 @@ impl Writer<'_> {
                 self.facts.add(Relation::Store, [result, field, captured]);
             }
         }
+        self.facts.add(Relation::LambdaClass, [this]);
         self.facts.add(Relation::Supertype, [this, this]);
         for name in &lambda.interfaces {
             types::supertypes(this, &path.supertypes(name), self.facts);
@@ -230,6 +231,7 @@ impl Writer<'_> {
             let forwarder =
                 Writer::new(Origin { signature: &signature, is_forwarder: true, ..self.origin }, &body, self.facts);
             forwarder.facts.add(Relation::Forwarder, [forwarder.method]);
+            super::signatures::extract(forwarder.method, &class.name, &site.name, erased, forwarder.facts);
             forwarder.statements()?;
         }
         let mut inherited = path.dispatch_table(OBJECT, &lambda.interfaces);

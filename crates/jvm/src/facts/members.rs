@@ -5,6 +5,16 @@ use crate::ClassPath;
 use crate::classfile::{Class, Declaration, Flags, descriptor, type_arguments};
 use crate::resolve::Found;
 
+/// What follows a type in a request for only the facts that its objects need. `rules/java/types.dl` makes such requests.
+pub(super) const FOR_OBJECTS: &str = "/objects";
+
+/// Asks for the facts of a type that has objects. A class that rules or the front end have made up has none to give.
+pub(super) fn for_objects(path: &ClassPath, name: &str, facts: &mut Facts) {
+    if name.starts_with('[') || path.find(name).is_some() {
+        facts.instantiated.push(name.to_owned());
+    }
+}
+
 /// A class that is asked about may get objects and be initialised, so those facts come too.
 pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
     let (this, class) = (facts.type_name(name), path.find(name));
@@ -17,9 +27,7 @@ pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
     };
     let kind = facts.symbol(kind);
     facts.add(Relation::ClassKind, [this, kind]);
-    if class.is_some() || name.starts_with('[') {
-        facts.instantiated.push(name.to_owned());
-    }
+    for_objects(path, name, facts);
     let Some(class) = class else { return };
     facts.initialized.push(name.to_owned());
     facts.mentioned.push(name.to_owned());
@@ -33,7 +41,7 @@ pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
     class.methods.iter().filter(|it| &*it.name != "<clinit>").for_each(|member| method(this, class, member, facts));
     for member in &class.fields {
         let (name, field) = (facts.symbol(&member.name), facts.symbol(class.signature(member)));
-        let ty = facts.symbol_with(|out| descriptor::push_type(&member.descriptor, out));
+        let ty = facts.described_type(&member.descriptor);
         facts.add(Relation::FieldOf, [this, name, field, ty]);
         let kind = if member.flags.has(Flags::STATIC) { "static" } else { "instance" };
         let cells = [field, facts.symbol(kind), facts.symbol(access(member))];
@@ -87,11 +95,11 @@ fn method(this: Cell, class: &Class, member: &Declaration, facts: &mut Facts) {
     facts.add(Relation::MethodKind, [method, kind, Cell::Number(parameters.len() as u32)]);
     facts.add(Relation::MethodAccess, [method, access]);
     for (position, parameter) in (0..).zip(parameters) {
-        let ty = facts.symbol_with(|out| descriptor::push_type(parameter, out));
+        let ty = facts.described_type(parameter);
         facts.add(Relation::ParameterType, [method, Cell::Number(position), ty]);
     }
     if result != "V" {
-        let ty = facts.symbol_with(|out| descriptor::push_type(result, out));
+        let ty = facts.described_type(result);
         facts.add(Relation::ResultType, [method, ty]);
     }
 }

@@ -20,6 +20,7 @@ mod refine;
 mod regions;
 mod schema;
 mod shapes;
+mod signatures;
 mod source;
 mod spelling;
 mod start;
@@ -94,9 +95,18 @@ impl<'a> Extractor<'a> {
         self.complete(vec![facts])
     }
 
-    /// The facts that reflection needs of these classes and arrays, which are named as in Java.
+    /// The facts that reflection needs of these classes and arrays, which are named as in Java. A name with the suffix
+    /// `/objects` asks only for what objects of the type need, such as its supertypes and what calls on it run.
     pub fn classes(&mut self, names: &[&str]) -> Result<Vec<Facts>, Error> {
-        let batches = self.inspect(&names.iter().map(|name| descriptor::from_java(name)).collect::<Vec<_>>());
+        let (mut inspected, mut of_objects) = (Vec::new(), Facts::new(self.wanted));
+        for name in names {
+            match name.strip_suffix(members::FOR_OBJECTS) {
+                Some(name) => members::for_objects(self.path, &descriptor::from_java(name), &mut of_objects),
+                None => inspected.push(descriptor::from_java(name)),
+            }
+        }
+        let mut batches = self.inspect(&inspected);
+        batches.push(of_objects);
         self.complete(batches)
     }
 

@@ -2,6 +2,8 @@
 //!
 //! A *number* names where such a value is: a constant, a parameter, a field, a result or a phi. What is calculated is `?`.
 
+use std::rc::Rc;
+
 use fixedbitset::FixedBitSet;
 
 use super::body::{Origin, Writer};
@@ -17,15 +19,15 @@ pub(super) type Range = (i32, i32);
 
 pub(super) struct Numbers<'a> {
     origin: Origin<'a>,
-    definitions: Definitions<'a>,
+    definitions: Rc<Definitions<'a>>,
     /// The values that have a number other than `?`.
     followed: FixedBitSet,
 }
 
 impl<'a> Numbers<'a> {
-    pub(super) fn of(origin: Origin<'a>, body: &'a Body<'a>) -> Self {
+    pub(super) fn of(origin: Origin<'a>, body: &'a Body<'a>, definitions: Rc<Definitions<'a>>) -> Self {
         let followed = FixedBitSet::with_capacity(body.values.len());
-        let mut numbers = Self { origin, definitions: Definitions::of(body), followed };
+        let mut numbers = Self { origin, definitions, followed };
         let mut phis = Vec::new();
         for statement in body.statements() {
             let Some(value) = statement.result.filter(|&it| body.values[it as usize].kind == Kind::Int) else {
@@ -134,7 +136,7 @@ impl<'a> Writer<'a> {
         match &statement.operation {
             &Operation::Constant(Constant::Integer(constant)) => {
                 let number = self.facts.symbol(&constant.to_string());
-                self.facts.add(Relation::NumberConstant, [number, Cell::Number(constant.cast_unsigned())]);
+                self.facts.add(Relation::NumberConstant, [number, Cell::signed(constant)]);
                 number
             }
             Operation::Load(field) | Operation::StaticLoad(field) => {

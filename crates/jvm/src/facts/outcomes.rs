@@ -1,6 +1,8 @@
 //! What is known on each way out of a branch. After `if (o instanceof A)`, one way has an instance of `A` in `o`, and
 //! the other has not.
 
+use std::rc::Rc;
+
 use super::definitions::Definitions;
 use crate::classfile::{Class, Member};
 use crate::ssa::{Block, Body, Comparison, Kind, Operation, Statement, Value};
@@ -26,12 +28,12 @@ pub(super) enum Outcome<'a> {
 pub(super) struct Branches<'a> {
     class: &'a Class,
     body: &'a Body<'a>,
-    pub(super) definitions: Definitions<'a>,
+    pub(super) definitions: Rc<Definitions<'a>>,
 }
 
 impl<'a> Branches<'a> {
-    pub(super) fn of(class: &'a Class, body: &'a Body<'a>) -> Self {
-        Self { class, body, definitions: Definitions::of(body) }
+    pub(super) fn of(class: &'a Class, body: &'a Body<'a>, definitions: Rc<Definitions<'a>>) -> Self {
+        Self { class, body, definitions }
     }
 
     /// What holds on the way from `block` to its successor `target`.

@@ -40,8 +40,8 @@ impl Writer<'_> {
             let number = self.number(value);
             for [branch, next] in guards.into_iter().flatten() {
                 for &(low, high) in &ranges {
-                    let [low, high] = [low, high].map(|it| Cell::Number(it.cast_unsigned()));
-                    self.facts.add(Relation::BranchNeeds, [branch, next, number, low, high]);
+                    self.facts
+                        .add(Relation::BranchNeeds, [branch, next, number, Cell::signed(low), Cell::signed(high)]);
                 }
             }
         }

@@ -5,7 +5,6 @@
 
 use super::numbers::{Numbers, Range};
 use super::outcomes::{Branches, Outcome};
-use crate::classfile::Class;
 use crate::ssa::{Body, Value};
 
 /// An index into [`Regions::findings`]. `None` is the root, where nothing is known.
@@ -38,8 +37,8 @@ pub(super) struct Regions<'a> {
 }
 
 impl<'a> Regions<'a> {
-    pub(super) fn of(class: &'a Class, body: &'a Body<'a>, numbers: &Numbers<'a>) -> Self {
-        let (count, branches) = (body.blocks.len(), Branches::of(class, body));
+    pub(super) fn of(body: &'a Body<'a>, branches: &Branches<'a>, numbers: &Numbers<'a>) -> Self {
+        let count = body.blocks.len();
         let mut regions = Self { findings: Vec::new(), of_block: vec![None; count], ways: vec![0..0; count] };
         let mut is_done = vec![false; count];
         for id in body.reverse_postorder() {

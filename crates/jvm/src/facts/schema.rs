@@ -28,18 +28,20 @@ macro_rules! relations {
 
 relations! {
     Main 2, InstanceMain 2, Entry 2, StartsFrom 1, Application 1, JvmObject 2,
-    ApplicationClass 1, InputClass 1, ClassAnnotation 2, MethodAnnotation 3, FieldAnnotation 3,
+    ApplicationMethod 5, ApplicationClass 1, InputClass 1, ClassAnnotation 2, MethodAnnotation 3, FieldAnnotation 3,
     Provides 2, Property 2, Logged 5, LoggedClass 2,
     DeclaringClass 2, SourceFile 2, This 2, Formal 3, Return 2, VariableName 3, Forwarder 1, ApplicationCode 1,
+    MethodName 2, MethodArity 2, MethodParameter 3, MethodResult 2, MethodPackage 2, OutermostClass 2,
     Native 1, NativeResult 2, NativeException 2,
     Alloc 3, Move 2, Phi 2, Cast 3, Adapt 3, Load 3, Store 3, StaticLoad 3, StaticStore 2, ArrayLoad 2, ArrayStore 2,
+    CastAtOnce 2,
     CallSite 3, StaticCall 2, SpecialCall 2, VirtualCall 2, DynamicCall 2, Receiver 2, Actual 3, Result 2, Concatenates 2,
     CallName 3, ExpectedType 2, Uncast 1, Discards 1, Spread 2, ParameterList 2, Bootstrap 3, BootstrapArgument 2, DynamicConstant 1,
     StringLiteral 2, Spelled 2, StringConstant 2, ClassConstant 2, HandleConstant 5, NamesClass 2,
     MethodScope 2, CallScope 2, Throw 2, Catch 5,
     Initializes 2, InitializesFirst 2, Initializer 2,
     HeapType 2, HeapSite 3, SiteLength 2, HeapElement 2, StandIn 1, Shared 1,
-    Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, Overrides 2, Extends 2,
+    Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, Overrides 2, LambdaClass 1, Extends 2,
     MissingClass 1, Misses 3, MissesMember 4, MissingAncestor 3, Extensible 2,
     ClassKind 2, PublicClass 1, MethodOf 4, MethodKind 3, MethodSelector 2, MethodAccess 2, ParameterType 3, ResultType 2,
     FieldOf 4, FieldAccess 3, MutableField 1, RelatedClass 3, TypeArgument 2,
@@ -49,7 +51,7 @@ relations! {
     BranchNeeds 5, NumberConstant 2, NumberField 3, NumberFlows 2, NumberFormal 3, NumberActual 3, NumberReturn 2, NumberResult 2,
     Synchronizes 1, InstanceField 2, SteadyField 2, StoresNumber 3,
     Tested 4, JdkAccess 2, Resolves 3, Ancestry 2, Composite 2, Implements 3, CalledAs 3, Family 2, Inexact 1, JdkTest 2,
-    ParentClass 2, HasField 2, CodeSize 3,
+    ParentClass 2, HasField 2, CodeSize 3, SignatureClass 3,
     SummaryReceiver 2, SummaryOperand 3, SummaryReturns 1, SummaryVariable 2,
     SummaryMove 3, SummaryCast 4, SummaryLoad 4, SummaryStore 4, SummaryStaticLoad 3, SummaryStaticStore 3, SummaryThrows 2,
     SummaryNew 4, SummaryObject 3, SummaryRenews 3, SummaryFinds 3, SummaryCall 3, SummaryArgument 4, SummaryResult 3,
@@ -77,7 +79,7 @@ impl Relation {
         use Relation::*;
         matches!(self, Alloc | Move | Phi | Cast | Load | Store | StaticLoad | StaticStore | ArrayLoad | ArrayStore)
             || matches!(self, CallSite | StaticCall | SpecialCall | VirtualCall | DynamicCall | Concatenates | Resolves)
-            || matches!(self, Return | Throw | Initializes | JdkAccess | Misses | MissesMember | Locks)
+            || matches!(self, Return | Throw | Initializes | JdkAccess | Misses | MissesMember | Locks | CastAtOnce)
             || matches!(self, FieldRead | FieldWrite | StaticRead | StaticWrite | StoredValue | StoresNumber)
             || matches!(self, BranchNeeds | NumberFlows | NumberActual | NumberReturn)
     }

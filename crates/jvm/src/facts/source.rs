@@ -1,7 +1,6 @@
 //! What checks need in order to speak of the source: the lines of accesses and locks, and declared types.
 
 use super::body::Writer;
-use super::definitions::Definitions;
 use super::{Cell, Relation};
 use crate::classfile::{Declaration, Flags, Malformed, descriptor};
 use crate::ssa::{Kind, Name, Operation, Statement};
@@ -56,8 +55,7 @@ impl Writer<'_> {
         if !is_number || !self.origin.is_application || !self.facts.wants(Relation::StoresNumber) {
             return;
         }
-        let outcomes: &[&str] = match self.definitions.get_or_insert_with(|| Definitions::of(self.body)).integer(value)
-        {
+        let outcomes: &[&str] = match self.definitions().integer(value) {
             Some(0) => &["zero"],
             Some(_) => &["nonzero"],
             None => &["zero", "nonzero"],

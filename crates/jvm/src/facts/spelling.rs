@@ -197,7 +197,7 @@ impl Writer<'_> {
         if !self.origin.is_application || candidates.peek().is_none() {
             return;
         }
-        let definitions = self.definitions.take().unwrap_or_else(|| Definitions::of(self.body));
+        let definitions = self.definitions();
         let mut speller = Speller::new(self.origin.class, self.body, &definitions);
         for statement in candidates {
             speller.steps = 0;

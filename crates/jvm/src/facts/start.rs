@@ -1,6 +1,6 @@
 //! The facts that are known before any method is reached.
 
-use super::{Cell, Facts, Relation, objects, shapes};
+use super::{Cell, Facts, Relation, objects, shapes, signatures};
 use crate::classfile::{Class, Flags, Malformed, descriptor};
 use crate::classpath::{Source, corrupt};
 use crate::{ClassPath, Error, Start};
@@ -61,9 +61,10 @@ fn application_class(class: &Class, source: Source, facts: &mut Facts) -> Result
         let annotation = facts.type_name(descriptor::class_name(&annotation));
         facts.add(Relation::ClassAnnotation, [this, annotation]);
     }
-    for method in &class.methods {
-        let method = facts.symbol(class.signature(method));
+    for declaration in &class.methods {
+        let method = facts.symbol(class.signature(declaration));
         facts.add(Relation::Application, [method]);
+        signatures::of_application(this, method, declaration, facts);
     }
     for (members, relation) in
         [(&class.methods, Relation::MethodAnnotation), (&class.fields, Relation::FieldAnnotation)]

@@ -52,7 +52,7 @@ impl Writer<'_> {
         let (takes_objects, takes_classes) =
             (method.descriptor.contains("[Ljava/lang/Object;)"), method.descriptor.contains("[Ljava/lang/Class;)"));
         let Some(&array) = statement.operands.last().filter(|_| takes_objects || takes_classes) else { return };
-        let definitions = self.definitions.get_or_insert_with(|| Definitions::of(self.body));
+        let definitions = self.definitions();
         if takes_objects {
             let count = definitions.length(array).map_or(u32::MAX, |count| count as u32);
             return self.facts.add(Relation::Spread, [site, Cell::Number(count)]);

@@ -29,7 +29,7 @@ pub(super) fn extract(
     writer.spend(3 * body.statements().count() + body.values.len())?;
     let (graph, at) = (DiGraph::default(), NodeIndex::new(0));
     let is_synchronized = method.flags.has(Flags::SYNCHRONIZED);
-    let branches = Branches::of(class, &body);
+    let branches = writer.branches();
     Points { writer, branches, graph, at, line: 0, is_synchronized, returns: Vec::new() }.method();
     Ok(())
 }

@@ -26,7 +26,7 @@ use std::borrow::Cow;
 pub(crate) use self::library::Library;
 use self::template::Place;
 use self::walk::Walk;
-use super::{Facts, Relation};
+use super::{Facts, Relation, signatures};
 use crate::classfile::generics::Type;
 use crate::classfile::{Flags, OBJECT, descriptor};
 use crate::models::Effect;
@@ -55,6 +55,9 @@ pub(super) fn extract(library: Library<'_>, name: &str, facts: &mut Facts) {
         _ => Role::Read,
     };
     let owner = facts.symbol(name);
+    if matches!(role, Role::Call | Role::Callback) {
+        signatures::extract(owner, &found.class.name, &found.member.name, &found.member.descriptor, facts);
+    }
     if role == Role::Call {
         let (class, file) = (facts.type_name(&found.class.name), facts.symbol(&found.class.file()));
         facts.add(Relation::DeclaringClass, [owner, class]);
