@@ -29,7 +29,9 @@ pub use self::analyze::{Analysis, Must, Subject, Summary, write_facts};
 pub use self::check::{Check, Checked, Finding, FlowStep, Place, Scope};
 pub use self::models::ModelFiles;
 pub use self::names::Method;
-pub use self::query::{Alias, AliasPair, Gap, Object, ObjectInContext, Objects, SortedColumn, SortedRelation, SortedRow};
+pub use self::query::{
+    Alias, AliasPair, Gap, Object, ObjectInContext, Objects, SortedColumn, SortedRelation, SortedRow,
+};
 pub use self::rules::{Cloned, Contexts, Rules, SHARP, Variant};
 pub use self::store::{Rows, Store};
 pub use self::why::{Chain, ChainStep};

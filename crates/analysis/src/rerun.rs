@@ -35,7 +35,9 @@ pub(crate) fn load(database: &mut Database, store: &Store) -> Result<()> {
         if !stored_name(relation, store).is_ok_and(|name| store.has(&name)) {
             let name = written(&relation.name);
             if is_among(name, stored::MUST) && !supplier::supplies(name) {
-                bail!("this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`");
+                bail!(
+                    "this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`"
+                );
             }
             if is_among(&relation.name, stored::SHARP) || rereads && supplier::supplies(&relation.name) {
                 continue;
@@ -99,7 +101,9 @@ fn copy(database: &mut Database, id: RelationId, store: &Store, ids: &mut Ids) -
             (ColumnKind::Text(table), Repr::Symbol(domain)) => {
                 if let Entry::Vacant(vacant) = ids.entry((table, domain)) {
                     let mut interned = Vec::new();
-                    store.reader().texts(column)?
+                    store
+                        .reader()
+                        .texts(column)?
                         .for_each(|_, text| interned.push(database.values().intern(domain, text)));
                     vacant.insert(interned);
                 }

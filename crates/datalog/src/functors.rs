@@ -39,7 +39,8 @@ pub(crate) fn link(database: &mut Database, names: &[String], directories: &[Pat
         if found.is_some() || !names.is_empty() {
             // SAFETY: the user has chosen this library to run as part of the program, and so vouches for it.
             #[allow(unsafe_code)]
-            unsafe { libraries.open(&found.unwrap_or_else(|| file.into())) }.map_err(|cause| anyhow!("cannot load library `{name}`: {cause}"))?;
+            unsafe { libraries.open(&found.unwrap_or_else(|| file.into())) }
+                .map_err(|cause| anyhow!("cannot load library `{name}`: {cause}"))?;
         }
     }
     for index in used {

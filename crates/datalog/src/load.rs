@@ -62,7 +62,8 @@ pub struct Input {
 
 impl Default for Input {
     fn default() -> Self {
-        let mut input = Self { sources: Sources::default(), library: None, roots: Vec::new(), include_directories: Vec::new() };
+        let mut input =
+            Self { sources: Sources::default(), library: None, roots: Vec::new(), include_directories: Vec::new() };
         input.add_text("<built in>", "#define RAM_DOMAIN_SIZE 32\n#define __WHITHER__ 1\n");
         input
     }
@@ -190,10 +191,12 @@ impl Loader for Files<'_> {
         let in_library = self.library.and_then(|library| library.file(path));
         let in_library = in_library.map(|LibraryFile { name, text }| (name.into_owned(), text.to_owned()));
         if self.is_built_in(including) {
-            return in_library.ok_or_else(|| "the rules have no such file; its path must start at their top".to_owned());
+            return in_library
+                .ok_or_else(|| "the rules have no such file; its path must start at their top".to_owned());
         }
         let beside = Path::new(including).parent().unwrap_or(Path::new(""));
-        let directories = [beside].into_iter().chain(self.directories.iter().map(PathBuf::as_path)).chain([Path::new("")]);
+        let directories =
+            [beside].into_iter().chain(self.directories.iter().map(PathBuf::as_path)).chain([Path::new("")]);
         match directories.map(|directory| directory.join(path)).find(|candidate| candidate.is_file()) {
             Some(found) => {
                 Ok((normalize(&found).to_string_lossy().into_owned(), read_file(&found).map_err(|error| error.cause)?))

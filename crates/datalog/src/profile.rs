@@ -47,10 +47,14 @@ impl Reports {
             }
             let plan = |version: Option<usize>, delta: Option<DeltaAtom>| {
                 let plan = plan::plan(program, rule, delta, version.unwrap_or(0), &sizes, Shortcuts::ALL);
-                Version { number: version, plan: if self.explain { plan.explain(program, rule) } else { String::new() } }
+                Version {
+                    number: version,
+                    plan: if self.explain { plan.explain(program, rule) } else { String::new() },
+                }
             };
             let mut versions = vec![plan(None, None)];
-            let recursive = rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
+            let recursive =
+                rule.atoms().filter(|(_, atom)| stratum_of[atom.relation] == stratum_of[rule.head.relation]);
             for (version, (position, _)) in recursive.enumerate() {
                 versions.push(plan(Some(version), Some(DeltaAtom { position, changes: 1e4, index_price: 1.0 })));
             }
@@ -119,11 +123,14 @@ fn profile(database: &Database, sources: &Sources, was_stopped: bool) -> String 
     // Measuring takes time and memory, of which a run that was stopped has none.
     if !was_stopped {
         let estimate = cost.estimate(&counts);
-for decomposed in &cost.rules {
-for &rule in &decomposed.rules { bounds[rule] = estimate.time(&decomposed.steps); }
-}
+        for decomposed in &cost.rules {
+            for &rule in &decomposed.rules {
+                bounds[rule] = estimate.time(&decomposed.steps);
+            }
+        }
     }
-    let mut rules: Vec<_> = program.rules.iter().zip(&profile.rules).zip(bounds).filter(|((_, measured), _)| measured.runs > 0).collect();
+    let mut rules: Vec<_> =
+        program.rules.iter().zip(&profile.rules).zip(bounds).filter(|((_, measured), _)| measured.runs > 0).collect();
     rules.sort_by_key(|((_, measured), _)| std::cmp::Reverse(measured.time));
     let _ = writeln!(text, "{:>8} {:>7} {:>13} {:>15} {:>19}  rule", "seconds", "runs", "work", "firings", "bound");
     for ((rule, it), bound) in &rules {

@@ -11,7 +11,9 @@ use whither_runtime::{Database, Options};
 
 use crate::bddbddb::{self, Translation};
 use crate::io::{self, Outputs};
-use crate::{Execution, Goal, Input, Kept, Monitor, Outcome, Proof, Runner, Session, Task, WarningKind, Watch, functors};
+use crate::{
+    Execution, Goal, Input, Kept, Monitor, Outcome, Proof, Runner, Session, Task, WarningKind, Watch, functors,
+};
 
 /// A program's file, and how to preprocess it.
 #[derive(Clone, Default)]
@@ -28,7 +30,12 @@ pub struct Source {
 
 impl Source {
     /// Adds the program to `input`. If it is bddbddb's, the result knows its files, which are in `facts`.
-    pub(crate) fn read(&self, input: &mut Input, facts: Option<&Path>, monitor: &Monitor) -> Result<Option<Translation>> {
+    pub(crate) fn read(
+        &self,
+        input: &mut Input,
+        facts: Option<&Path>,
+        monitor: &Monitor,
+    ) -> Result<Option<Translation>> {
         let text = whither_store::text::read_file(&self.path)?;
         if bddbddb::recognizes(&self.path, &text) {
             let translation = Translation::new(&self.path, &text, facts, input)?;
@@ -113,7 +120,8 @@ impl Run {
         self.source.warn(&program, &input, monitor);
         let mut files = Files { run: self, facts, outputs, translation, monitor, stream };
 
-        let mut database = Database::new(program, Options { proofs: why.is_some(), ..self.execution.reports.options() });
+        let mut database =
+            Database::new(program, Options { proofs: why.is_some(), ..self.execution.reports.options() });
         let mut runner = Runner::new(&self.execution, &database, &input)?;
         if self.is_dry {
             let native = || self.execution.reports.dry_run(database.program(), &input.sources);

@@ -178,8 +178,8 @@ fn nothing_keeps_a_selective_analysis_from_running_in_parallel() {
     assert_contains(&rules, &["float", "sum "]);
     let evaluate = move || {
         let program = whither_testkit::programs::compile(&rules, None);
-        whither_engine::Engine::new(program, Default::default()).order_matters()
+        whither_runtime::Database::new(program, Default::default()).order_matters()
     };
-    let thread = std::thread::Builder::new().stack_size(whither_engine::STACK_BYTES).spawn(evaluate).unwrap();
+    let thread = std::thread::Builder::new().stack_size(whither_runtime::STACK_BYTES).spawn(evaluate).unwrap();
     assert!(!thread.join().unwrap());
 }

@@ -20,8 +20,8 @@ use whither_runtime::Database;
 pub(crate) use self::fact_files::FactFiles;
 pub use self::fact_files::write_facts;
 pub use self::must::Must;
-use self::subject::{Opened, Provenance};
 pub use self::subject::Subject;
+use self::subject::{Opened, Provenance};
 pub use self::summary::Summary;
 use crate::ModelFiles;
 use crate::relations::analysis::{InstanceMain, PointsTo, Reached};
@@ -72,8 +72,10 @@ impl Analysis {
         let start = Instant::now();
         let mut input = self.program()?;
         let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
-        let (program, opened) =
-            rayon::join(|| compiling.time(|| input.compile(&Default::default())), || opening.time(|| self.open(monitor)));
+        let (program, opened) = rayon::join(
+            || compiling.time(|| input.compile(&Default::default())),
+            || opening.time(|| self.open(monitor)),
+        );
         let (program, opened) = (program?, Kept::new(opened?, self.execution.is_last));
         input.warn(&program, monitor);
         opened.warn(monitor);
@@ -92,8 +94,10 @@ impl Analysis {
         let runner = Runner::for_analysis(&self.execution, &database, &input)?;
         // Find out now, and not after the analysis, if the results cannot be written.
         summary::prepare(output)?;
-        let (read_at_first, explain) = (opened.path.reading.total(), |database: &Database| blame::report(database, self));
-        let job = Job { opened: &opened, input: &input, extra_facts: self.extra_facts(), monitor, explain: Some(&explain) };
+        let (read_at_first, explain) =
+            (opened.path.reading.total(), |database: &Database| blame::report(database, self));
+        let job =
+            Job { opened: &opened, input: &input, extra_facts: self.extra_facts(), monitor, explain: Some(&explain) };
         let outcome = match solving.time(|| job.solve(&mut database, runner, None)) {
             Err(error) if monitor.is_at_limit() => return Err(anyhow!("{error}\n{}", explain(&database))),
             outcome => outcome?,

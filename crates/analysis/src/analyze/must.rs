@@ -33,7 +33,11 @@ impl Default for Must {
 
 impl Must {
     pub(super) fn check(&self) -> Result<()> {
-        ensure!((1..=LIMIT).contains(&self.length), "the must-analyses' length is from 1 to {LIMIT}, not {}", self.length);
+        ensure!(
+            (1..=LIMIT).contains(&self.length),
+            "the must-analyses' length is from 1 to {LIMIT}, not {}",
+            self.length
+        );
         ensure!(self.depth <= LIMIT, "the must-analyses' depth is at most {LIMIT}, not {}", self.depth);
         Ok(())
     }

@@ -60,7 +60,8 @@ impl Subject {
                 class.methods().iter().for_each(|method| visit((), class.signature(method)));
             }
         };
-        let find = |asked: &String| naming::find(asked, "not a method of the application", methods).map(|((), name)| name);
+        let find =
+            |asked: &String| naming::find(asked, "not a method of the application", methods).map(|((), name)| name);
         let entries = self.entries.iter().map(find).collect::<Result<_>>().context("--entry")?;
         let start = Start { main: self.main.clone(), entries, is_library: self.is_library, log, models: None };
         path.check_main_class(&start)?;

@@ -133,7 +133,8 @@ pub(super) fn of(database: &Database) -> Result<impl Iterator<Item = Finding>> {
     for set in FxHashSet::from_iter(table.sets().iter().copied()) {
         sets.for_each(set, |detail| _ = distinct.insert(detail));
     }
-    let mut texts: Vec<(Arc<str>, u32)> = distinct.into_iter().map(|id| (show(columns.detail, id).into(), id)).collect();
+    let mut texts: Vec<(Arc<str>, u32)> =
+        distinct.into_iter().map(|id| (show(columns.detail, id).into(), id)).collect();
     texts.sort_unstable();
     let ranks: FxHashMap<u32, usize> = texts.iter().enumerate().map(|(rank, &(_, id))| (id, rank)).collect();
     let texts = Vec::from_iter(texts.into_iter().map(|(text, _)| text));

@@ -9,8 +9,8 @@ use whither_store::text::{read_file, with_newlines};
 use crate::names::pattern::{self, words};
 use crate::relations::Fact;
 use crate::relations::checks::{
-    Caveat, Decoder, Ignore, Inert, KindBit, Library, Names, Sanitizer, Sink, Source, Transfer, Trusted, TwoWay, UsersOwn,
-    Wildcard,
+    Caveat, Decoder, Ignore, Inert, KindBit, Library, Names, Sanitizer, Sink, Source, Transfer, Trusted, TwoWay,
+    UsersOwn, Wildcard,
 };
 use crate::rules::Rules;
 
@@ -114,9 +114,16 @@ impl Reader {
             ("sink", [kind, method, places @ ..], _) => {
                 self.bit(kind, true)?;
                 let places = places.iter().chain(places.is_empty().then_some(&"args"));
-                (method, places.map(|place| Ok(Sink { entry, place: operand(place)?, kind }.into())).collect::<Result<_>>()?)
+                (
+                    method,
+                    places
+                        .map(|place| Ok(Sink { entry, place: operand(place)?, kind }.into()))
+                        .collect::<Result<_>>()?,
+                )
             }
-            ("sanitizer" | "sanitiser", _, [method]) => (method, vec![Sanitizer { entry, kinds: &self.bits(kinds)? }.into()]),
+            ("sanitizer" | "sanitiser", _, [method]) => {
+                (method, vec![Sanitizer { entry, kinds: &self.bits(kinds)? }.into()])
+            }
             ("decoder", _, [method]) => (method, vec![Decoder { entry, kinds: &self.bits(kinds)? }.into()]),
             ("ignore", [method], _) => (method, vec![Ignore { entry }.into()]),
             ("transfer", [method, "none"], _) => (method, vec![Inert { entry }.into()]),
@@ -125,8 +132,8 @@ impl Reader {
                 ensure!(from_key.is_empty() || to_key.is_empty(), "only one side of a transfer can have a key");
                 let mut facts = vec![Transfer { entry, from, from_key, to, to_key }.into()];
                 if *arrow == "<->" {
-facts.push(TwoWay { entry, from, to }.into());
-}
+                    facts.push(TwoWay { entry, from, to }.into());
+                }
                 (method, facts)
             }
             _ => bail!("expected {}", usage(verb)),

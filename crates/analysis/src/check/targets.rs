@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
-use crate::names::asked::Asked;
 use crate::Store;
+use crate::names::asked::Asked;
 use crate::relations::Fact;
 use crate::relations::checks::{AskedName, AskedTarget, Caveat, Unanalysed};
 use crate::relations::stored::{Application, NamedCall, Reachable};

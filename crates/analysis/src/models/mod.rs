@@ -33,7 +33,7 @@ impl ModelFiles {
         let mut reader = Reader::default();
         if !self.no_defaults {
             for file in rules.models() {
-                reader.file(&file.name, &file.text)?;
+                reader.file(&file.name, file.text)?;
             }
         }
         reader.jdk = Some(path);

@@ -45,7 +45,9 @@ impl Store {
         let for_each_known = |visit: &mut dyn FnMut(u32, &str)| known.iter().for_each(|(name, &id)| visit(id, name));
         let (id, name) = match known.get(asked) {
             Some(&id) => (id, asked.to_owned()),
-            None => self.find_method(asked, "neither a method of the application nor a reachable one", for_each_known)?,
+            None => {
+                self.find_method(asked, "neither a method of the application nor a reachable one", for_each_known)?
+            }
         };
         let is_reachable = self.contains::<Reachable>(id)?;
         let is_summarised = self.is_summarised() && !self.contains::<Application>(id)?;

@@ -77,7 +77,8 @@ impl Store {
         let mut rows: Vec<usize> = relation.rows(&[]).collect();
         let mut columns = Vec::new();
         for (index, column) in relation.columns().iter().enumerate() {
-            let (texts, mut values, mut sets) = (self.reader().texts(column)?, FxHashSet::default(), FxHashSet::default());
+            let (texts, mut values, mut sets) =
+                (self.reader().texts(column)?, FxHashSet::default(), FxHashSet::default());
             for &row in &rows {
                 match relation.key(row).nth(index) {
                     Some(value) => _ = values.insert(value),

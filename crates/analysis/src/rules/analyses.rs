@@ -142,7 +142,8 @@ impl Rules {
         if name == "ci" || is_cloning(name) {
             return Ok(Sensitivity::NONE);
         }
-        let is_flavour = |flavour: &str| flavour.ends_with(".dl") || self.file(&format!("flavours/{flavour}.dl")).is_some();
+        let is_flavour =
+            |flavour: &str| flavour.ends_with(".dl") || self.file(&format!("flavours/{flavour}.dl")).is_some();
         let Some(found) = Sensitivity::parse(name).filter(|it| is_flavour(it.flavour)) else {
             bail!(
                 "there is no analysis `{name}`; it can be `sharp`, `ci`, `cloning`, `cloning-types`, or a depth, a flavour and \

@@ -52,9 +52,14 @@ fn is_as_built_in(path: &str, text: &str) -> bool {
 impl Rules {
     /// The copy in `directory`. A file that it lacks is the built-in one.
     pub fn read(directory: &Path) -> Result<Self> {
-        ensure!(directory.is_dir(), "{}: this is not a directory; make one with `whither rules -o DIR`", directory.display());
+        ensure!(
+            directory.is_dir(),
+            "{}: this is not a directory; make one with `whither rules -o DIR`",
+            directory.display()
+        );
         let (mut changed, mut is_copy) = (BTreeMap::new(), false);
-        let is_visible = |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
+        let is_visible =
+            |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().to_string_lossy().starts_with('.');
         for entry in WalkDir::new(directory).follow_links(true).into_iter().filter_entry(is_visible) {
             let file = entry?.into_path();
             if !file.is_file() || !file.extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known)) {
@@ -83,7 +88,10 @@ impl Rules {
             if !file.exists() {
                 staging.write(&file, |out| out.write_all(text.as_bytes()))?;
             } else if !is_as_built_in(path, &read_file(&file)?) {
-                bail!("{}: this differs from the built-in file, so nothing is written; use another directory", file.display());
+                bail!(
+                    "{}: this differs from the built-in file, so nothing is written; use another directory",
+                    file.display()
+                );
             }
         }
         staging.commit()?;

@@ -100,7 +100,8 @@ impl ChainStep {
 impl std::fmt::Display for Chain {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let rows = Vec::from_iter(self.steps.iter().map(ChainStep::cells));
-        let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(MAX_WIDTH);
+        let width =
+            |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(MAX_WIDTH);
         let (first, second) = (width(0), width(1));
         write!(out, "{}:", printable(&self.claim))?;
         for [place, method, text] in &rows {

@@ -9,8 +9,8 @@ use super::summaries::{self, Event};
 use crate::Store;
 use crate::relations::any;
 use crate::relations::stored::{
-    Accepts, Alloc, Catch, FieldRead, FieldWrite, Formal, Granted, HeapElement, HeapSite, Invocation, ReadsField, Returns,
-    SharpTested, StaticLoad, StaticRead, StoredValue, This, Throws, VariableName, WritesField, WritesStatic,
+    Accepts, Alloc, Catch, FieldRead, FieldWrite, Formal, Granted, HeapElement, HeapSite, Invocation, ReadsField,
+    Returns, SharpTested, StaticLoad, StaticRead, StoredValue, This, Throws, VariableName, WritesField, WritesStatic,
 };
 use crate::relations::why::{AskedMethod, DefinedAt, Holds, InField, ThrownAt};
 

@@ -58,7 +58,8 @@ impl Store {
                     target = calls.next().map_or(target, |onward| onward.target);
                 }
                 if let Some(best) = receivers.into_iter().min_by_key(|it| objects::rank(&it.object, &application)) {
-                    let holder = Holder::Receiver { call: call.to_owned(), target: target.to_owned(), variable: best.base };
+                    let holder =
+                        Holder::Receiver { call: call.to_owned(), target: target.to_owned(), variable: best.base };
                     questions.push(Question { object: best.object, holder });
                 }
             }

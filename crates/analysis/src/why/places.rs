@@ -4,11 +4,11 @@
 //! generate for a call starts with the call's: `<a.B: void m()>/7/result`.
 
 use super::rerun::Rerun;
-use crate::names::signature::{CALLBACKS, PROXY, Signature};
 use crate::Object;
-use crate::store::known_line;
+use crate::names::signature::{CALLBACKS, PROXY, Signature};
 use crate::relations::any;
 use crate::relations::stored::{CallSite, Declared, FirstLine, HeapSite, HeapType, SourceFile};
+use crate::store::known_line;
 
 /// The method that stands for whatever calls the program.
 pub(super) const OUTSIDE: &str = "<outside>";
@@ -82,7 +82,8 @@ impl Rerun<'_> {
         let name = name.strip_prefix('<').and_then(|it| it.strip_prefix(PROXY)).unwrap_or(name);
         let Some((method, _)) = name.split_once('/') else { return self.within(name) };
         let call = call_of(name);
-        self.within(method).or(self.lines(CallSite { method: Some(method), call: Some(&call), line: None }, |it| it.line))
+        self.within(method)
+            .or(self.lines(CallSite { method: Some(method), call: Some(&call), line: None }, |it| it.line))
     }
 
     /// The lines that declare variables of the source with a name.
@@ -105,6 +106,7 @@ impl Rerun<'_> {
     pub(super) fn describe(&mut self, object: &str) -> String {
         let site = self.first(HeapSite { object: Some(object), ..any() });
         let line = site.as_ref().and_then(|site| known_line(site.line.parse().ok()?));
-        Object { name: object.to_owned(), class: self.type_of(object), file: site.map(|site| site.file), line }.to_string()
+        Object { name: object.to_owned(), class: self.type_of(object), file: site.map(|site| site.file), line }
+            .to_string()
     }
 }

@@ -17,9 +17,9 @@ use super::places::{OUTSIDE, Place, is_forwarder_of_callbacks, short, simple};
 use super::rerun::{Rerun, Step};
 use crate::relations::any;
 use crate::relations::stored::{
-    Accepts, Alloc, Dispatches, FieldRead, FieldWrite, HeapSite, Invocation, NamedCall, ReadsField, SharpHidden, SharpMade,
-    SharpMethod, SharpMove, SharpStore, SharpVar, StaticLoad, StaticRead, StaticWrite, Supertype, Throws, VarPointsTo,
-    WritesField, WritesStatic,
+    Accepts, Alloc, Dispatches, FieldRead, FieldWrite, HeapSite, Invocation, NamedCall, ReadsField, SharpHidden,
+    SharpMade, SharpMethod, SharpMove, SharpStore, SharpVar, StaticLoad, StaticRead, StaticWrite, Supertype, Throws,
+    VarPointsTo, WritesField, WritesStatic,
 };
 use crate::relations::why::{Enters, InField, Moves};
 
@@ -84,7 +84,8 @@ impl Rerun<'_> {
         let calls = self.select(Accepts { var: Some(variable), call: None });
         calls.into_iter().map(|it| it.call).find(|call| {
             let invocations = self.select(Invocation { call: Some(&**call), ..any() });
-            self.is_field_access(call) || invocations.iter().any(|it| self.holds(SharpMethod { method: Some(&*it.target) }))
+            self.is_field_access(call)
+                || invocations.iter().any(|it| self.holds(SharpMethod { method: Some(&*it.target) }))
         })
     }
 
@@ -123,7 +124,9 @@ impl Rerun<'_> {
     /// An object that holds others, as "the list made at App.java:7".
     fn holder(&mut self, object: &str) -> String {
         let class = self.type_of(object);
-        let noun = NOUNS.into_iter().find(|&(supertype, _)| self.holds(Supertype { r#type: Some(&*class), supertype: Some(supertype) }));
+        let noun = NOUNS
+            .into_iter()
+            .find(|&(supertype, _)| self.holds(Supertype { r#type: Some(&*class), supertype: Some(supertype) }));
         let noun = match noun {
             Some((_, noun)) => noun,
             None if class.ends_with("[]") => "array",
@@ -164,7 +167,11 @@ pub(super) fn event(run: &mut Rerun<'_>, step: &Step<'_>) -> Option<Event> {
             return None;
         }
         let (kind, text) = flow::crossing(run, step, target);
-        return Some(Event::Callback { call: origin.unwrap_or_else(|| call.to_owned()), kind, text: format!("{text},") });
+        return Some(Event::Callback {
+            call: origin.unwrap_or_else(|| call.to_owned()),
+            kind,
+            text: format!("{text},"),
+        });
     }
     if let Some(link) = kept_by_rules(run, step) {
         return Some(Event::Plain(link));

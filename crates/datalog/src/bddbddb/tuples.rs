@@ -96,7 +96,8 @@ impl Translation {
             let Some(id) = database.program().find(&identifier(&relation.name)) else { continue };
             let reprs = database.program().relations[id].reprs();
             let tuples = || {
-                SortedRows::new(database.table(id), &reprs, database.sets(), database.values(), Style::Plain).into_tuples()
+                SortedRows::new(database.table(id), &reprs, database.sets(), database.values(), Style::Plain)
+                    .into_tuples()
             };
             let columns = || relation.columns.iter().map(|(_, domain, copy)| (&self.domains[*domain], copy));
             if relation.prints_size {

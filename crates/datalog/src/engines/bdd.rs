@@ -48,7 +48,8 @@ impl Planned {
 
     /// Reports on the search and on merged paths, after a run that has ended well.
     pub(super) fn finish(&mut self, monitor: &Monitor) -> Result<Outcome> {
-        let whither_bdd::Outcome { order, trials, nodes, diagrams, sizes, path_bits, merged } = self.engine.take_outcome();
+        let whither_bdd::Outcome { order, trials, nodes, diagrams, sizes, path_bits, merged } =
+            self.engine.take_outcome();
         for (order, time) in &trials {
             let time = time.map_or("slower".to_owned(), |time| format!("{:.3} s", time.as_secs_f64()));
             monitor.observer().report(&format!("{time:>9}  {order}\n"));

@@ -89,10 +89,7 @@ fn skew(traffic: &[u64]) -> String {
 }
 
 /// Returns how many facts have changed. After the inner error, which is in the inputs, the session can go on.
-fn update(
-    session: &mut whither_dataflow::Session,
-    task: &mut dyn Task,
-) -> Result<Result<usize>> {
+fn update(session: &mut whither_dataflow::Session, task: &mut dyn Task) -> Result<Result<usize>> {
     let (mut changes, mut loaded) = (0, task.load(session).map(Some));
     while let Ok(Some(count)) = loaded {
         changes += count;

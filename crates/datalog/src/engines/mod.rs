@@ -250,7 +250,8 @@ impl Runner {
             evaluated => evaluated?,
         }
         if let Some(cause) = &database.profile().codegen_fault {
-            let warning = format!("some rules were interpreted, which is slower, as no code could be generated: {cause}");
+            let warning =
+                format!("some rules were interpreted, which is slower, as no code could be generated: {cause}");
             monitor.warn(WarningKind::Engine, warning);
         }
         #[cfg(feature = "bdd")]

@@ -71,7 +71,8 @@ impl Host for Watched<'_> {
         if let Some(reason) = monitor.reason_to_stop() {
             let mut message = reason.to_owned();
             if let Some((rule, (noun, count))) = progress.rule.zip(growing(progress)) {
-                message += &format!(", in the rule at {}, with {} {noun}", input.sources.place(rule.span), grouped(count));
+                message +=
+                    &format!(", in the rule at {}, with {} {noun}", input.sources.place(rule.span), grouped(count));
             }
             return Err(Error::Host(message.into()));
         }

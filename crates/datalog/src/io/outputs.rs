@@ -74,7 +74,13 @@ impl Outputs<'_> {
         SortedRows::new(database.table(id), &reprs, database.sets(), database.values(), style)
     }
 
-    fn write_one(&self, id: RelationId, options: &Options, staging: &mut Staging, stream: &mut dyn Write) -> Result<()> {
+    fn write_one(
+        &self,
+        id: RelationId,
+        options: &Options,
+        staging: &mut Staging,
+        stream: &mut dyn Write,
+    ) -> Result<()> {
         let (relation, values) = (&self.database.program().relations[id], self.database.values());
         let is_plain = matches!(&options.format, Format::Delimited(dialect) if !dialect.quoting);
         let rows = self.rows(id, if is_plain { Style::Plain } else { Style::Quoted });
@@ -89,7 +95,9 @@ impl Outputs<'_> {
             #[cfg(not(feature = "sqlite"))]
             (Format::Sqlite, _) => return Err(crate::lacks("SQLite", "sqlite")),
             #[cfg(feature = "sqlite")]
-            (Format::Sqlite, Some(path)) => super::sqlite::write(staging, path, &options.title, relation, rows, values)?,
+            (Format::Sqlite, Some(path)) => {
+                super::sqlite::write(staging, path, &options.title, relation, rows, values)?
+            }
             (_, Some(path)) if options.compress => staging.write(path, |file| {
                 let mut out = BufWriter::new(flate2::write::GzEncoder::new(file, flate2::Compression::fast()));
                 fill(&mut out, rows)?;
@@ -103,7 +111,12 @@ impl Outputs<'_> {
                     writeln!(stream, "{}", names.join(&dialect.delimiter))?;
                 }
                 writeln!(stream, "===============")?;
-                text::write_delimited(stream, &rows, &Dialect { headers: false, ..dialect.clone() }, &relation.columns)?;
+                text::write_delimited(
+                    stream,
+                    &rows,
+                    &Dialect { headers: false, ..dialect.clone() },
+                    &relation.columns,
+                )?;
                 writeln!(stream, "===============")?;
             }
             (_, None) => fill(stream, rows)?,

@@ -49,7 +49,7 @@ impl Goal {
         };
         if database.size(answer) > 1 {
             let note = format!("{} facts match, and this is the proof of the first", database.size(answer));
-monitor.note(WarningKind::Approximate, note);
+            monitor.note(WarningKind::Approximate, note);
         }
         let mut steps = Prover::new(database, Prover::EFFORT).prove(&first).with_context(|| {
             format!("{} holds, but no proof was found; a functor may not give the same value each time", self.text)

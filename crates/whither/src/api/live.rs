@@ -92,8 +92,8 @@ impl Transaction<'_> {
     /// Applies the changes in their order. If it fails, as when a functor does, so will every later one.
     pub fn commit(self) -> Result<(), Error> {
         for (id, tuple, is_given) in &self.changes {
-self.live.0.set(*id, tuple, *is_given);
-}
+            self.live.0.set(*id, tuple, *is_given);
+        }
         self.live.0.commit(&mut || Ok(())).map_err(Error::new)
     }
 }

@@ -81,7 +81,7 @@ impl Must {
 
 /// `is_default` says that no analysis was chosen.
 pub(super) fn run(arguments: Arguments, is_default: bool) -> Result<()> {
-    let Arguments { resources, output, .. } = &arguments;
+    let (resources, output) = (&arguments.resources, &arguments.output);
     let analysis = Analysis {
         subject: arguments.subject.into(),
         name: arguments.analysis,

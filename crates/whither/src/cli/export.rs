@@ -8,10 +8,10 @@ use whither_store::Staging;
 
 use super::terminal;
 use crate::export;
+use whither_analysis::Store;
 use whither_analysis::graph::{Graph, Node};
 use whither_datalog::message::grouped;
 use whither_datalog::protect;
-use whither_analysis::Store;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -79,7 +79,9 @@ pub(super) fn run(Arguments { directory, question, format }: &Arguments) -> Resu
                 print::all(store.points_to(method, var, *line)?, format)?;
             }
         }
-        Question::Alias { method, paths, line } => print_aliases(&store.aliases(method, &words(paths), *line)?, format)?,
+        Question::Alias { method, paths, line } => {
+            print_aliases(&store.aliases(method, &words(paths), *line)?, format)?
+        }
         Question::Relation { name } => print_relation(&store, name, format)?,
     }
     Ok(())
@@ -96,7 +98,10 @@ fn print_aliases(pairs: &[AliasPair<'_>], format: Format) -> Result<()> {
     }
     let mut list = List::new(format);
     for AliasPair { paths: [one, other], answer } in pairs {
-        list.push(&format!("{one}\t{other}\t{answer}"), || json!({"paths": [one, other], "answer": answer.to_string()}))?;
+        list.push(
+            &format!("{one}\t{other}\t{answer}"),
+            || json!({"paths": [one, other], "answer": answer.to_string()}),
+        )?;
     }
     Ok(list.finish()?)
 }
@@ -105,11 +110,14 @@ fn print_relation(store: &Store, name: &str, format: Format) -> Result<()> {
     let relation = store.sorted(&store.stored_name(name)?)?;
     let mut texts = relation.columns.iter().flat_map(|column| &column.texts);
     if format == Format::Text
-        && let Some(text) = texts.find(|text| text.bytes().fold(false, |any, it| any | matches!(it, b'\t' | b'\n' | b'\r')))
+        && let Some(text) =
+            texts.find(|text| text.bytes().fold(false, |any, it| any | matches!(it, b'\t' | b'\n' | b'\r')))
     {
         tell!("warning: texts such as {text:?} hold a tab or a line end; --format json keeps them apart");
     }
     let mut list = List::new(format);
-    relation.for_each(|tuple| list.push(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into()))?;
+    relation.for_each(|tuple| {
+        list.push(&if tuple.is_empty() { "()".to_owned() } else { tuple.join("\t") }, || tuple.into())
+    })?;
     Ok(list.finish()?)
 }

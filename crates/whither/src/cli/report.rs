@@ -7,11 +7,11 @@ use whither_store::Staging;
 
 use super::options::Resources;
 use super::print;
+use crate::report::{Checked, Report, Sources};
+use whither_analysis::Store;
 use whither_datalog::Monitor;
 use whither_datalog::message::{grouped, shell_word};
 use whither_datalog::protect;
-use whither_analysis::Store;
-use crate::report::{Checked, Report, Sources};
 
 const DEFAULT_CHECKS: [&str; 2] = ["taint", "secret-from-string"];
 
@@ -55,7 +55,8 @@ fn write(arguments: &Arguments, monitor: &Monitor) -> Result<()> {
     protect::named(&output, given.chain(checked).chain(store.analysed_files()))?;
     let mut checks = arguments.findings.iter().map(|path| Checked::read(path)).collect::<Result<Vec<_>>>()?;
     let has_defaults = !arguments.no_checks && arguments.check.is_empty() && checks.is_empty();
-    let names = if has_defaults { DEFAULT_CHECKS.into() } else { Vec::from_iter(arguments.check.iter().map(String::as_str)) };
+    let names =
+        if has_defaults { DEFAULT_CHECKS.into() } else { Vec::from_iter(arguments.check.iter().map(String::as_str)) };
     for name in names {
         let checked = Checked::run(&store, name)?;
         tell!("findings of {name}: {}", grouped(checked.count as u64));

@@ -21,7 +21,10 @@ struct Terminal {
 
 /// One that shows everything.
 pub(super) fn monitor() -> Monitor {
-    Monitor::new(Arc::new(Terminal { bar: Mutex::new(None), next_note: AtomicU32::new(FIRST_NOTE) }), Cancellation::new())
+    Monitor::new(
+        Arc::new(Terminal { bar: Mutex::new(None), next_note: AtomicU32::new(FIRST_NOTE) }),
+        Cancellation::new(),
+    )
 }
 
 /// Prints whole lines to standard error, if anybody still reads it.
@@ -43,7 +46,11 @@ impl Observer for Terminal {
             let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
             ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
         };
-        self.bar.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_with(spinner).set_message(progress.to_string());
+        self.bar
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .get_or_insert_with(spinner)
+            .set_message(progress.to_string());
     }
 
     fn evaluated(&self) {

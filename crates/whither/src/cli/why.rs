@@ -75,7 +75,8 @@ fn answer(arguments: &Arguments, store: &Store) -> Result<()> {
         Question::Reachable { method } => vec![store.why_reachable(method)?],
         Question::Calls { caller, callee } => store.why_calls(caller, callee)?,
     };
-    let text = |chain: &Chain| if arguments.proof { format!("{chain}\n\n{}\n", chain.proof) } else { format!("{chain}\n") };
+    let text =
+        |chain: &Chain| if arguments.proof { format!("{chain}\n\n{}\n", chain.proof) } else { format!("{chain}\n") };
     let json = |chain: &Chain| {
         let mut json = chain.json();
         if arguments.proof {

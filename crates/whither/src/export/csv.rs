@@ -5,8 +5,8 @@ use std::io::{self, Write};
 use anyhow::Result;
 use whither_store::results::ColumnKind;
 
-use whither_analysis::graph::Part;
 use whither_analysis::Store;
+use whither_analysis::graph::Part;
 use whither_datalog::WarningKind;
 
 pub(crate) fn write(out: &mut dyn Write, part: &Part<'_>) -> io::Result<()> {

@@ -18,9 +18,9 @@ use rusqlite::{Connection, params, params_from_iter};
 use rustc_hash::{FxHashMap, FxHashSet};
 use whither_store::results::{Column, ColumnKind, StoredRelation, Texts, USER_PREFIX};
 
+use whither_analysis::Store;
 use whither_datalog::WarningKind;
 use whither_datalog::io::sqlite::{DistinctNames, quote, real};
-use whither_analysis::Store;
 
 /// Sets get a table of their own if that makes the relation this many times smaller.
 const SAVING: u64 = 2;
@@ -66,7 +66,9 @@ fn view_names<'a>(store: &Store, names: &[&'a str]) -> Vec<(&'a str, String)> {
         };
         if name != wanted {
             let cause = if is_reserved { "reserves its name" } else { "ignores the case of names" };
-            store.monitor.warn(WarningKind::Output, format!("`{wanted}` is the view \"{name}\", because SQLite {cause}"));
+            store
+                .monitor
+                .warn(WarningKind::Output, format!("`{wanted}` is the view \"{name}\", because SQLite {cause}"));
         }
         views.push((stored, name));
     }

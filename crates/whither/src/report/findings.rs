@@ -43,12 +43,16 @@ impl Step {
 impl Checked {
     pub(crate) fn run(store: &Store, name: &str) -> Result<Self> {
         let checked = store.check(&Check { name: name.to_owned(), ..Check::default() })?;
-        let shown = |finding: Finding| Shown {
-            details: finding.details().take(MAX_DETAILS).map(str::to_owned).collect(),
-            more: finding.details().len().saturating_sub(MAX_DETAILS),
-            kind: finding.kind,
-            step: Step::new(finding.place, finding.message),
-            flow: finding.flow.into_iter().map(|step| Step::new(step.place, step.text)).collect(),
+        let shown = |finding: Finding| {
+            let details = finding.details().take(MAX_DETAILS).map(str::to_owned).collect();
+            let more = finding.details().len().saturating_sub(MAX_DETAILS);
+            Shown {
+                details,
+                more,
+                kind: finding.kind,
+                step: Step::new(finding.place, finding.message),
+                flow: finding.flow.into_iter().map(|step| Step::new(step.place, step.text)).collect(),
+            }
         };
         let mut findings = checked.findings()?;
         let first = Vec::from_iter(findings.by_ref().take(MAX_FINDINGS).map(shown));
@@ -70,9 +74,7 @@ impl Checked {
 
     /// `check` is this one's index in the page.
     pub(super) fn rows(&self, check: usize, graph: &Graph) -> impl Iterator<Item = Value> {
-        let step = |Step { method, file, line, message }: &Step| {
-json!({"method": graph.find(method), "file": file, "line": line, "message": message})
-        };
+        let step = |Step { method, file, line, message }: &Step| json!({"method": graph.find(method), "file": file, "line": line, "message": message});
         self.first.iter().map(move |it| {
             let mut row = step(&it.step);
             (row["check"], row["kind"]) = (json!(check), json!(it.kind));

@@ -16,8 +16,8 @@ use self::page::Table;
 pub(crate) use self::sources::Sources;
 use self::variables::Variables;
 use crate::export::Json;
-use whither_analysis::graph::{Call, Graph};
 use whither_analysis::Store;
+use whither_analysis::graph::{Call, Graph};
 
 pub(crate) struct Report {
     tables: Vec<Table>,

@@ -106,7 +106,9 @@ impl Sources {
         let mut candidates: Vec<&Candidate> = self.named.get(name)?.iter().collect();
         candidates.sort_by_key(|it| !Path::new(&it.path).ends_with(&expected));
         candidates.into_iter().find_map(|candidate| {
-            let warn = |error: &anyhow::Error| self.monitor.warn(WarningKind::Inputs, format!("{} is left out: {error:#}", self.describe(candidate)));
+            let warn = |error: &anyhow::Error| {
+                self.monitor.warn(WarningKind::Inputs, format!("{} is left out: {error:#}", self.describe(candidate)))
+            };
             let text = self.read(&candidate.place).inspect_err(warn).ok()?;
             let fits = match declared_package(&text) {
                 declared if !declared.is_empty() => declared == package,

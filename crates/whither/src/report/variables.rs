@@ -12,9 +12,9 @@ use rustc_hash::FxHashMap;
 use serde_json::json;
 
 use super::page::Table;
+use whither_analysis::Store;
 use whither_analysis::graph::Graph;
 use whither_analysis::relations::stored::{Alloc, VarPointsTo, VariableName};
-use whither_analysis::Store;
 
 /// How many objects of a set the page lists.
 const LISTED: usize = 200;

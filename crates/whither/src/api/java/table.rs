@@ -57,7 +57,8 @@ impl Table {
     /// Its tuples.
     pub fn tuples(&self) -> impl Iterator<Item = Vec<Value>> + Send + Sync + use<> {
         let relation = self.0.clone();
-        self.ranks().map(move |ranks| relation.columns.iter().zip(ranks).map(|(it, rank)| value(it, rank as usize)).collect())
+        self.ranks()
+            .map(move |ranks| relation.columns.iter().zip(ranks).map(|(it, rank)| value(it, rank as usize)).collect())
     }
 
     /// The distinct values of the column at this position. It panics if there is no such column.
