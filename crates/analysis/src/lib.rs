@@ -3,7 +3,7 @@
 //! | job | start at |
 //! |---|---|
 //! | analyse a program, or write its facts | [`Analysis`], [`Subject`] |
-//! | query, check and explain stored results | [`Store`] |
+//! | query, check, explain and compare stored results | [`Store`] |
 //! | the built-in rules, or a changed copy | [`Rules`] |
 //! | the relations that Rust reads | [`relations`] |
 //!
@@ -13,6 +13,7 @@
 
 mod analyze;
 mod check;
+mod diff;
 mod fingerprint;
 pub mod graph;
 mod models;
@@ -21,12 +22,14 @@ mod query;
 pub mod relations;
 mod rerun;
 mod rules;
+mod slips;
 mod store;
 mod supplier;
 mod why;
 
 pub use self::analyze::{Analysis, Must, Subject, Summary, write_facts};
 pub use self::check::{Check, Checked, Finding, FlowStep, Place, Scope};
+pub use self::diff::{Changes, Comparison, Difference, VariableChange};
 pub use self::models::ModelFiles;
 pub use self::names::Method;
 pub use self::query::{

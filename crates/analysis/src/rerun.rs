@@ -42,6 +42,12 @@ pub(crate) fn load(database: &mut Database, store: &Store) -> Result<()> {
             if is_among(&relation.name, stored::SHARP) || rereads && supplier::supplies(&relation.name) {
                 continue;
             }
+            if supplier::supplies(&relation.name) {
+                bail!(
+                    "no relation `{name}` is stored; it is read from the analysed classes if the check asks for some, as \
+                     in `Reached(m) :- Shown(m).` or `Inspected(c) :- ApplicationClass(c).`"
+                );
+            }
         }
         inputs.push(id);
     }

@@ -31,7 +31,9 @@ pub use self::engines::{BddOrder, Engine, Execution, Kept, Outcome, Runner, Sess
 pub use self::load::{Input, Library, LibraryFile, Rejected};
 pub use self::monitor::{Cancellation, Monitor, Observer, Progress, Warning, WarningKind};
 pub use self::profile::Reports;
-pub use self::proof::{Goal, Proof, ProofStep, Reason, describe as describe_proof};
+pub use self::proof::{
+    Absence, Explanation, Failure, Goal, Missing, Proof, ProofStep, Question, Reason, describe as describe_proof,
+};
 pub use self::run::{Run, Source};
 
 /// A pool of `threads` threads, or of one for each core if that is 0. Compiling and evaluating both recurse over the

@@ -12,7 +12,8 @@ use whither_runtime::{Database, Options};
 use crate::bddbddb::{self, Translation};
 use crate::io::{self, Outputs};
 use crate::{
-    Execution, Goal, Input, Kept, Monitor, Outcome, Proof, Runner, Session, Task, WarningKind, Watch, functors,
+    Execution, Explanation, Goal, Input, Kept, Monitor, Outcome, Question, Runner, Session, Task, WarningKind, Watch,
+    functors,
 };
 
 /// A program's file, and how to preprocess it.
@@ -82,8 +83,8 @@ pub struct Run {
     pub library_directories: Vec<PathBuf>,
     /// An atom whose matches go to the stream, in place of the outputs.
     pub query: Option<String>,
-    /// A fact to prove, in place of the outputs.
-    pub why: Option<String>,
+    /// A question to answer, in place of the outputs.
+    pub why: Option<Question>,
     /// Whether only to check and plan the program, and to say so on the stream.
     pub is_dry: bool,
     /// The engine.
@@ -100,13 +101,13 @@ fn directory(given: Option<&PathBuf>, program: &Program, key: &str) -> PathBuf {
 }
 
 impl Run {
-    /// Runs the program after whatever `input` has. Outputs that are no files go to `stream`. Returns the proof if one
-    /// is asked for.
-    pub fn run(&self, mut input: Input, monitor: &Monitor, stream: &mut dyn Write) -> Result<Option<Proof>> {
+    /// Runs the program after whatever `input` has. Outputs that are no files go to `stream`. Returns the answer if
+    /// there is a question.
+    pub fn run(&self, mut input: Input, monitor: &Monitor, stream: &mut dyn Write) -> Result<Option<Explanation>> {
         let translation = self.source.read(&mut input, self.facts.as_deref(), monitor)?;
         let query = |text| input.atom("--query", text)?.context("--query takes one atom, such as 'path(\"a\", X)'");
         let goal = self.query.as_deref().map(query).transpose()?;
-        let why = self.why.as_deref().map(|text| Goal::parse("--why", text, &mut input)).transpose()?;
+        let why = self.why.as_ref().map(|question| Goal::parse(question, &mut input)).transpose()?;
         let mut program = match &why {
             Some(why) => why.compile(&mut input)?,
             None => input.compile(&whither_compiler::Options { goal, keep_all: false })?,
@@ -115,7 +116,7 @@ impl Run {
         let facts = directory(self.facts.as_ref(), &program, "fact-dir");
         let outputs = directory(self.outputs.as_ref(), &program, "output-dir");
         if translation.is_none() {
-            input.reject_any(&io::check_outputs(&mut program, &input, &facts, &outputs))?;
+            input.reject_any(&io::check_outputs(&mut program, &input, |_| true, &facts, &outputs))?;
         }
         self.source.warn(&program, &input, monitor);
         let mut files = Files { run: self, facts, outputs, translation, monitor, stream };
@@ -136,7 +137,7 @@ impl Run {
         read_inputs(&mut database, &files.facts, files.translation.as_ref())?;
         let outcome = runner.run(&mut database, &mut (), Watch::new(&input, monitor))?;
         match why {
-            Some(why) => why.prove(&database, &input, monitor).map(Some),
+            Some(why) => why.explain(&database, &input, monitor).map(Some),
             None => files.write_outputs(&database, &outcome).map(|()| None),
         }
     }

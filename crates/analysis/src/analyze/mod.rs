@@ -13,6 +13,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde_json::{Value, json};
+use whither_compiler::ir::Program;
 use whither_datalog::{Engine, Execution, Input, Kept, Monitor, Outcome, Runner, Watch};
 use whither_jvm::Clock;
 use whither_runtime::Database;
@@ -23,12 +24,12 @@ pub use self::must::Must;
 pub use self::subject::Subject;
 use self::subject::{Opened, Provenance};
 pub use self::summary::Summary;
-use crate::ModelFiles;
 use crate::relations::analysis::{InstanceMain, PointsTo, Reached};
 use crate::relations::stored::Main;
 use crate::relations::{Relation, running};
-use crate::rules::{Cloned, Contexts, Rules, SHARP, Variant, is_cloning};
+use crate::rules::{Cloned, Contexts, Rules, SHARP, Sensitivity, Variant, add_generated, is_cloning};
 use crate::supplier::Supplier;
+use crate::{ModelFiles, slips};
 
 /// All that decides what an analysis computes, and where.
 #[derive(Clone)]
@@ -72,13 +73,15 @@ impl Analysis {
         let start = Instant::now();
         let mut input = self.program()?;
         let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
-        let (program, opened) = rayon::join(
-            || compiling.time(|| input.compile(&Default::default())),
-            || opening.time(|| self.open(monitor)),
-        );
+        let (program, opened) =
+            rayon::join(|| compiling.time(|| self.compile(&mut input)), || opening.time(|| self.open(monitor)));
         let (program, opened) = (program?, Kept::new(opened?, self.execution.is_last));
         input.warn(&program, monitor);
         opened.warn(monitor);
+        slips::warn_of_uninspected(&program, &input, monitor)?;
+        for member in slips::members(&program) {
+            member.check(&opened.path, &input, monitor);
+        }
 
         let mut database = Database::new(program, self.execution.reports.options());
         if let Some(must) = &self.must {
@@ -135,7 +138,33 @@ impl Analysis {
         for path in &self.extra_rules {
             input.add_file(path)?;
         }
+        let is_changed = self.rules.changed().next().is_some();
+        match Sensitivity::parse(&self.name) {
+            Some(it) if is_changed || it.flavour.ends_with(".dl") => {
+                add_generated(&mut input, "slips", "#include \"slips/flavour.dl\"\n");
+            }
+            _ if is_changed || !self.extra_rules.is_empty() => {
+                add_generated(&mut input, "slips", "#include \"slips/objects.dl\"\n");
+            }
+            _ => {}
+        }
         Ok(input)
+    }
+
+    fn compile(&self, input: &mut Input) -> Result<Program> {
+        let tree = input.parse()?;
+        let missing = slips::missing_from_flavour(&tree);
+        let program = whither_compiler::compile(tree, &Default::default()).map_err(|errors| input.reject(&errors))?;
+        if let Some(Sensitivity { flavour, .. }) = Sensitivity::parse(&self.name)
+            && !missing.is_empty()
+        {
+            bail!(
+                "{flavour}: this flavour has no clause for `{}`, so much of the program would seem dead; a flavour gives \
+                 `Label`, `Merge` and `MergeStatic`, and declares none of them",
+                missing.join("` or `")
+            );
+        }
+        Ok(program)
     }
 
     /// The program, with the models if the analysis summarises the JDK.
@@ -195,7 +224,7 @@ impl Job<'_> {
     /// Runs the native `ci`, with `more` rules. All facts are written to `copy` too.
     fn plain(opened: &Opened, more: &str, copy: Option<&mut FactFiles>, monitor: &Monitor) -> Result<Database> {
         let mut input = Rules::default().analysis("ci", &Variant::default())?;
-        crate::rules::add_generated(&mut input, "more", more);
+        add_generated(&mut input, "more", more);
         let mut database = Database::new(input.compile(&Default::default())?, Default::default());
         let job = Job { opened, input: &input, extra_facts: Path::new(""), monitor, explain: None };
         job.solve(&mut database, Runner::native(Default::default()), copy)?;

@@ -13,7 +13,7 @@ use whither_runtime::Database;
 use whither_store::Staging;
 use whither_store::results::{self, FORMAT_VERSION, MAGIC, Named, Tuples};
 
-use crate::relations::analysis::{Clones, PointsTo};
+use crate::relations::analysis::{Clones, PointsTo, Slip};
 use crate::relations::stored::{
     CallEdge, ClonePointsTo, CloneType, MayFailCast, MissingClass, PolymorphicCall, Reachable, ReachableApplication,
     UnmodelledNative, UnresolvedCall, VarClone, VarPointsTo,
@@ -123,6 +123,8 @@ pub(super) fn store(
         None => Tuples::Table(database.table(id)),
     };
     let outputs = program.relations.iter_enumerated().filter(|(_, relation)| relation.has(DirectiveKind::Output));
+    // Slips have become warnings.
+    let outputs = outputs.filter(|(_, relation)| relation.name != name::<Slip>());
     let outputs: Vec<Named<'_>> =
         outputs.map(|(id, it)| Named { name: &it.name, columns: &it.columns, tuples: tuples(id) }).collect();
 

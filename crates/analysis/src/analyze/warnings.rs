@@ -1,11 +1,13 @@
-//! Warns of the gaps that most likely come from how the analysis was run.
+//! Warns of the gaps that most likely come from how the analysis was run, or from the user's rules.
+
+use std::collections::BTreeMap;
 
 use anyhow::Result;
 use whither_datalog::message::{grouped, printable};
 use whither_datalog::{Monitor, WarningKind};
 use whither_runtime::Database;
 
-use crate::relations::analysis::{LogLine, MissingMember, UnmatchedLogLine};
+use crate::relations::analysis::{LogLine, MissingMember, Slip, UnmatchedLogLine};
 use crate::relations::stored::MissingClass;
 use crate::relations::{Relation, running};
 
@@ -37,6 +39,21 @@ pub(super) fn of_gaps(database: &Database, monitor: &Monitor) -> Result<()> {
             count(<LogLine>::DECLARATION)?,
             printable(&format!("{kind};{target};{class}.{method};{line}"))
         ));
+    }
+    of_slips(database, monitor)
+}
+
+fn of_slips(database: &Database, monitor: &Monitor) -> Result<()> {
+    if !running::declares::<Slip>(database)? {
+        return Ok(());
+    }
+    let mut slips = BTreeMap::<String, (String, u64)>::new();
+    for Slip { text, example } in running::tuples::<Slip>(database)? {
+        let (_, count) = slips.entry(text).or_insert((example, 0));
+        *count += 1;
+    }
+    for (text, (example, count)) in slips {
+        monitor.warn(WarningKind::Rules, format!("{text}: {}, such as {}", grouped(count), printable(&example)));
     }
     Ok(())
 }

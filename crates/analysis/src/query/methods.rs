@@ -25,7 +25,7 @@ pub(crate) struct Focus {
 
 impl Store {
     /// The id of each reachable or application method, by its signature.
-    fn known_methods(&self) -> Result<&FxHashMap<String, u32>> {
+    pub(crate) fn known_methods(&self) -> Result<&FxHashMap<String, u32>> {
         if let Some(known) = self.cache().methods.get() {
             return Ok(known);
         }

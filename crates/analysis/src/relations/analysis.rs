@@ -34,3 +34,17 @@ relations! {
     Detailed(method: Symbol);
     MustRootName(name: Symbol);
 }
+
+relations! {
+    /// What a flavour must give.
+    FLAVOUR:
+    Label(heap: Symbol, label: Any);
+    Merge(call: Symbol, view: Any, receiver: Any, edge: Any);
+    MergeStatic(call: Symbol, caller: Any, edge: Any);
+}
+
+relations! {
+    /// What is added if a user has written some of the rules.
+    SLIPS:
+    Slip(text: Symbol, example: Symbol);
+}

@@ -48,3 +48,9 @@ relations! {
     Trusted(entry: Number);
     UsersOwn(entry: Number, line: Symbol);
 }
+
+relations! {
+    /// What comes before a user's check.
+    OWN:
+    Unread(method: Symbol);
+}

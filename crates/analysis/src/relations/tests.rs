@@ -6,7 +6,7 @@ use whither_compiler::ir::{DirectiveKind, Program};
 use whither_datalog::Input;
 
 use super::{Declaration, Relation, analysis, checks, stored, why};
-use crate::rules::{Rules, Variant};
+use crate::rules::{Rules, Variant, add_generated};
 use crate::{Must, check};
 
 type Group = &'static [&'static Declaration];
@@ -52,6 +52,7 @@ fn analyses_declare_and_store_what_is_read() {
     analysis_with("cloning", plain(), None, &[stored::CLONING, stored::CLONED_OBJECTS], &[analysis::CLONING]);
     analysis_with("cloning-types", plain(), None, &[stored::CLONING, stored::CLONED_TYPES], &[analysis::CLONING]);
 
+    assert_declares(&ci, &[analysis::FLAVOUR]);
     assert_eq!(&outputs(&sharp) - &outputs(&ci), names(&[stored::SHARP]));
     assert_eq!(&outputs(&must) - &outputs(&ci), names(&[stored::MUST]));
 }
@@ -71,8 +72,18 @@ fn checks_declare_what_they_are_asked() {
 }
 
 #[test]
+fn the_rules_that_find_slips_declare_what_is_read() {
+    let rules = Rules::default();
+    assert_declares(&compile(rules.program("test", "#include \"checks/shared/own.dl\"")), &[checks::OWN]);
+    let mut input = rules.analysis("1-obj", &Variant::default()).unwrap();
+    add_generated(&mut input, "test", "#include \"slips/flavour.dl\"");
+    assert_declares(&compile(input), &[analysis::SLIPS]);
+}
+
+#[test]
 fn explanations_declare_what_they_are_asked() {
-    let programs: [(&str, &[Group]); 5] = [
+    let programs: [(&str, &[Group]); 6] = [
+        ("trail", &[why::TRAIL, checks::ALWAYS, checks::FLOWS]),
         ("objects", &[why::OBJECTS]),
         ("methods", &[why::METHODS]),
         ("calls", &[why::METHODS, why::CALLS]),

@@ -53,3 +53,10 @@ relations! {
     CodeAt(line: Number);
     VersionAt(line: Number, name: Symbol, version: Symbol);
 }
+
+relations! {
+    /// Of `trail.dl`, which is a check.
+    TRAIL:
+    AskedUnreached(method: Symbol);
+    AskedEmpty(method: Symbol, name: Symbol);
+}

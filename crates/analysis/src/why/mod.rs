@@ -10,9 +10,9 @@ mod objects;
 mod places;
 mod rerun;
 mod summaries;
+mod trail;
 mod versions;
 
 pub use self::chain::{Chain, ChainStep};
-#[cfg(test)]
 pub(crate) use self::rerun::program;
 pub(crate) use self::versions::versions_at;

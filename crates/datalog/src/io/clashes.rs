@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use whither_compiler::ir::{DirectiveKind, Program, Relation};
+use whither_compiler::ir::{Directive, DirectiveKind, Program, Relation};
 use whither_syntax::{Diagnostic, Span};
 
 use super::options::{Format, Options};
@@ -34,15 +34,21 @@ impl Access<'_> {
     }
 }
 
-/// The errors about the outputs of `program`. It gets a warning for each relation that is written back to the file
+/// The errors about the `chosen` outputs of `program`. It gets a warning for each relation that is written back to the file
 /// that it is read from.
-pub fn check_outputs(program: &mut Program, input: &Input, facts: &Path, outputs: &Path) -> Vec<Diagnostic> {
+pub fn check_outputs(
+    program: &mut Program,
+    input: &Input,
+    chosen: impl Fn(&Directive) -> bool,
+    facts: &Path,
+    outputs: &Path,
+) -> Vec<Diagnostic> {
     let sources: FxHashSet<PathBuf> = input.files().filter_map(|path| path.canonicalize().ok()).collect();
     let mut by_file = FxHashMap::<PathBuf, Vec<Access<'_>>>::default();
     let (mut errors, mut warnings) = (Vec::new(), Vec::new());
     for (kind, directory) in [(DirectiveKind::Input, facts), (DirectiveKind::Output, outputs)] {
         for relation in &program.relations {
-            for directive in relation.directives(kind).filter(|it| it.get("paths").is_none()) {
+            for directive in relation.directives(kind).filter(|it| it.get("paths").is_none() && chosen(it)) {
                 let Ok(options) = Options::of(relation, directive, directory) else { continue };
                 let Some(file) = options.file() else { continue };
                 let access = Access { relation, options, kind, span: directive.span };

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow};
 use num_bigint::BigUint;
-use whither_compiler::ir::{DirectiveKind, Relation, RelationId};
+use whither_compiler::ir::{Directive, DirectiveKind, Relation, RelationId};
 use whither_runtime::Database;
+use whither_store::results::USER_PREFIX;
 use whither_store::text::{self, Dialect, Style};
 use whither_store::{SortedRows, Staging};
 
@@ -26,12 +27,12 @@ pub struct Outputs<'a> {
 }
 
 impl Outputs<'_> {
-    /// Carries out the `.output` and `.printsize` of the relations that are `chosen`. Files are replaced only when all
+    /// Carries out the `.output` and `.printsize` that are `chosen`. Files are replaced only when all
     /// of them are complete. If `directory` is `-`, everything goes to `stream`. `sizes` are those that the database
     /// cannot hold.
     pub fn write(
         &self,
-        chosen: impl Fn(&Relation) -> bool,
+        chosen: impl Fn(&Directive) -> bool,
         sizes: &[(RelationId, BigUint)],
         directory: &Path,
         stream: &mut dyn Write,
@@ -39,15 +40,13 @@ impl Outputs<'_> {
         let (mut staging, mut stream) = (Staging::default(), BufWriter::new(stream));
         for id in self.database.program().needed() {
             let relation = &self.database.program().relations[id];
-            if !chosen(relation) {
-                continue;
-            }
-            if relation.has(DirectiveKind::PrintSize) {
+            let directives = |kind| relation.directives(kind).filter(|it| chosen(it));
+            if directives(DirectiveKind::PrintSize).next().is_some() {
                 let large = sizes.iter().find(|(of, _)| *of == id).map(|(_, size)| size.clone());
-                let name = relation.name.strip_prefix(whither_store::results::USER_PREFIX).unwrap_or(&relation.name);
+                let name = relation.name.strip_prefix(USER_PREFIX).unwrap_or(&relation.name);
                 writeln!(stream, "{name}\t{}", large.unwrap_or_else(|| self.database.size(id).into()))?;
             }
-            let outputs = relation.directives(DirectiveKind::Output).map(|it| Options::of(relation, it, directory));
+            let outputs = directives(DirectiveKind::Output).map(|it| Options::of(relation, it, directory));
             let outputs = outputs.collect::<Result<Vec<_>, _>>().map_err(|cause| anyhow!(cause))?;
             for (index, options) in outputs.iter().enumerate() {
                 if !outputs[..index].iter().any(|earlier| earlier.writes_same_file(options)) {

@@ -1,14 +1,17 @@
-//! Proofs of facts, as data and as a tree of text.
+//! Proofs of facts, as data and as a tree of text, and explanations of facts that do not hold.
 
+mod absence;
 mod goal;
 
 use std::collections::VecDeque;
 
 use whither_compiler::ANSWER;
 use whither_runtime::{Database, Inference};
+use whither_store::results::USER_PREFIX;
 use whither_store::text::Style;
 
-pub use self::goal::Goal;
+pub use self::absence::{Absence, Failure, Missing};
+pub use self::goal::{Explanation, Goal, Question};
 use crate::Input;
 use crate::message::printable;
 
@@ -90,6 +93,12 @@ struct Branch<'a> {
     depth: usize,
 }
 
+/// A fact or a negated one, without the mark of a user's relation in a built-in program.
+fn as_written(fact: String) -> String {
+    let (negation, atom) = fact.split_at(usize::from(fact.starts_with('!')));
+    atom.strip_prefix(USER_PREFIX).map(|atom| format!("{negation}{atom}")).unwrap_or(fact)
+}
+
 impl ProofStep {
     fn new(database: &Database, input: &Input, step: &Inference) -> Self {
         let program = database.program();
@@ -110,8 +119,8 @@ impl ProofStep {
         };
         let values = step.fact.tuple.iter().zip(relation.reprs());
         Self {
-            fact: step.fact.text(database),
-            relation: relation.name.clone(),
+            fact: as_written(step.fact.text(database)),
+            relation: as_written(relation.name.clone()),
             tuple: values.map(|(&value, repr)| database.values().show(repr, value, Style::Quoted)).collect(),
             reason,
             rule: rule.map(|rule| rule.display(program)),

@@ -172,6 +172,11 @@ impl Class {
         &self.methods
     }
 
+    /// Its fields.
+    pub fn fields(&self) -> &[Declaration] {
+        &self.fields
+    }
+
     /// The name of one of its members in facts and messages.
     pub fn signature<'a>(&self, member: &'a Declaration) -> &'a str {
         member.signature.get_or_init(|| descriptor::signature(&self.name, &member.name, &member.descriptor))

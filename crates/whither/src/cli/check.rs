@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use whither_analysis::{Check, Checked};
 use whither_datalog::message::grouped;
 
-use super::options::{Reports, Resources, RulesFrom};
+use super::options::{Reports, Resources, RulesFrom, Why};
 use super::print;
 use crate::export::sarif::Log;
 
@@ -49,6 +49,11 @@ pub(super) struct Arguments {
     /// Exit with 0 even if there are findings
     #[arg(long)]
     exit_zero: bool,
+    /// The directory for the `.output` of your own check, or - to print it [default: .]
+    #[arg(short = 'D', long, value_name = "DIR")]
+    output_dir: Option<PathBuf>,
+    #[command(flatten)]
+    why: Why,
     #[command(flatten)]
     rules: RulesFrom,
     #[command(flatten)]
@@ -108,11 +113,27 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
     let check = Check {
         name: arguments.check,
         scope: whither_analysis::Scope { all, methods: method, sites: site, specs: spec, no_defaults },
+        outputs: Some(arguments.output_dir.unwrap_or_default()),
         reports: arguments.reports.into(),
         is_last: true,
     };
+    let question = arguments.why.question();
     arguments.resources.run(|monitor| {
-        let checked = arguments.rules.open(&arguments.directory, monitor)?.check(&check)?;
+        let store = arguments.rules.open(&arguments.directory, monitor)?;
+        if let Some(question) = question {
+            let format = match arguments.format {
+                Format::Text => print::Format::Text,
+                Format::Json => print::Format::Json,
+                Format::Sarif => bail!("--why and --why-not print text or JSON, and not SARIF"),
+            };
+            return print::explanation(&store.explain_check(&check, &question)?, format);
+        }
+        let checked = store.check(&check)?;
+        // JSON and SARIF must be all that is on standard output.
+        match arguments.format {
+            Format::Text => checked.write_outputs(&store, &mut io::stdout())?,
+            Format::Json | Format::Sarif => checked.write_outputs(&store, &mut io::stderr())?,
+        }
         let count = print_findings(&checked, arguments.format, &arguments.sources)?;
         if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) }
     })

@@ -39,8 +39,9 @@ const EXAMPLES: &[(&str, &[&str])] = &[
             "out --relation CallGraph --relation VarPointsTo -o results.db",
         ],
     ),
+    ("diff", &["out-ci out-sharp", "before after --check escape --format json"]),
     ("facts", &["app.jar --reachable -o facts"]),
-    ("rules", &["ci > ci.dl", "2-obj+H --contexts transformer"]),
+    ("rules", &["ci > ci.dl", "2-obj+H --contexts transformer", "-o my-rules"]),
     ("run", &["paths.dl -F facts -D results", "paths.dl -F facts --query 'path(\"a\", X)'"]),
     ("cost", &["paths.dl", "paths.dl -F facts"]),
     (

@@ -10,6 +10,7 @@ macro_rules! tell {
 mod analyze;
 mod check;
 mod cost;
+mod diff;
 mod export;
 mod facts;
 mod help;
@@ -57,7 +58,9 @@ enum Command {
     /// Explain a result of an analysis, as a chain of places in the source
     Why(why::Arguments),
     /// Look for something in the results of an analysis
-    Check(check::Arguments),
+    Check(Box<check::Arguments>),
+    /// Show what two results differ in: methods, calls, objects and findings
+    Diff(diff::Arguments),
     /// Write a page in which to browse the results of an analysis
     Report(report::Arguments),
     /// Write the call graph as DOT, CSV or JSON, or the stored relations as SQLite
@@ -100,7 +103,8 @@ pub fn main(words: Vec<OsString>) -> u8 {
         }
         Command::Query(arguments) => query::run(&arguments),
         Command::Why(arguments) => why::run(&arguments),
-        Command::Check(arguments) => check::run(arguments),
+        Command::Check(arguments) => check::run(*arguments),
+        Command::Diff(arguments) => diff::run(&arguments),
         Command::Report(arguments) => report::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Facts(arguments) => facts::run(arguments),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use whither_analysis::{Rules, Store};
-use whither_datalog::{BddOrder, Engine, Execution, Monitor};
+use whither_datalog::{BddOrder, Engine, Execution, Monitor, Question};
 
 use super::{hosts, limits, terminal};
 
@@ -211,5 +211,23 @@ impl Choice {
             execution.cluster = Some(cluster);
         }
         Ok(execution)
+    }
+}
+
+/// A question about one fact, which is answered in place of the outputs.
+#[derive(clap::Args)]
+#[group(multiple = false)]
+pub(super) struct Why {
+    /// Print a proof of a fact such as 'path("a", "c")', in place of the outputs
+    #[arg(long, value_name = "FACT")]
+    why: Option<String>,
+    /// Print the premise at which each rule fails to derive this fact, in place of the outputs
+    #[arg(long, value_name = "FACT")]
+    why_not: Option<String>,
+}
+
+impl Why {
+    pub(super) fn question(self) -> Option<Question> {
+        self.why.map(Question::Why).or(self.why_not.map(Question::WhyNot))
     }
 }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use serde_json::Value;
+use whither_datalog::Explanation;
 
 use crate::export::Json;
 
@@ -18,8 +19,14 @@ pub(super) fn text(text: &str) -> Result<()> {
     Ok(io::stdout().write_all(text.as_bytes())?)
 }
 
-/// Prints one answer.
-pub(super) fn one(answer: &(impl Display + Json), format: Format) -> Result<()> {
+pub(super) fn explanation(explanation: &Explanation, format: Format) -> Result<()> {
+    match explanation {
+        Explanation::Proof(proof) => one(proof, format),
+        Explanation::Absence(absence) => one(absence, format),
+    }
+}
+
+fn one(answer: &(impl Display + Json), format: Format) -> Result<()> {
     match format {
         Format::Text => text(&format!("{answer}\n")),
         Format::Json => text(&format!("{:#}\n", answer.json())),

@@ -6,7 +6,7 @@ use anyhow::Result;
 use whither_analysis::Rules;
 use whither_datalog::Run;
 
-use super::options::{Choice, Reports, Resources};
+use super::options::{Choice, Reports, Resources, Why};
 use super::print::{self, Format};
 
 /// A program and how to preprocess it.
@@ -33,6 +33,7 @@ impl From<Source> for whither_datalog::Source {
 }
 
 #[derive(clap::Args)]
+#[command(mut_group("Why", |group| group.conflicts_with_all(["query", "engine"])))]
 pub(super) struct Arguments {
     #[command(flatten)]
     source: Source,
@@ -51,11 +52,10 @@ pub(super) struct Arguments {
     /// Print the tuples that match an atom such as 'path("a", X)', computing only what they need
     #[arg(long, value_name = "ATOM")]
     query: Option<String>,
-    /// Print a proof of a fact such as 'path("a", "c")', in place of the outputs
-    #[arg(long, value_name = "FACT", conflicts_with_all = ["query", "engine"])]
-    why: Option<String>,
-    /// How to print the proof [default: text]
-    #[arg(long, value_enum, requires = "why")]
+    #[command(flatten)]
+    why: Why,
+    /// How to print the answer to --why or --why-not [default: text]
+    #[arg(long, value_enum, requires = "Why")]
     format: Option<Format>,
     /// Check the program and plan its rules, but read and write nothing
     #[arg(long)]
@@ -109,12 +109,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         libraries: arguments.libraries,
         library_directories: arguments.library_dir,
         query: arguments.query,
-        why: arguments.why,
+        why: arguments.why.question(),
         is_dry: arguments.dry_run,
         execution: arguments.choice.execution(&arguments.resources, arguments.reports)?,
     };
     arguments.resources.run(|monitor| match run.run(Rules::default().input(), monitor, &mut std::io::stdout())? {
-        Some(proof) => print::one(&proof, arguments.format.unwrap_or(Format::Text)),
+        Some(explanation) => print::explanation(&explanation, arguments.format.unwrap_or(Format::Text)),
         None => Ok(()),
     })
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use serde_json::Value;
-use whither_analysis::{Chain, Store};
+use whither_analysis::{Chain, Finding, Store};
 
 use super::options::{Resources, RulesFrom};
 use super::print::{self, Format};
@@ -15,7 +15,9 @@ use crate::export::Json;
   whither why out points-to Shapes.main winner
   whither why out points-to Cache.get value --object Loader.java:57
   whither why out reachable java.lang.Runtime.exit
-  whither why out calls Shapes.larger Circle.area --format json")]
+  whither why out calls Shapes.larger Circle.area --format json
+  whither why out not-reachable Plugin.start
+  whither why out empty App.main config")]
 pub(super) struct Arguments {
     /// The directory that `whither analyze` wrote
     #[arg(value_name = "DIR")]
@@ -61,6 +63,42 @@ enum Question {
         /// Its target
         callee: String,
     },
+    /// Where the trails end that could lead to a method of the application that is not reachable
+    NotReachable {
+        /// A signature, or Class.method
+        method: String,
+        #[command(flatten)]
+        ends: Ends,
+    },
+    /// Where the trails end that could bring an object to a variable that holds none
+    Empty {
+        /// A signature, or Class.method
+        method: String,
+        /// The variable's name in the source
+        var: String,
+        #[command(flatten)]
+        ends: Ends,
+    },
+}
+
+#[derive(clap::Args)]
+struct Ends {
+    /// The most ends to show; the nearest come first
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = clap::value_parser!(u32).range(1..))]
+    limit: u32,
+}
+
+impl Ends {
+    fn print(&self, ends: Vec<Finding>, arguments: &Arguments) -> Result<()> {
+        let limit = self.limit as usize;
+        if arguments.proof {
+            tell!("note: a trail has no proof");
+        }
+        if ends.len() > limit {
+            tell!("note: these are the nearest {limit} of {} ends; raise --limit for more", ends.len());
+        }
+        Ok(print::all(ends.into_iter().take(limit), arguments.format)?)
+    }
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
@@ -74,6 +112,8 @@ fn answer(arguments: &Arguments, store: &Store) -> Result<()> {
         }
         Question::Reachable { method } => vec![store.why_reachable(method)?],
         Question::Calls { caller, callee } => store.why_calls(caller, callee)?,
+        Question::NotReachable { method, ends } => return ends.print(store.why_not_reachable(method)?, arguments),
+        Question::Empty { method, var, ends } => return ends.print(store.why_empty(method, var)?, arguments),
     };
     let text =
         |chain: &Chain| if arguments.proof { format!("{chain}\n\n{}\n", chain.proof) } else { format!("{chain}\n") };

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use whither_analysis::{Chain, ChainStep, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place};
-use whither_datalog::{Proof, ProofStep};
+use whither_datalog::{Absence, Failure, Missing, Proof, ProofStep};
 
 pub(crate) trait Json {
     fn json(&self) -> Value;
@@ -111,5 +111,27 @@ impl Json for Proof {
             })
         };
         self.steps.iter().enumerate().map(step).collect()
+    }
+}
+
+impl Json for Absence {
+    fn json(&self) -> Value {
+        let missing = |(id, it): (usize, &Missing)| json!({"id": id, "fact": it.fact, "rules": it.failures.json()});
+        self.missing.iter().enumerate().map(missing).collect()
+    }
+}
+
+impl Json for Failure {
+    fn json(&self) -> Value {
+        json!({
+            "rule": self.rule,
+            "place": self.place,
+            "has": self.has,
+            "cause": self.cause.to_string(),
+            "premise": self.premise,
+            "present": self.present,
+            "next": self.next,
+            "exhaustive": self.is_exhaustive,
+        })
     }
 }

@@ -5,7 +5,10 @@ use std::path::Path;
 use whither_analysis::{Rules, Store};
 use whither_datalog::{Monitor, WarningKind};
 
-use super::{Alias, Chain, Check, Checked, Edge, Gap, Method, Object, ObjectInContext, Summary, Table};
+use super::{
+    Alias, Chain, Check, Checked, Comparison, Difference, Edge, Finding, Gap, Method, Object, ObjectInContext, Summary,
+    Table,
+};
 use crate::{Answer, Control, Error};
 
 type Answered<T> = Result<Answer<T>, Error>;
@@ -185,5 +188,23 @@ impl Results {
     pub fn why_calls(&self, caller: impl AsRef<str>, callee: impl AsRef<str>) -> Answered<Vec<Chain>> {
         let (caller, callee) = (caller.as_ref(), callee.as_ref());
         self.run(|store| store.why_calls(caller, callee))
+    }
+
+    /// Why a method of the application is not reachable. Each finding is a place where a trail ends, and its flow is the
+    /// trail from the method to there. The nearest come first.
+    pub fn why_not_reachable(&self, method: impl AsRef<str>) -> Answered<Vec<Finding>> {
+        let method = method.as_ref();
+        self.run(|store| store.why_not_reachable(method))
+    }
+
+    /// Why a variable of the application holds no object, in the same form.
+    pub fn why_empty(&self, method: impl AsRef<str>, variable: &str) -> Answered<Vec<Finding>> {
+        let method = method.as_ref();
+        self.run(|store| store.why_empty(method, variable))
+    }
+
+    /// What `second` differs in from these results.
+    pub fn diff(&self, second: &Self, comparison: &Comparison) -> Answered<Difference> {
+        self.run(|store| store.diff(&second.store(&store.monitor), comparison))
     }
 }
