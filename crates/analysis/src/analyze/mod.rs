@@ -79,8 +79,11 @@ impl Analysis {
         input.warn(&program, monitor);
         opened.warn(monitor);
         slips::warn_of_uninspected(&program, &input, monitor)?;
-        for member in slips::members(&program) {
-            member.check(&opened.path, &input, monitor);
+        let members = slips::members(&program);
+        if !members.is_empty() {
+            // A class path remembers what it could not find, and the analysis would take that for missing classes.
+            let Opened { path, .. } = self.subject.open()?;
+            members.iter().for_each(|member| member.check(&path, &input, monitor));
         }
 
         let mut database = Database::new(program, self.execution.reports.options());
