@@ -61,7 +61,9 @@ impl Codes {
             }
         }
         let mut seen: rustc_hash::FxHashSet<u32> = values.into_iter().collect();
-        uses.keys().for_each(|&set| sets.for_each(set, |value| _ = seen.insert(value)));
+        for &set in uses.keys() {
+            sets.for_each(set, |value| _ = seen.insert(value));
+        }
         let mut values: Vec<u32> = seen.into_iter().collect();
         values.sort_unstable();
         if clusters && self.coding == Coding::Dense {
@@ -84,7 +86,9 @@ fn cluster(values: &[u32], deciding: &[Set], sets: &Sets) -> Vec<u32> {
     let mut sorted: Vec<usize> = (0..values.len()).collect();
     for chunk in deciding.chunks(32) {
         let mut held = vec![0u32; values.len()];
-        chunk.iter().enumerate().for_each(|(bit, &set)| sets.for_each(set, |it| held[index[&it]] |= 1 << (31 - bit)));
+        for (bit, &set) in chunk.iter().enumerate() {
+            sets.for_each(set, |it| held[index[&it]] |= 1 << (31 - bit));
+        }
         for ((rank, is_odd), held) in ranks.iter_mut().zip(&mut is_odd).zip(held) {
             let binary = [1, 2, 4, 8, 16].iter().fold(held, |bits, shift| bits ^ bits >> shift);
             let binary = if *is_odd { !binary } else { binary };
@@ -93,7 +97,9 @@ fn cluster(values: &[u32], deciding: &[Set], sets: &Sets) -> Vec<u32> {
         sorted.sort_by_key(|&it| ranks[it]);
         let keys = ranks.clone();
         for (rank, class) in (0..).zip(sorted.chunk_by(|&a, &b| keys[a] == keys[b])) {
-            class.iter().for_each(|&it| ranks[it] = rank);
+            for &it in class.iter() {
+                ranks[it] = rank;
+            }
         }
     }
     sorted.into_iter().map(|it| values[it]).collect()

@@ -155,7 +155,9 @@ impl Space {
                 ops.of_values(sets, &values)
             });
         });
-        table.sets_mut().iter_mut().zip(loose).for_each(|(set, values)| *set = ops.of_values(sets, &values));
+        for (set, values) in table.sets_mut().iter_mut().zip(loose) {
+            *set = ops.of_values(sets, &values);
+        }
         table
     }
 }

@@ -10,7 +10,7 @@ use whither_compiler::ir::{Atom, Program, RelationId, Rule, Var};
 use whither_store::Repr;
 use whither_syntax::Diagnostic;
 
-use crate::paths;
+use crate::columns::{path_numbers, type_name};
 use crate::plan::{self, Action, Circuit, Plan};
 
 /// What the bits of a domain say.
@@ -42,12 +42,6 @@ pub(crate) struct Domains {
     pub(crate) of_variable: Vec<IdVec<Var, Option<usize>>>,
 }
 
-/// The name of a declared type as an order writes it, unless it is built in.
-pub(crate) fn type_name(declared: &str) -> Option<String> {
-    let is_built_in = ["number", "unsigned", "float", "symbol"].contains(&declared);
-    if is_built_in { None } else { Some(declared.replace(' ', "")) }
-}
-
 impl Domains {
     pub(crate) fn new(program: &Program, used: &[RelationId], rules: &[(&Rule, Plan)]) -> Result<Self, Diagnostic> {
         let (mut classes, mut typed) = (UnionFind::<usize>::new(0), FxHashMap::default());
@@ -72,7 +66,9 @@ impl Domains {
             link(&rule.head, usize::MAX);
             let mut pairs = Vec::new();
             plan::walk(&plan.steps, &mut |step| {
-                step.variables.iter().for_each(|&it| _ = own[it].get_or_insert_with(|| classes.new_set()));
+                for &it in step.variables.iter() {
+                    own[it].get_or_insert_with(|| classes.new_set());
+                }
                 match &step.action {
                     Action::Join { atom, is_size, .. } => link(atom, atom.arguments.len() - usize::from(*is_size)),
                     Action::Compute { circuit: Some(circuit), .. } => pairs.extend(circuit.pair()),
@@ -95,7 +91,9 @@ impl Domains {
             });
         };
         for (columns, relation) in of_column.iter_mut().zip(&program.relations) {
-            columns.iter_mut().zip(&relation.columns).for_each(|(class, column)| number(class, column.1));
+            for (class, column) in columns.iter_mut().zip(&relation.columns) {
+                number(class, column.1);
+            }
         }
         for (variables, (rule, _)) in of_variable.iter_mut().zip(rules) {
             let known = variables.iter_mut().zip(&rule.variables).filter_map(|it| Some((it.0.as_mut()?, it.1.repr)));
@@ -137,7 +135,7 @@ impl Domains {
     /// Finds what each domain's bits are used for. A number of a path is not a value that a function could take.
     fn classify(&mut self, program: &Program, used: &[RelationId], rules: &[(&Rule, Plan)]) -> Result<(), Diagnostic> {
         for &id in used.iter().filter(|&&id| program.relations[id].paths().is_some()) {
-            for column in paths::numbers(&program.relations[id]) {
+            for column in path_numbers(&program.relations[id]) {
                 self.all[self.of_column[id][column]].coding = Coding::Paths;
             }
         }

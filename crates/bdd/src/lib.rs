@@ -8,7 +8,7 @@
 //! |---|---|
 //! | choose the strata, and refuse what cannot run | `share` |
 //! | order each rule's literals | `plan` |
-//! | find the columns and variables that share their values | `domains` |
+//! | find the columns and variables that share their values | `columns`, `domains` |
 //! | give each a copy of its domain's bits, so that few renames are left | `places` |
 //! | order all bits | `order`, `search` |
 //! | give values their codes, and number paths | `codes`, `paths` |
@@ -16,6 +16,7 @@
 
 mod circuits;
 mod codes;
+mod columns;
 mod convert;
 mod domains;
 mod order;

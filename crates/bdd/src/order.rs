@@ -5,7 +5,8 @@
 
 use whither_compiler::ir::{DirectiveKind, Program, Rule, Var};
 
-use crate::domains::{self, Coding, Domains};
+use crate::columns::type_name;
+use crate::domains::{Coding, Domains};
 use crate::places::{Place, Places};
 use crate::plan::{self, Action, Plan};
 
@@ -34,7 +35,9 @@ impl Order {
             sorted.remove(from);
             // What it gains at each position, over being on top.
             let mut gains = vec![0.0];
-            sorted.iter().for_each(|&it| gains.push(gains[gains.len() - 1] + above[it][domain] - above[domain][it]));
+            for &it in sorted.iter() {
+                gains.push(gains[gains.len() - 1] + above[it][domain] - above[domain][it]);
+            }
             sorted.insert(
                 (0..gains.len()).fold(from, |best, at| if gains[at] > gains[best] { at } else { best }),
                 domain,
@@ -122,7 +125,9 @@ impl Order {
                 };
                 for replacement in apart.into_iter().chain([vec![copies]]) {
                     let mut groups = self.0.clone();
-                    groups.iter_mut().for_each(|group| group.retain(|place| place.domain != domain));
+                    for group in groups.iter_mut() {
+                        group.retain(|place| place.domain != domain);
+                    }
                     groups.splice(at..at, replacement);
                     groups.retain(|group| !group.is_empty());
                     found.push(Self(groups));
@@ -185,7 +190,7 @@ fn parse(word: &str, program: &Program, domains: &Domains) -> Result<(Option<usi
     };
     let mut types = program.relations.iter().flat_map(|relation| &relation.type_names);
     match domains.find(name) {
-        None if !types.any(|it| domains::type_name(it).as_deref() == Some(name)) => {
+        None if !types.any(|it| type_name(it).as_deref() == Some(name)) => {
             let names: Vec<&str> = domains.all.iter().map(|domain| domain.names[0].as_str()).collect();
             Err(format!("there is no domain `{name}`; there are {}", names.join(", ")))
         }

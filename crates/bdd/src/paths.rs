@@ -24,8 +24,8 @@ use whither_store::text::Style;
 use whither_store::{Repr, SortedRows};
 use whither_syntax::Diagnostic;
 
+use crate::columns::type_name;
 use crate::convert::Tuples;
-use crate::domains::type_name;
 use crate::places::Place;
 use crate::space::{Bdd, Done, Space};
 
@@ -38,16 +38,6 @@ pub(crate) struct Settings {
     graph: RelationId,
     is_prefix: bool,
     bits: usize,
-}
-
-/// The columns of a relation of paths that hold their numbers.
-pub(crate) fn numbers(relation: &Relation) -> std::ops::Range<usize> {
-    match relation.columns.len() {
-        1 => 0..1,
-        2 => 1..2,
-        4 => 2..4,
-        _ => 0..0,
-    }
 }
 
 impl Settings {
@@ -132,7 +122,9 @@ impl Numbering {
         }
         let (components, mut component_of) = (petgraph::algo::kosaraju_scc(&graph), vec![0; graph.node_count()]);
         for (index, component) in components.iter().rev().enumerate() {
-            component.iter().for_each(|node| component_of[node.index()] = index);
+            for node in component.iter() {
+                component_of[node.index()] = index;
+            }
         }
         let (mut edges, mut incoming) = (Vec::new(), vec![Vec::new(); components.len()]);
         for edge in graph.raw_edges() {
@@ -164,7 +156,9 @@ impl Numbering {
     /// Gives each edge into a component its block. Returns whether all paths are kept apart.
     fn lay_out(&mut self, component: usize, limit: &BigUint) -> bool {
         let (edges, mut incoming) = (&mut self.edges, self.incoming[component].clone());
-        incoming.iter().for_each(|&it| edges[it].len = self.spans[edges[it].from].clone());
+        for &it in incoming.iter() {
+            edges[it].len = self.spans[edges[it].from].clone();
+        }
         incoming.sort_by_cached_key(|&it| Reverse(edges[it].len.clone()));
         let mut span: BigUint = incoming.iter().map(|&it| &edges[it].len).sum();
         let is_exact = span <= *limit;
@@ -217,7 +211,9 @@ impl Numbering {
         let (mut keys, mut rests) = (Tuples::default(), Vec::new());
         if let &[node, number] = places {
             let numbers = self.canonical(space, number)?;
-            self.nodes.iter().for_each(|&(node, _)| keys.push([node]));
+            for &(node, _) in self.nodes.iter() {
+                keys.push([node]);
+            }
             rests.extend(self.nodes.iter().map(|&(_, component)| numbers[component].clone()));
             return space.relation_with(&[node], keys, &rests);
         }

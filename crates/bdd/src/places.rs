@@ -76,7 +76,9 @@ impl Places {
         let earlier = |columns: &[usize], at: usize| columns[..at].iter().filter(|&&it| it == columns[at]).count();
         let mut last_copy = vec![0; domains.all.len()];
         for columns in &domains.of_column {
-            (0..columns.len()).for_each(|at| last_copy[columns[at]] = last_copy[columns[at]].max(earlier(columns, at)));
+            for at in 0..columns.len() {
+                last_copy[columns[at]] = last_copy[columns[at]].max(earlier(columns, at));
+            }
         }
         // Last columns start in one copy, so that relations share the diagrams of their sets.
         let first_guess = |(relation, columns): (RelationId, &Vec<usize>)| -> Vec<Place> {

@@ -5,6 +5,7 @@ use whither_compiler::ids::{IdVec, id_vec};
 use whither_compiler::ir::{self, Function, Literal, Operator, Program, RelationId, Rule, StratumId};
 use whither_syntax::Diagnostic;
 
+use crate::columns::path_numbers;
 use crate::paths;
 
 /// The strata that this engine evaluates. In a program without paths that is all. Otherwise it is each stratum that
@@ -52,8 +53,7 @@ pub(crate) fn strata(program: &Program) -> Result<Vec<StratumId>, Diagnostic> {
 /// Marks the relations that have a column whose type is that of the numbers of paths.
 fn numbered_relations(program: &Program) -> IdVec<RelationId, bool> {
     let numbering = program.relations.iter().filter(|relation| relation.paths().is_some());
-    let types: Vec<&String> =
-        numbering.flat_map(|it| paths::numbers(it).map(|column| &it.type_names[column])).collect();
+    let types: Vec<&String> = numbering.flat_map(|it| path_numbers(it).map(|column| &it.type_names[column])).collect();
     let has = |it: &ir::Relation| it.type_names.iter().any(|name| types.contains(&name));
     program.relations.iter().map(has).collect()
 }

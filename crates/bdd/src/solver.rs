@@ -52,7 +52,9 @@ impl Given {
         let numbered: Vec<_> =
             with_paths.filter_map(|&it| Some((it, Settings::of(program, &program.relations[it]).ok()?))).collect();
         let mut numberings = FxHashMap::default();
-        numbered.iter().for_each(|&(_, it)| _ = numberings.entry(it).or_insert_with(|| Numbering::new(database, it)));
+        for &(_, it) in numbered.iter() {
+            numberings.entry(it).or_insert_with(|| Numbering::new(database, it));
+        }
 
         for (relation, tuple) in facts {
             database.insert(relation, &tuple);
@@ -61,10 +63,14 @@ impl Given {
         tables.extend(read.into_iter().map(|relation| (relation, database.table(relation).clone())));
         let mut columns = vec![Vec::new(); domains.all.len()];
         for (relation, table) in &tables {
-            domains.of_column[*relation].iter().enumerate().for_each(|(at, &domain)| columns[domain].push((table, at)));
+            for (at, &domain) in domains.of_column[*relation].iter().enumerate() {
+                columns[domain].push((table, at));
+            }
         }
         let mut codes: Vec<Codes> = domains.all.iter().map(|domain| Codes::new(domain.coding)).collect();
-        codes.iter_mut().zip(columns).for_each(|(codes, it)| codes.prepare(&it, database.sets(), options.clusters));
+        for (codes, it) in codes.iter_mut().zip(columns) {
+            codes.prepare(&it, database.sets(), options.clusters);
+        }
         let of_paths = codes.iter().zip(&domains.all).filter(|it| it.1.coding == Coding::Paths).map(|it| it.0.bits());
         let path_bits = numberings.values().map(Numbering::bits).chain(of_paths).max().unwrap_or(0);
         Ok(Self { tables, numberings, numbered, codes, path_bits })
@@ -234,9 +240,13 @@ impl Solver<'_> {
         // The tasks are the rules, and then asking the host about each demand.
         let mut readers = FxHashMap::<RelationId, Vec<usize>>::default();
         for (task, (_, rule)) in rules.iter().enumerate() {
-            rule.atoms().for_each(|(_, atom)| readers.entry(atom.relation).or_default().push(task));
+            for (_, atom) in rule.atoms() {
+                readers.entry(atom.relation).or_default().push(task);
+            }
         }
-        (rules.len()..).zip(&demands).for_each(|(task, &demand)| readers.entry(demand).or_default().push(task));
+        for (task, &demand) in (rules.len()..).zip(&demands) {
+            readers.entry(demand).or_default().push(task);
+        }
 
         // Where the ids of the values that rules make can show, clocks must not decide who makes them first.
         let order_matters = self.database.order_matters();

@@ -76,7 +76,9 @@ impl Space {
         let room = |place: &Place| if is_path(place.domain) { path_bits } else { 32 };
         let (mut levels, mut next) = (FxHashMap::<Place, (usize, Vec<u32>)>::default(), 0);
         for (index, group) in order.0.iter().enumerate() {
-            group.iter().for_each(|&place| _ = levels.insert(place, (index, vec![0; room(&place)])));
+            for &place in group.iter() {
+                levels.insert(place, (index, vec![0; room(&place)]));
+            }
             for bit in (0..group.iter().map(room).max().unwrap_or(0)).rev() {
                 for place in group.iter().filter(|place| bit < room(place)) {
                     levels.entry(*place).and_modify(|it| it.1[bit] = next);
@@ -166,7 +168,9 @@ impl Space {
         if !self.renames.contains_key(&pairs) {
             let moves = || pairs.iter().flat_map(|&(from, to)| self.bits(from).iter().zip(self.bits(to)));
             let mut levels: Vec<u32> = (0..moves().map(|it| it.0 + 1).max().unwrap_or(0)).collect();
-            moves().for_each(|(&from, &to)| levels[from as usize] = to);
+            for (&from, &to) in moves() {
+                levels[from as usize] = to;
+            }
             self.renames.insert(pairs.clone(), (oxidd_core::util::new_substitution_id(), levels));
         }
         let (key, levels) = &self.renames[&pairs];

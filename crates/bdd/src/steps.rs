@@ -206,7 +206,9 @@ impl Run<'_> {
         }
         let others: Vec<Place> = places.iter().copied().filter(|&place| place != known).collect();
         let (values, mut pairs) = (self.space.exists(within, &others)?, Tuples::default());
-        self.space.tuples(&values, &[known]).iter().for_each(|value| pairs.push([value[0]; 2]));
+        for value in self.space.tuples(&values, &[known]).iter() {
+            pairs.push([value[0]; 2]);
+        }
         self.space.relation(&[known, other], pairs)
     }
 
@@ -260,7 +262,9 @@ impl Run<'_> {
         for key in self.space.tuples(&keys, &self.places(inputs)).iter() {
             self.database.activity().check()?;
             let mut known = self.plan.constants.clone();
-            inputs.iter().zip(key).for_each(|(&variable, &value)| known[variable] = Some(value));
+            for (&variable, &value) in inputs.iter().zip(key) {
+                known[variable] = Some(value);
+            }
             let add =
                 |values: &IdSlice<Var, Option<u32>>| found.push(step.variables.iter().filter_map(|&it| values[it]));
             self.calculator.solve(self.database.environment(), self.rule, literal, known, add)?;

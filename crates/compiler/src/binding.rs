@@ -56,7 +56,9 @@ fn bind(literal: &Literal, bound: &mut IdSlice<Var, bool>) {
             let mut by_this = bound.to_vec();
             ground(guard, &mut by_this);
             ground(conclusion, &mut by_this);
-            by_all.iter_mut().zip(by_this).for_each(|(all, this)| *all &= this);
+            for (all, this) in by_all.iter_mut().zip(by_this) {
+                *all &= this;
+            }
         }
     }
     for variable in literal.variables() {
@@ -67,7 +69,9 @@ fn bind(literal: &Literal, bound: &mut IdSlice<Var, bool>) {
 /// The `count` variables of a rule, marked if they are among `given` or `body` binds them.
 pub(crate) fn bound_by(body: &[Literal], given: &[Var], count: usize) -> IdVec<Var, bool> {
     let mut bound = id_vec![false; count];
-    given.iter().for_each(|&variable| bound[variable] = true);
+    for &variable in given.iter() {
+        bound[variable] = true;
+    }
     ground(body, &mut bound);
     bound
 }

@@ -481,7 +481,9 @@ impl Literal {
             }
             Self::Forall(forall) => forall.quantified.iter_mut().for_each(&mut *visit),
         }
-        self.bodies_mut().into_iter().flatten().for_each(|inner| inner.visit_variables(visit));
+        for inner in self.bodies_mut().into_iter().flatten() {
+            inner.visit_variables(visit);
+        }
     }
 
     /// The atom, if the literal reads a relation directly.
@@ -567,7 +569,9 @@ impl Rule {
 
     pub(crate) fn visit_variables(&mut self, visit: &mut dyn FnMut(&mut Var)) {
         self.head.arguments.iter_mut().for_each(&mut *visit);
-        self.body.iter_mut().for_each(|literal| literal.visit_variables(visit));
+        for literal in self.body.iter_mut() {
+            literal.visit_variables(visit);
+        }
     }
 
     /// A rule with this one's variables and place, and another head and body.

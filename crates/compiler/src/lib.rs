@@ -92,7 +92,9 @@ fn lower(tree: ast::Program, options: &Options, on_demand: bool) -> Result<Progr
     };
     let wanted: Vec<_> = program.relations.keys().filter(|&id| is_wanted(&program.relations[id])).collect();
     stratify::run(&mut program, &wanted);
-    program.rules.iter_mut().filter(|rule| rule.is_fact()).for_each(|rule| safety::order(rule, 0));
+    for rule in program.rules.iter_mut().filter(|rule| rule.is_fact()) {
+        safety::order(rule, 0);
+    }
     ranking::run(&mut program);
     warnings.extend(growth::check(&program));
     program.warnings = warnings;
@@ -126,7 +128,9 @@ fn check_and_simplify(program: &mut Program, errors: &mut Vec<Diagnostic>) {
     for function in &mut program.relations {
         let given = function.columns.len().saturating_sub(1);
         function.equations.retain_mut(|rule| prepare(rule, Some(given)));
-        function.equations.iter_mut().for_each(|rule| safety::order(rule, given));
+        for rule in function.equations.iter_mut() {
+            safety::order(rule, given);
+        }
     }
 }
 

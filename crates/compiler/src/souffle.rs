@@ -40,13 +40,17 @@ impl Program {
     /// The program in Soufflé's language, each rule after a comment with its `place`.
     pub fn to_souffle(&self, place: &dyn Fn(Span) -> String) -> Result<String, Diagnostic> {
         let (mut program, mut text) = (self.clone(), String::new());
-        program.relations.iter_mut().for_each(|relation| relation.name = relation.name.replace(['.', '/'], "_"));
+        for relation in program.relations.iter_mut() {
+            relation.name = relation.name.replace(['.', '/'], "_");
+        }
         for (ty, TermType { name, notation, variants }) in program.schema.terms.iter_mut().enumerate() {
             if *notation == Notation::List {
                 (variants[0].name, variants[1].name) = ("Empty".to_owned(), "Link".to_owned());
                 *notation = Notation::Branches;
             }
-            variants.iter_mut().for_each(|variant| variant.name = format!("{}{ty}", variant.name.replace('.', "_")));
+            for variant in variants.iter_mut() {
+                variant.name = format!("{}{ty}", variant.name.replace('.', "_"));
+            }
             let branches = variants.iter().map(|it| format!("{} {{{}}}", it.name, attributes(&it.fields)));
             let definition = match notation {
                 Notation::Record => format!("[{}]", attributes(&variants[TermType::RECORD as usize].fields)),
@@ -80,7 +84,9 @@ impl Program {
                 return Err(Diagnostic::error(rules[0].span, "this rule cannot be printed for Soufflé"));
             }
             let _ = writeln!(text, "\n// {}", place(rules[0].span));
-            rules.iter().for_each(|rule| _ = writeln!(text, "{}", rule.display(&program)));
+            for rule in rules.iter() {
+                let _ = writeln!(text, "{}", rule.display(&program));
+            }
         }
         Ok(text)
     }

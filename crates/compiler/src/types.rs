@@ -243,7 +243,9 @@ impl Types {
     /// A type comes after its base and its members.
     fn compute_covers(&mut self) {
         let count = self.scalars.len();
-        self.scalars.iter_mut().for_each(|scalar| scalar.covers.grow(count));
+        for scalar in self.scalars.iter_mut() {
+            scalar.covers.grow(count);
+        }
         for index in 0..count {
             let mut above = if self.scalars[index].members.is_empty() { Some(index) } else { None };
             while let Some(scalar) = above {
@@ -254,7 +256,9 @@ impl Types {
         for index in 0..count {
             let (before, rest) = self.scalars.split_at_mut(index);
             let Scalar { covers, members, .. } = &mut rest[0];
-            members.iter().for_each(|&member| covers.union_with(&before[member].covers));
+            for &member in members.iter() {
+                covers.union_with(&before[member].covers);
+            }
         }
     }
 
@@ -310,7 +314,9 @@ impl Types {
     }
 
     pub(crate) fn instance(&mut self, family: usize, mut arguments: Vec<Repr>, span: Span) -> Result<Repr, Diagnostic> {
-        arguments.iter_mut().filter(|it| matches!(it, Repr::Symbol(_))).for_each(|it| *it = Repr::Symbol(0));
+        for it in arguments.iter_mut().filter(|it| matches!(it, Repr::Symbol(_))) {
+            *it = Repr::Symbol(0);
+        }
         let origin = (family, arguments);
         if let Some(known) = self.origins.iter().position(|other| *other == origin) {
             return Ok(Repr::Term(known as u32));

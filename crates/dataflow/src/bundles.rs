@@ -71,7 +71,9 @@ impl Bundles {
         self.calls += 1;
         if self.calls.is_multiple_of(16) && self.sets.bytes() > FEW_BYTES + self.bytes_in_use * 3 / 2 {
             let mut held = Vec::new();
-            self.roots.iter().filter_map(Weak::upgrade).for_each(|it| it.borrow().list(&mut held));
+            for it in self.roots.iter().filter_map(Weak::upgrade) {
+                it.borrow().list(&mut held);
+            }
             self.sets.collect(self.ids.keys().map(|it| it.1).chain(held));
             self.bytes_in_use = self.sets.bytes();
         }

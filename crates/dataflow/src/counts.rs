@@ -22,7 +22,9 @@ impl Bundles {
             });
         }
         let mut classes = BTreeMap::<isize, Vec<u32>>::new();
-        counts.into_iter().filter(|it| it.1 != 0).for_each(|(it, count)| classes.entry(count).or_default().push(it));
+        for (it, count) in counts.into_iter().filter(|it| it.1 != 0) {
+            classes.entry(count).or_default().push(it);
+        }
         classes.into_iter().map(|(count, class)| (self.operations.of_values(&self.sets, &class), count)).collect()
     }
 

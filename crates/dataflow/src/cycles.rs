@@ -17,7 +17,9 @@ pub(crate) struct Cut {
 /// `rules` has the head of each, and what it reads.
 pub(crate) fn cut(rules: &[(RelationId, Vec<RelationId>)]) -> Cut {
     let (mut reads, mut fed_back) = (DiGraphMap::<RelationId, ()>::new(), Vec::new());
-    rules.iter().for_each(|it| _ = reads.add_node(it.0));
+    for it in rules.iter() {
+        reads.add_node(it.0);
+    }
     for (head, read) in rules.iter().flat_map(|(head, body)| body.iter().map(move |read| (*head, *read))) {
         if reads.contains_node(read) {
             reads.add_edge(head, read, ());

@@ -138,7 +138,9 @@ impl Distinct {
             keys.remove(self.key(&group[0].0));
             visit(self.key(&group[0].0), group);
         }
-        keys.iter().for_each(|key| visit(key, &[]));
+        for key in keys.iter() {
+            visit(key, &[]);
+        }
     }
 
     /// What the `delta` of [`Self::of`] come to, right after its rounds and in few rows.

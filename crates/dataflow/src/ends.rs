@@ -109,7 +109,9 @@ impl Inlet {
         is_incremental: bool,
     ) -> Self {
         let (mut inlet, program) = (Self::new(), ids.borrow().database.program().clone());
-        derived.tuples.iter().for_each(|it| ids.borrow_mut().bundles.keep_sets_of(Rc::downgrade(it) as _));
+        for it in derived.tuples.iter() {
+            ids.borrow_mut().bundles.keep_sets_of(Rc::downgrade(it) as _);
+        }
         let (count, all) = (program.relations.len(), Vec::from_iter(program.strata.keys()));
         worker.dataflow::<u32, _, _>(|outer| {
             let input = inlet.input.to_collection(outer);

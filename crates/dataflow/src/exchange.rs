@@ -78,7 +78,9 @@ pub(crate) fn with_values<'scope>(rows: Rows<'scope>, reprs: Vec<Repr>, ids: Rc<
     let definitions = rows.inner.clone().flat_map(move |(row, time, _)| {
         let mut is_new = |repr, value| is_unsent(&mut sent, (repr, value), time);
         let mut out: Vec<Definition> = Vec::new();
-        row.iter().zip(&reprs).for_each(|(&value, &repr)| ids.borrow_mut().define(repr, value, &mut is_new, &mut out));
+        for (&value, &repr) in row.iter().zip(&reprs) {
+            ids.borrow_mut().define(repr, value, &mut is_new, &mut out);
+        }
         out
     });
     after_learning(rows, definitions.broadcast(), learner)

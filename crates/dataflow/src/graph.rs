@@ -121,7 +121,9 @@ impl<'scope> Graph<'scope> {
             }
             let stratum = Parts { program, rules: &rules, given };
             if cut.fed_back.is_empty() {
-                cut.order.iter().for_each(|&it| self.straight(&stratum, it));
+                for &it in cut.order.iter() {
+                    self.straight(&stratum, it);
+                }
             } else {
                 self.recursive(&stratum, &cut, self.horizon..self.horizon + span);
                 self.horizon += span;

@@ -154,7 +154,9 @@ impl Ids {
                 let (variant, fields) = self.database.values().destruct(ty, id);
                 let reprs = self.field_reprs(ty, variant);
                 let fields = self.agreed_row(&reprs, &fields);
-                fields.iter().zip(reprs).for_each(|(&field, repr)| self.define(repr, field, is_new, out));
+                for (&field, repr) in fields.iter().zip(reprs) {
+                    self.define(repr, field, is_new, out);
+                }
                 out.push(Definition::Term { ty, variant, fields });
             }
             _ => {}

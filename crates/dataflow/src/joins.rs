@@ -240,7 +240,9 @@ impl<'a, 'scope> Chain<'a, 'scope> {
         let cases = self.graph.distinct(None, None).of(self.graph.settled(self.graph.project(rows, width)));
         let mut inner = Chain::new(self.graph, self.rule.clone());
         (inner.rows, inner.columns) = (Some(cases.clone()), inputs.clone());
-        inputs.iter().for_each(|&it| inner.bound[it] = true);
+        for &it in inputs.iter() {
+            inner.bound[it] = true;
+        }
         let target = aggregate.and_then(|it| it.target);
         let solutions = inner.solve(body, &[inputs, target.as_slice()].concat(), false).map(move |mut row| {
             row.resize(width + 1, 0);

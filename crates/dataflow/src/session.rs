@@ -257,7 +257,9 @@ impl Session {
             self.options.is_incremental,
         );
         for (number, (given, stated)) in self.given.iter().zip(&self.stated).enumerate() {
-            given.union(stated).for_each(|row| inlet.input.insert((number, row.clone())));
+            for row in given.union(stated) {
+                inlet.input.insert((number, row.clone()));
+            }
         }
         if self.is_first() {
             inlet.input.insert((self.given.len(), Row::new()));

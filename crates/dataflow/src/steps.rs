@@ -103,7 +103,9 @@ impl Actions {
         let updates = rows.inner.flat_map(move |(row, time, count)| {
             self.rule.announce();
             let mut out = smallvec::SmallVec::<[_; 1]>::new();
-            self.columns.iter().zip(row).for_each(|(&column, value)| frame[column] = value);
+            for (&column, value) in self.columns.iter().zip(row) {
+                frame[column] = value;
+            }
             self.run(&self.steps, &mut frame, &mut |row, weight| out.push((row, time, count * weight)));
             out
         });
@@ -139,7 +141,9 @@ impl Actions {
                 }
                 Action::Solve { literal, given, found } => {
                     for solution in self.solve(literal, given, found, frame) {
-                        found.iter().zip(solution).for_each(|(&variable, value)| frame[variable] = value);
+                        for (&variable, value) in found.iter().zip(solution) {
+                            frame[variable] = value;
+                        }
                         self.run(&steps[index + 1..], frame, keep);
                     }
                     return;
@@ -153,7 +157,9 @@ impl Actions {
     fn solve(&self, literal: &Literal, given: &[Var], found: &[Var], frame: &IdSlice<Var, u64>) -> Vec<Row> {
         let (ids, repr) = (&mut *self.ids.borrow_mut(), |variable: Var| self.rule.variables[variable].repr);
         let (mut known, mut solutions) = (id_vec![None; self.rule.variables.len()], Vec::<Row>::new());
-        given.iter().for_each(|&it| known[it] = Some(ids.own(repr(it), frame[it])));
+        for &it in given.iter() {
+            known[it] = Some(ids.own(repr(it), frame[it]));
+        }
         let keep = |values: &IdSlice<Var, Option<u32>>| {
             solutions.push(found.iter().map(|&it| values[it].unwrap_or(0).into()).collect())
         };

@@ -65,7 +65,9 @@ impl WordMap {
         if entries.len() < 1024 || !entries.iter().all(is_near) {
             return None;
         }
-        entries.iter().for_each(|&(word, id)| map.add(word, id));
+        for &(word, id) in entries.iter() {
+            map.add(word, id);
+        }
         Some(map)
     }
 
@@ -232,7 +234,9 @@ impl KeyMap {
             }
             Group::Few(entries) => {
                 let mut table = HashTable::with_capacity(7);
-                entries.iter().chain([&entry]).for_each(|entry| _ = table.insert_unique(hash(entry), *entry, hash));
+                for entry in entries.iter().chain([&entry]) {
+                    table.insert_unique(hash(entry), *entry, hash);
+                }
                 *group = Group::Many(table);
             }
         }
@@ -249,7 +253,9 @@ mod tests {
     fn a_dense_group_takes_far_words_too() {
         let keys: Vec<u32> = (0..6000).chain([u32::MAX, 1 << 20, 9000]).flat_map(|word| [7, word]).collect();
         let (mut map, mut ids) = (KeyMap::new(2), Vec::new());
-        keys.chunks(2).for_each(|key| _ = map.intern(key));
+        for key in keys.chunks(2) {
+            map.intern(key);
+        }
         assert!(matches!(map.groups[0], Group::Dense(_)));
         map.find_all(&[&keys[..], &[7, 8999]].concat(), 6004, &mut ids);
         assert!(ids.into_iter().eq((0..6003).chain([KeyMap::ABSENT])));

@@ -34,7 +34,9 @@ impl<'a> SortedRows<'a> {
             texts.par_sort_unstable();
             let (texts, ids): (Vec<_>, Vec<u32>) = texts.into_iter().unzip();
             let mut by_id = vec![0; ids.iter().max().map_or(0, |&max| max as usize + 1)];
-            (0..).zip(&ids).for_each(|(rank, &id)| by_id[id as usize] = rank);
+            for (rank, &id) in (0..).zip(&ids) {
+                by_id[id as usize] = rank;
+            }
             (repr, Ranks { by_id, ids, texts })
         };
         let columns: Vec<_> = reprs.iter().enumerate().map(rank).collect();
@@ -69,7 +71,9 @@ impl<'a> SortedRows<'a> {
         last.clear();
         self.sets.for_each(self.table.sets()[row as usize], |value| last.push(to_rank(column, value)));
         last.sort_unstable();
-        last.iter_mut().for_each(|rank| *rank = from_rank(column, *rank));
+        for rank in last.iter_mut() {
+            *rank = from_rank(column, *rank);
+        }
     }
 
     /// Calls `visit` with each key and its last values, in order, until it fails.

@@ -110,7 +110,9 @@ impl Values {
         for Terms { settled, recent } in &mut self.terms {
             if !recent.get_mut().is_empty() {
                 let recent = std::mem::replace(recent.get_mut(), KeyMap::new(settled.width()));
-                (0..recent.len() as u32).for_each(|id| _ = settled.intern(recent.key(id)));
+                for id in 0..recent.len() as u32 {
+                    settled.intern(recent.key(id));
+                }
             }
         }
     }

@@ -106,7 +106,9 @@ fn remove_declared(items: &mut [Item], names: &mut HashSet<String>) {
         declared.extend(attributes.into_iter().map(|it| it.name.clone()));
         declared.extend(heads.into_iter().flat_map(|head| &head.arguments).map(|it| it.name.clone()));
         for name in declared.iter().filter(|name| !name.span.is_built_in) {
-            name.text.split('?').for_each(|part| _ = names.remove(part));
+            for part in name.text.split('?') {
+                names.remove(part);
+            }
         }
     }
 }
@@ -180,7 +182,9 @@ impl<'a> Uses<'a> {
     }
 
     fn atom(&mut self, atom: &'a Atom, role: Role) {
-        atom.arguments.iter().for_each(|argument| self.expr(argument, role));
+        for argument in atom.arguments.iter() {
+            self.expr(argument, role);
+        }
     }
 
     fn formula(&mut self, formula: &'a Formula, is_positive: bool) {
@@ -194,7 +198,9 @@ impl<'a> Uses<'a> {
             Formula::Not(inner) => self.formula(inner, !is_positive),
             Formula::And(parts) | Formula::Or(parts) => parts.iter().for_each(|it| self.formula(it, is_positive)),
             Formula::Forall(variables, guard, conclusion) => {
-                variables.iter().for_each(|name| self.add(&name.text, name.span, Role::Matched));
+                for name in variables.iter() {
+                    self.add(&name.text, name.span, Role::Matched);
+                }
                 self.formula(guard, true);
                 self.formula(conclusion, true);
             }
@@ -206,11 +212,15 @@ impl<'a> Uses<'a> {
             ExprKind::Variable(name) => self.add(name, expr.span, role),
             ExprKind::Record(parts) | ExprKind::Branch(_, parts) => parts.iter().for_each(|it| self.expr(it, role)),
             ExprKind::Operator(_, parts) | ExprKind::Call(_, parts) => {
-                parts.iter().for_each(|it| self.expr(it, Role::Read));
+                for it in parts.iter() {
+                    self.expr(it, Role::Read);
+                }
             }
             ExprKind::Cast(value, _) => self.expr(value, role),
             ExprKind::Aggregate(_, target, body) => {
-                target.iter().for_each(|it| self.expr(it, Role::Read));
+                for it in target.iter() {
+                    self.expr(it, Role::Read);
+                }
                 self.formula(body, true);
             }
             ExprKind::Wildcard | ExprKind::Constant(_) | ExprKind::Nil => {}

@@ -27,7 +27,9 @@ impl Reference<'_> {
             Self::Other(space, name) => visit(space, name),
             Self::Type(ty) => {
                 visit(Space::Type, &mut ty.name);
-                ty.arguments.iter_mut().for_each(|argument| Reference::Type(argument).names(visit));
+                for argument in ty.arguments.iter_mut() {
+                    Reference::Type(argument).names(visit);
+                }
             }
         }
     }
@@ -42,7 +44,9 @@ pub fn declarations(item: &mut Item, visit: &mut dyn FnMut(Space, &mut Name)) {
         Item::Type(head, definition) => {
             visit(Space::Type, &mut head.name);
             if let TypeDefinition::Algebraic(branches) = definition {
-                branches.iter_mut().for_each(|(name, _)| visit(Space::Branch, name));
+                for (name, _) in branches.iter_mut() {
+                    visit(Space::Branch, name);
+                }
             }
         }
         _ => {}
@@ -91,7 +95,9 @@ pub fn references(item: &mut Item, visit: Visit<'_>) {
             }
         }
         Item::Functor(functor) => {
-            functor.parameters.iter_mut().chain([&mut functor.result]).for_each(|it| visit(Reference::Type(it)));
+            for it in functor.parameters.iter_mut().chain([&mut functor.result]) {
+                visit(Reference::Type(it));
+            }
         }
         Item::Component(_) | Item::Instance(..) | Item::Override(_) | Item::Pragma(..) => {}
     }
@@ -100,7 +106,9 @@ pub fn references(item: &mut Item, visit: Visit<'_>) {
 /// Calls `visit` on each use of a name in `atom`, whose own name is one of `space`.
 pub fn in_atom(space: Space, atom: &mut Atom, visit: Visit<'_>) {
     visit(Reference::Other(space, &mut atom.relation));
-    atom.arguments.iter_mut().for_each(|argument| in_expr(argument, visit));
+    for argument in atom.arguments.iter_mut() {
+        in_expr(argument, visit);
+    }
 }
 
 fn in_formula(formula: &mut Formula, visit: Visit<'_>) {
@@ -130,14 +138,18 @@ fn in_expr(expr: &mut Expr, visit: Visit<'_>) {
         | ExprKind::Operator(_, parts)
         | ExprKind::Branch(_, parts)
         | ExprKind::Call(_, parts) => {
-            parts.iter_mut().for_each(|part| in_expr(part, visit));
+            for part in parts.iter_mut() {
+                in_expr(part, visit);
+            }
         }
         ExprKind::Cast(value, ty) => {
             in_expr(value, visit);
             visit(Reference::Type(ty));
         }
         ExprKind::Aggregate(_, target, body) => {
-            target.iter_mut().for_each(|target| in_expr(target, visit));
+            for target in target.iter_mut() {
+                in_expr(target, visit);
+            }
             in_formula(body, visit);
         }
         ExprKind::Variable(_) | ExprKind::Wildcard | ExprKind::Constant(_) | ExprKind::Nil => {}

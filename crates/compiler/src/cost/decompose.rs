@@ -132,7 +132,9 @@ impl<'c, 'a> Decomposer<'c, 'a> {
         }
         let mut uses: IdVec<Var, usize> = id_vec![0; self.rule.variables.len()];
         let outside = self.results.iter().copied().chain(self.conditions.iter().flat_map(|it| it.0.variables()));
-        variables.iter().flatten().copied().chain(outside).for_each(|variable| uses[variable] += 1);
+        for variable in variables.iter().flatten().copied().chain(outside) {
+            uses[variable] += 1;
+        }
         let scale = |weight: f64| (weight * 1e6).round() as i64;
         let merit = |&(a, b): &(usize, usize)| {
             let shared = uses

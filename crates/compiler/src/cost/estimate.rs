@@ -61,7 +61,9 @@ impl Cost<'_> {
         it.sizes = it.domains.iter().map(|columns| it.product(columns.iter().cloned())).collect();
         let mut steps_of = id_vec![Vec::new(); it.sizes.len()];
         for step in self.rules.iter().flat_map(|rule| &rule.steps) {
-            step.heads.iter().for_each(|&head| steps_of[head].push(step));
+            for &head in step.heads.iter() {
+                steps_of[head].push(step);
+            }
         }
         let order: Vec<RelationId> = self.program.needed().chain(it.sizes.keys().skip(declared.index())).collect();
         for _ in 0..PASSES {

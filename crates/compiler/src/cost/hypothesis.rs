@@ -68,7 +68,9 @@ impl Hypothesis {
 /// Marks `variables`, and those that functions among `conditions` compute from them.
 pub(super) fn determined(rule: &Rule, conditions: &[Literal], variables: &[Var]) -> IdVec<Var, bool> {
     let mut known = id_vec![false; rule.variables.len()];
-    variables.iter().for_each(|&variable| known[variable] = true);
+    for &variable in variables.iter() {
+        known[variable] = true;
+    }
     ground(conditions, &mut known);
     known
 }

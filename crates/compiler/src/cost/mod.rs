@@ -114,7 +114,9 @@ impl Cost<'_> {
             [only] => only.clone(),
             several => format!("min({})", several.join(", ")),
         };
-        step.ranges.iter().filter(|length| length.is_none()).for_each(|_| text += " × #range");
+        for _ in step.ranges.iter().filter(|length| length.is_none()) {
+            text += " × #range";
+        }
         let _ = match &all(&step.aggregates)[..] {
             [] => Ok(()),
             [only] => write!(text, " × {only}"),

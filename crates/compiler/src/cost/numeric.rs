@@ -48,7 +48,9 @@ impl<'a> Counts<'a> {
     pub fn new(program: &'a Program, tables: IdVec<RelationId, &'a Table>, sets: &'a Sets, has_run: bool) -> Self {
         let mut complete = id_vec![true; tables.len()];
         let rules = || program.rules.iter_enumerated().filter(|(_, rule)| !has_run && !rule.is_fact());
-        rules().for_each(|(_, rule)| complete[rule.head.relation] = false);
+        for (_, rule) in rules() {
+            complete[rule.head.relation] = false;
+        }
         let own =
             |id: RelationId| (0..tables[id].arity()).map(|column| Origins::from([Origin::Table(id, column)])).collect();
         let origins = tables.keys().map(own).collect();
@@ -152,7 +154,9 @@ impl<'a> Counts<'a> {
                 });
             }
         } else {
-            (0..).zip(table.sets()).for_each(|(row, &set)| add(table.keys().key(row), self.sets.len(set).into()));
+            for (row, &set) in (0..).zip(table.sets()) {
+                add(table.keys().key(row), self.sets.len(set).into());
+            }
         }
         sizes.into_iter().max().unwrap_or(0) as f64
     }

@@ -45,7 +45,9 @@ impl<'a> Symbols<'a> {
             }
         }
         let mut has_rules = id_vec![false; program.relations.len()];
-        program.rules.iter().for_each(|rule| has_rules[rule.head.relation] |= !rule.is_fact());
+        for rule in program.rules.iter() {
+            has_rules[rule.head.relation] |= !rule.is_fact();
+        }
         Self { program, bounds, order, has_rules, unbounded: crate::passes::growth::unbounded_types(&program.schema) }
     }
 

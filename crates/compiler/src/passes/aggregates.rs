@@ -53,7 +53,9 @@ fn aggregate(
 ) -> Vec<Literal> {
     let Some(Aggregate { aggregator, target, result }) = &mut nested.aggregate else { return Vec::new() };
     let mut mentioned: Vec<Var> = target.iter().copied().collect();
-    nested.body.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| mentioned.push(*variable)));
+    for literal in nested.body.iter_mut() {
+        literal.visit_variables(&mut |variable| mentioned.push(*variable));
+    }
     let can_witness = matches!(aggregator, Aggregator::Min | Aggregator::Max);
     let shared = distinct(mentioned).into_iter().filter(|variable| outside.contains(variable));
     let (mut inputs, witnesses): (Vec<Var>, Vec<Var>) = shared.partition(|&variable| bound[variable] || !can_witness);
@@ -100,7 +102,9 @@ fn rename(body: &mut [Literal], target: Option<&mut Var>, keep: &[Var], variable
                 *fresh.entry(*variable).or_insert_with(|| variables.push_and_get_key(variables[*variable].clone()));
         }
     };
-    body.iter_mut().for_each(|literal| literal.visit_variables(&mut replace));
+    for literal in body.iter_mut() {
+        literal.visit_variables(&mut replace);
+    }
     if let Some(target) = target {
         replace(target);
     }

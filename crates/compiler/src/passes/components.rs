@@ -86,7 +86,9 @@ fn check_names(items: &[Item], errors: &mut Vec<Diagnostic>) {
 }
 
 fn substitute(applied: &mut Applied, binding: &Binding) {
-    applied.arguments.iter_mut().for_each(|argument| substitute(argument, binding));
+    for argument in applied.arguments.iter_mut() {
+        substitute(argument, binding);
+    }
     if let Some(actual) = binding.get(&key(&applied.name)) {
         applied.name.text.clone_from(&actual.name.text);
         applied.name.span = applied.name.span.written_as(actual.name.span);

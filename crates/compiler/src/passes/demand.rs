@@ -26,7 +26,9 @@ const MAX_PATTERNS: usize = 8;
 pub(crate) fn run(program: &mut Program, goal: RelationId) {
     let mut rules_of: IdVec<RelationId, Vec<&Rule>> = id_vec![Vec::new(); program.relations.len()];
     let original = std::mem::take(&mut program.rules);
-    original.iter().for_each(|rule| rules_of[rule.head.relation].push(rule));
+    for rule in original.iter() {
+        rules_of[rule.head.relation].push(rule);
+    }
     // What these hold depends on tuples that nobody asks for.
     let is_special = |&id: &RelationId| {
         let relation = &program.relations[id];
@@ -49,7 +51,9 @@ pub(crate) fn run(program: &mut Program, goal: RelationId) {
         program.relations.truncate(rules_of.len());
         program.rules = original.iter().filter(|it| it.is_fact() || whole[it.head.relation]).cloned().collect();
         let mut demands = Demands { program, whole: &whole, patterns: FxHashMap::default(), unvisited: Vec::new() };
-        rules_of[goal].iter().for_each(|rule| demands.specialise(rule, None));
+        for rule in rules_of[goal].iter() {
+            demands.specialise(rule, None);
+        }
         while let Some((relation, columns, demand)) = demands.unvisited.pop() {
             for rule in rules_of[relation].iter().filter(|rule| !rule.is_fact()) {
                 let arguments = columns.iter().map(|&column| rule.head.arguments[column]).collect();

@@ -57,14 +57,18 @@ fn connect(rule: &Rule, program: &Program, places: &mut UnionFind<u32>) -> bool 
             Function::Cast(_) | Function::Operator(Operator::Min | Operator::Max | Operator::Ord) => {
                 let is_symbol = |variable| matches!(repr(variable), Repr::Symbol(_));
                 exposed |= is_symbol(arguments[0]) != is_symbol(*result);
-                arguments.iter().for_each(|&argument| join(argument, repr(*result)));
+                for &argument in arguments.iter() {
+                    join(argument, repr(*result));
+                }
             }
             _ => {}
         },
         _ => {}
     });
     for (variables, columns) in rows {
-        variables.into_iter().zip(columns).for_each(|(variable, column)| join(variable, column.1));
+        for (variable, column) in variables.into_iter().zip(columns) {
+            join(variable, column.1);
+        }
     }
     exposed
 }
@@ -76,14 +80,20 @@ fn for_each_symbol(program: &mut Program, visit: &mut dyn FnMut(&mut u32)) {
         }
     };
     let variants = program.schema.terms.iter_mut().flat_map(|term| &mut term.variants);
-    variants.flat_map(|variant| &mut variant.fields).for_each(|field| each(&mut field.1));
+    for field in variants.flat_map(|variant| &mut variant.fields) {
+        each(&mut field.1);
+    }
     for relation in &mut program.relations {
-        relation.columns.iter_mut().for_each(|column| each(&mut column.1));
+        for column in relation.columns.iter_mut() {
+            each(&mut column.1);
+        }
         relation
             .equations
             .iter_mut()
             .flat_map(|rule| &mut rule.variables)
             .for_each(|variable| each(&mut variable.repr));
     }
-    program.rules.iter_mut().flat_map(|rule| &mut rule.variables).for_each(|variable| each(&mut variable.repr));
+    for variable in program.rules.iter_mut().flat_map(|rule| &mut rule.variables) {
+        each(&mut variable.repr);
+    }
 }

@@ -76,7 +76,9 @@ impl Inliner {
         let is_split = |relation: RelationId| !program.relations[relation].split.is_empty();
         let is_inline = |relation: RelationId| program.relations[relation].is_unfolded();
         let mut graph = DiGraph::<(), (), usize>::default();
-        program.relations.iter().for_each(|_| _ = graph.add_node(()));
+        for _ in program.relations.iter() {
+            graph.add_node(());
+        }
         let mut own: FxHashMap<RelationId, Vec<Rule>> = FxHashMap::default();
         program
             .rules
@@ -294,7 +296,9 @@ fn instantiate(definition: &Rule, atom: &Atom, rule: &mut Rule) -> Vec<Literal> 
     rule.variables.extend(definition.variables.iter().cloned());
     let moved = |variable: Var| Var::new(variable.index() + offset);
     let mut literals = definition.body.clone();
-    literals.iter_mut().for_each(|literal| literal.visit_variables(&mut |variable| *variable = moved(*variable)));
+    for literal in literals.iter_mut() {
+        literal.visit_variables(&mut |variable| *variable = moved(*variable));
+    }
     literals.extend(
         atom.arguments
             .iter()

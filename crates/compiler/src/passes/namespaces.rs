@@ -100,7 +100,9 @@ pub(crate) fn separate(items: &mut [Item], goal: Option<&mut Atom>, warnings: &m
             Item::Function(function) => &mut function.head.arguments[..],
             _ => &mut [],
         };
-        parameters.iter_mut().for_each(|parameter| rename(Space::Type, &mut parameter.name));
+        for parameter in parameters.iter_mut() {
+            rename(Space::Type, &mut parameter.name);
+        }
     }
     if let Some(goal) = goal {
         visit::in_atom(Space::Relation, goal, &mut |reference| reference.names(&mut rename));

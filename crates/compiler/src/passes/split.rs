@@ -171,7 +171,9 @@ fn direct_to_part(rule: &mut Rule, parts: &mut Vec<(Shape, Rule)>, program: &mut
 /// only one shape. Such values have dense ids, and rules that only pass them on move whole sets.
 pub(crate) fn pack(program: &mut Program) {
     let mut counts: FxHashMap<RelationId, usize> = FxHashMap::default();
-    program.relations.iter().filter_map(|it| it.part_of).for_each(|whole| *counts.entry(whole).or_default() += 1);
+    for whole in program.relations.iter().filter_map(|it| it.part_of) {
+        *counts.entry(whole).or_default() += 1;
+    }
     let mut tuples: FxHashMap<Vec<Repr>, Repr> = FxHashMap::default();
     // For each part, where its packed columns start, how many they are and what they become, from the last.
     let mut packings: FxHashMap<RelationId, Vec<(usize, usize, Repr)>> = FxHashMap::default();

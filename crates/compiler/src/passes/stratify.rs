@@ -48,7 +48,9 @@ fn relation_of(node: NodeIndex<usize>) -> RelationId {
 
 fn graph(program: &Program) -> Graph {
     let mut graph = Graph::default();
-    program.relations.iter().for_each(|_| _ = graph.add_node(()));
+    for _ in program.relations.iter() {
+        graph.add_node(());
+    }
     for (id, relation) in program.relations.iter_enumerated() {
         if let Some(demand) = relation.demand {
             graph.add_edge(node_of(id), node_of(demand), (Dependence::Demanded, relation.span));

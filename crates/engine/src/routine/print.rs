@@ -118,7 +118,7 @@ impl Printer<'_> {
             Loop::Rows { source, row, .. } => format!("for {row} in {}", self.source(*source)),
             Loop::Changes { source, sieve, row, old } => {
                 let sieve = sieve.map_or(String::new(), |it| format!(", sieved on column {}", it.column));
-                format!("for {row}, once {old}, in turns of {}{sieve}", self.source(*source))
+                format!("for {row} (was {old}) in turns of {}{sieve}", self.source(*source))
             }
             Loop::Matches { source, key, row } => format!("for {row} at ({}) in {}", list(key), self.source(*source)),
             Loop::Elements { set, value } => format!("for {value} in {set}"),

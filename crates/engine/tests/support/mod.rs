@@ -66,7 +66,6 @@ impl Way {
             wave_work: pick(rng, [200, 200, usual.wave_work]),
             collect_bytes: pick(rng, [0, usual.collect_bytes]),
             lazy_tuples: pick(rng, [0, usual.lazy_tuples]),
-            ..usual
         };
         Self { threads: rng.usize(1..=4), options }
     }

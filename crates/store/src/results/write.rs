@@ -127,7 +127,9 @@ impl Blobs {
             Leaf::Sorted(values) => {
                 self.varint(2 * values.len());
                 let mut last = 0;
-                values.iter().for_each(|&value| self.varint((value - std::mem::replace(&mut last, value)) as usize));
+                for &value in values.iter() {
+                    self.varint((value - std::mem::replace(&mut last, value)) as usize);
+                }
             }
             Leaf::Bits(first, words) => {
                 self.varint(2 * words.len() + 1);

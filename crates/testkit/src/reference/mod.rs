@@ -143,7 +143,9 @@ impl<'a> World<'a> {
             let (removing, adding): (Vec<&Clause>, _) =
                 self.clauses.iter().copied().filter(is_due).partition(|clause| clause.dominating.is_some());
             while adding.iter().filter(|clause| self.apply(clause)).count() > 0 {
-                self.equivalences.iter().for_each(|name| close(self.tuples.entry(name).or_default()));
+                for name in self.equivalences.iter() {
+                    close(self.tuples.entry(name).or_default());
+                }
             }
             for clause in removing {
                 self.subsume(clause);

@@ -118,7 +118,9 @@ impl<'s> Search<'s> {
 
     fn add(&mut self, head: usize, reason: Reason, premises: &[usize], bindings: Option<&Bindings>) {
         if self.nodes[head].assumed.is_none() {
-            premises.iter().for_each(|&premise| self.nodes[premise].users.push(self.edges.len()));
+            for &premise in premises.iter() {
+                self.nodes[premise].users.push(self.edges.len());
+            }
             let bindings = bindings.cloned().unwrap_or_default();
             self.edges.push(Edge { head, reason, premises: premises.into(), bindings });
         }
