@@ -62,3 +62,8 @@ pub use whither_runtime::Value;
 pub use self::api::{Answer, Column, ColumnKind, Control, Database, Error, ErrorKind, Results, java};
 #[cfg(feature = "dataflow")]
 pub use self::api::{Live, Transaction};
+
+/// The program of the manual's page compiles.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;

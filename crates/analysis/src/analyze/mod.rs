@@ -13,7 +13,7 @@ use std::time::Instant;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use serde_json::{Value, json};
-use whither_compiler::ir::Program;
+use whither_compiler::ir::{DirectiveKind, Program};
 use whither_datalog::{Engine, Execution, Input, Kept, Monitor, Outcome, Runner, Watch};
 use whither_jvm::Clock;
 use whither_runtime::Database;
@@ -24,8 +24,8 @@ pub use self::must::Must;
 pub use self::subject::Subject;
 use self::subject::{Opened, Provenance};
 pub use self::summary::Summary;
-use crate::relations::analysis::{InstanceMain, PointsTo, Reached};
-use crate::relations::stored::Main;
+use crate::relations::analysis::{self, InstanceMain, PointsTo, Reached};
+use crate::relations::stored::{self, Main};
 use crate::relations::{Relation, running};
 use crate::rules::{Cloned, Contexts, Rules, SHARP, Sensitivity, Variant, add_generated, is_cloning};
 use crate::supplier::Supplier;
@@ -166,6 +166,18 @@ impl Analysis {
                  `Label`, `Merge` and `MergeStatic`, and declares none of them",
                 missing.join("` or `")
             );
+        }
+        // Changed rules must fail now, and not after the run or at the first question.
+        for relation in stored::ALWAYS {
+            let is_stored = program.relations[relation.id(&program)?].has(DirectiveKind::Output);
+            ensure!(
+                is_stored,
+                "these rules do not store `{}`, which Whither reads; give it an `.output`",
+                relation.name
+            );
+        }
+        for relation in analysis::ALWAYS {
+            relation.id(&program)?;
         }
         Ok(program)
     }
