@@ -1,0 +1,264 @@
+//! Makes the objects of `whither._answers` from the answers of the Rust API.
+//!
+//! Fields are passed in the order in which the dataclasses declare them. An object also gets the text that Rust prints
+//! for it, so that the command and both libraries word an answer alike.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+
+use pyo3::IntoPyObjectExt;
+use pyo3::call::PyCallArgs;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyTuple};
+use whither::java::{
+    Alias, Chain, ChainStep, Checked, Edge, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place, Summary,
+};
+use whither::{Answer, Column, ColumnKind, Progress, Proof, ProofStep, Warning, WarningKind};
+
+pub type Converted<'py> = PyResult<Bound<'py, PyAny>>;
+
+/// Something that has a form in Python.
+pub trait Convert {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py>;
+}
+
+/// Converts one answer, whose parts share what they can.
+pub struct Converter<'py> {
+    py: Python<'py>,
+    classes: Bound<'py, PyModule>,
+    methods: HashMap<Method, Bound<'py, PyAny>>,
+    /// The details of the last finding, which the next may have too, and which may be thousands.
+    details: Option<(Vec<String>, Bound<'py, PyTuple>)>,
+}
+
+impl<'py> Converter<'py> {
+    pub fn new(py: Python<'py>) -> PyResult<Self> {
+        Ok(Self { py, classes: py.import("whither._answers")?, methods: HashMap::new(), details: None })
+    }
+
+    pub fn convert(&mut self, value: &(impl Convert + ?Sized)) -> Converted<'py> {
+        value.convert(self)
+    }
+
+    fn make(&self, class: &str, fields: impl PyCallArgs<'py>) -> Converted<'py> {
+        self.classes.getattr(class)?.call1(fields)
+    }
+
+    /// Makes an object of a subclass of `Worded`, which prints as `original` does.
+    fn worded(&self, class: &str, original: &impl Display, fields: impl PyCallArgs<'py>) -> Converted<'py> {
+        let object = self.make(class, fields)?;
+        object.getattr("__dict__")?.set_item("_text", original.to_string())?;
+        Ok(object)
+    }
+
+    fn details(&mut self, finding: &Finding) -> PyResult<Bound<'py, PyTuple>> {
+        if let Some((texts, tuple)) = &self.details
+            && finding.details().eq(texts)
+        {
+            return Ok(tuple.clone());
+        }
+        let tuple = PyTuple::new(self.py, finding.details())?;
+        self.details = Some((finding.details().map(str::to_owned).collect(), tuple.clone()));
+        Ok(tuple)
+    }
+}
+
+impl<T: Convert> Convert for [T] {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let items = self.iter().map(|item| to.convert(item)).collect::<PyResult<Vec<_>>>()?;
+        Ok(PyTuple::new(to.py, items)?.into_any())
+    }
+}
+
+impl<T: Convert> Convert for Vec<T> {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        to.convert(self.as_slice())
+    }
+}
+
+impl<T: Convert> Convert for Option<T> {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        match self {
+            Some(value) => to.convert(value),
+            None => Ok(to.py.None().into_bound(to.py)),
+        }
+    }
+}
+
+/// The pair of the value and the warnings.
+impl<T: Convert> Convert for Answer<T> {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        (to.convert(&self.value)?, to.convert(&self.warnings)?).into_bound_py_any(to.py)
+    }
+}
+
+impl Convert for Warning {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let kind = match self.kind {
+            WarningKind::Inputs => "inputs",
+            WarningKind::Rules => "rules",
+            WarningKind::Stale => "stale",
+            WarningKind::NotFollowed => "not-followed",
+            WarningKind::NotAnalysed => "not-analysed",
+            WarningKind::NotReachable => "not-reachable",
+            WarningKind::Approximate => "approximate",
+            WarningKind::Caveat => "caveat",
+            WarningKind::Output => "output",
+            WarningKind::Engine => "engine",
+            _ => "other",
+        };
+        to.worded("Notice", self, (kind, &self.message, self.is_note))
+    }
+}
+
+impl Convert for Progress {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        to.worded("Progress", self, (self.counts.as_slice().into_py_dict(to.py)?,))
+    }
+}
+
+impl Convert for Column {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        to.make("Column", (&self.name, kind_name(self.kind)))
+    }
+}
+
+pub fn kind_name(kind: ColumnKind) -> &'static str {
+    match kind {
+        ColumnKind::Number => "number",
+        ColumnKind::Unsigned => "unsigned",
+        ColumnKind::Float => "float",
+        ColumnKind::Symbol => "symbol",
+        _ => "term",
+    }
+}
+
+impl Convert for Method {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        if let Some(method) = to.methods.get(self) {
+            return Ok(method.clone());
+        }
+        let method = to.make("Method", (self.signature(), self.class(), self.name()))?;
+        to.methods.insert(self.clone(), method.clone());
+        Ok(method)
+    }
+}
+
+impl Convert for Summary {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (
+            &self.analysis,
+            to.convert(&self.main)?,
+            self.reachable_methods,
+            self.reachable_application_methods,
+            self.call_edges,
+            self.var_points_to,
+            self.poly_calls,
+            self.may_fail_casts,
+            self.unresolved_reflective_calls,
+            self.unmodelled_natives,
+            self.missing_classes,
+        );
+        to.make("Summary", fields)
+    }
+}
+
+impl Convert for Edge {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (to.convert(&self.caller)?, to.convert(&self.callee)?, &self.file, self.line);
+        to.make("Edge", fields)
+    }
+}
+
+impl Convert for Object {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        to.worded("Object", self, (&self.name, &self.class, &self.file, self.line))
+    }
+}
+
+impl Convert for ObjectInContext {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (to.convert(&self.object)?, &self.made_in, &self.held_in, self.same_below);
+        to.worded("ObjectInContext", self, fields)
+    }
+}
+
+/// The verdict alone.
+impl Convert for Alias {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        self.to_string().into_bound_py_any(to.py)
+    }
+}
+
+impl Convert for Gap {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (&self.kind, &self.what, self.is_application, to.convert(&self.method)?, &self.file, self.line);
+        to.worded("Gap", self, fields)
+    }
+}
+
+/// The pair of the findings and the tallies.
+impl Convert for Checked {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        (to.convert(&self.findings)?, self.tallies.as_slice().into_py_dict(to.py)?).into_bound_py_any(to.py)
+    }
+}
+
+impl Convert for Finding {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (&self.kind, to.convert(&self.place)?, &self.message, to.details(self)?, to.convert(&self.flow)?);
+        to.worded("Finding", self, fields)
+    }
+}
+
+impl Convert for Place {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (&self.file, self.line, to.convert(&self.method)?);
+        to.worded("Place", self, fields)
+    }
+}
+
+impl Convert for FlowStep {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (to.convert(&self.place)?, &self.text);
+        to.make("FlowStep", fields)
+    }
+}
+
+impl Convert for Chain {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (&self.claim, to.convert(&self.steps)?, self.note, to.convert(&self.proof)?);
+        to.worded("Chain", self, fields)
+    }
+}
+
+impl Convert for ChainStep {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (self.kind, &self.text, to.convert(&self.method)?, &self.file, PyTuple::new(to.py, &self.lines)?);
+        to.make("ChainStep", fields)
+    }
+}
+
+impl Convert for Proof {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (to.convert(&self.steps)?,);
+        to.worded("Proof", self, fields)
+    }
+}
+
+impl Convert for ProofStep {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (
+            &self.fact,
+            &self.relation,
+            PyTuple::new(to.py, &self.tuple)?,
+            self.reason.to_string(),
+            &self.rule,
+            &self.place,
+            PyTuple::new(to.py, &self.premises)?,
+            PyTuple::new(to.py, &self.conditions)?,
+            self.is_subsumed,
+        );
+        to.make("ProofStep", fields)
+    }
+}
