@@ -11,7 +11,8 @@ use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple};
 use whither::java::{
-    Alias, Chain, ChainStep, Checked, Edge, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place, Summary,
+    Alias, Chain, ChainStep, Changes, Checked, Difference, Edge, Finding, FlowStep, Gap, Method, Object,
+    ObjectInContext, Place, Summary, VariableChange,
 };
 use whither::{Answer, Column, ColumnKind, Progress, Proof, ProofStep, Warning, WarningKind};
 
@@ -29,11 +30,21 @@ pub struct Converter<'py> {
     methods: HashMap<Method, Bound<'py, PyAny>>,
     /// The details of the last finding, which the next may have too, and which may be thousands.
     details: Option<(Vec<String>, Bound<'py, PyTuple>)>,
+    /// The objects of a difference and their lists, by where they are in the answer. Most variables share theirs.
+    objects: HashMap<*const Object, Bound<'py, PyAny>>,
+    selections: HashMap<Vec<*const Object>, Bound<'py, PyTuple>>,
 }
 
 impl<'py> Converter<'py> {
     pub fn new(py: Python<'py>) -> PyResult<Self> {
-        Ok(Self { py, classes: py.import("whither._answers")?, methods: HashMap::new(), details: None })
+        Ok(Self {
+            py,
+            classes: py.import("whither._answers")?,
+            methods: HashMap::new(),
+            details: None,
+            objects: HashMap::new(),
+            selections: HashMap::new(),
+        })
     }
 
     pub fn convert(&mut self, value: &(impl Convert + ?Sized)) -> Converted<'py> {
@@ -61,6 +72,23 @@ impl<'py> Converter<'py> {
         self.details = Some((finding.details().map(str::to_owned).collect(), tuple.clone()));
         Ok(tuple)
     }
+
+    fn selection<'a>(&mut self, objects: impl Iterator<Item = &'a Object>) -> PyResult<Bound<'py, PyTuple>> {
+        let objects = Vec::from_iter(objects);
+        let addresses = Vec::from_iter(objects.iter().copied().map(std::ptr::from_ref));
+        if let Some(tuple) = self.selections.get(&addresses) {
+            return Ok(tuple.clone());
+        }
+        for (object, &address) in objects.into_iter().zip(&addresses) {
+            if !self.objects.contains_key(&address) {
+                let converted = self.convert(object)?;
+                self.objects.insert(address, converted);
+            }
+        }
+        let tuple = PyTuple::new(self.py, addresses.iter().map(|address| &self.objects[address]))?;
+        self.selections.insert(addresses, tuple.clone());
+        Ok(tuple)
+    }
 }
 
 impl<T: Convert> Convert for [T] {
@@ -82,6 +110,12 @@ impl<T: Convert> Convert for Option<T> {
             Some(value) => to.convert(value),
             None => Ok(to.py.None().into_bound(to.py)),
         }
+    }
+}
+
+impl<A: Convert, B: Convert> Convert for (A, B) {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        (to.convert(&self.0)?, to.convert(&self.1)?).into_bound_py_any(to.py)
     }
 }
 
@@ -260,5 +294,33 @@ impl Convert for ProofStep {
             self.is_subsumed,
         );
         to.make("ProofStep", fields)
+    }
+}
+
+impl<T: Convert> Convert for Changes<T> {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (to.convert(&self.removed)?, to.convert(&self.added)?);
+        to.make("Changes", fields)
+    }
+}
+
+impl Convert for VariableChange {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields =
+            (to.convert(&self.method)?, &self.name, to.selection(self.removed())?, to.selection(self.added())?);
+        to.make("VariableChange", fields)
+    }
+}
+
+impl Convert for Difference {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let fields = (
+            to.convert(&self.methods)?,
+            to.convert(&self.calls)?,
+            to.convert(&self.variables)?,
+            to.convert(&self.findings)?,
+            PyTuple::new(to.py, &self.checks)?,
+        );
+        to.make("Difference", fields)
     }
 }

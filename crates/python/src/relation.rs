@@ -66,7 +66,10 @@ pub struct Rows(Reader);
 enum Reader {
     Values(Tuples),
     /// The tuples share one Python object for each distinct value of a column.
-    Ranks { ranks: Ranks, distinct: Vec<Vec<Py<PyAny>>> },
+    Ranks {
+        ranks: Ranks,
+        distinct: Vec<Vec<Py<PyAny>>>,
+    },
 }
 
 #[pymethods]

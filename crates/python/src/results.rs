@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use whither::Answer;
-use whither::java::{self, Check};
+use whither::java::{self, Check, Comparison};
 
 use crate::answers::{Convert, Converted, Converter};
 use crate::job::{Job, Settings};
@@ -47,14 +47,19 @@ impl CheckOptions {
 #[pyfunction]
 pub fn open<'py>(settings: Settings<'py>, directory: PathBuf, rules_from: Option<PathBuf>) -> PyResult<Opened<'py>> {
     let py = settings.py();
-    let answer = Job::new(settings).run(move |_| {
-        let mut answer = java::Results::open(directory)?;
-        if let Some(copy) = rules_from {
-            answer.value = answer.with_rules_from(copy)?;
-        }
-        Ok(answer)
-    })?;
+    let answer = Job::new(settings).run(|_| with_rules_from(java::Results::open(directory)?, rules_from))?;
     Results::opened(py, answer)
+}
+
+/// Takes checks and explanations from a copy of the built-in rules, if there is one.
+pub fn with_rules_from(
+    mut answer: Answer<java::Results>,
+    copy: Option<PathBuf>,
+) -> Result<Answer<java::Results>, whither::Error> {
+    if let Some(copy) = copy {
+        answer.value = answer.with_rules_from(copy)?;
+    }
+    Ok(answer)
 }
 
 impl Results {
@@ -178,5 +183,26 @@ impl Results {
 
     fn why_calls<'py>(&self, settings: Settings<'py>, caller: String, callee: String) -> Converted<'py> {
         self.ask(settings, |results| results.why_calls(caller, callee))
+    }
+
+    fn why_not_reachable<'py>(&self, settings: Settings<'py>, method: String) -> Converted<'py> {
+        self.ask(settings, |results| results.why_not_reachable(method))
+    }
+
+    fn why_empty<'py>(&self, settings: Settings<'py>, method: String, variable: String) -> Converted<'py> {
+        self.ask(settings, move |results| results.why_empty(method, &variable))
+    }
+
+    fn diff<'py>(
+        &self,
+        settings: Settings<'py>,
+        second: &Self,
+        all: bool,
+        checks: Option<Vec<String>>,
+    ) -> Converted<'py> {
+        let (second, mut comparison) = (second.0.clone(), Comparison::default());
+        comparison.all = all;
+        comparison.checks = checks.unwrap_or(comparison.checks);
+        self.ask(settings, move |results| results.diff(&second, &comparison))
     }
 }

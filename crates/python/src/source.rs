@@ -22,7 +22,10 @@ pub enum Source {
 pub enum Cursor {
     Values(Tuples),
     /// Each value is given as its index among the distinct values of its column.
-    Ranks { ranks: Ranks, distinct: Vec<Vec<Value>> },
+    Ranks {
+        ranks: Ranks,
+        distinct: Vec<Vec<Value>>,
+    },
 }
 
 type Borrowed<'a> = Box<dyn Iterator<Item = Vec<Value>> + Send + Sync + 'a>;

@@ -90,7 +90,7 @@ def test_a_changed_copy_of_the_rules_is_used():
     printed("rules", "-o", "copy")
     with Path("copy/checks/casts.dl").open("a") as file:
         file.write('\nTally("changed", 7).\n')
-    analyze_small(rules_from="copy")
+    assert analyze_small(rules_from="copy").check("casts").tallies["changed"] == 7
     assert whither.open("out", rules_from="copy").check("casts").tallies["changed"] == 7
 
 

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import whither
-from support import RELEASED, SMALL, as_json, command, printed, write
+from support import RELEASED, SMALL, analyze_small, as_json, command, javac, printed, write
 
 
 def lines(objects):
@@ -105,6 +105,39 @@ def test_chains(small):
     assert str(small.why_reachable("Circle.side")) == printed("why", small.directory, "reachable", "Circle.side")
     claims = [it["claim"] for it in as_json("why", small.directory, "calls", "Main.main", "Square.side")]
     assert [chain.claim for chain in small.why_calls("Main.main", "Square.side")] == claims
+
+
+def test_why_not(small):
+    ends = small.why_not_reachable("Main.unused")
+    assert {end.place.line for end in ends} == {18}
+    assert str(ends[0]) in printed("why", small.directory, "not-reachable", "Main.unused")
+    assert {end.place.method.name for end in small.why_empty("Main.crash", "none")} == {"crash"}
+    with pytest.raises(whither.Error):
+        small.why_empty("Main.boxes", "one")
+
+
+def test_what_contexts_and_an_entry_change(small):
+    assert not small.diff(small)
+    second = analyze_small(analysis="2-obj+H", entry="Main.unused")
+    difference = small.diff(second)
+    assert difference.methods == whither.Changes((), ("<Main: void unused()>",))
+    (first,) = [it for it in difference.variables if (it.method.name, it.name) == ("boxes", "first")]
+    assert (lines(first.removed), first.added) == ([24], ())
+    expected = as_json("diff", small.directory, second.directory)
+    assert [it.name for it in difference.variables] == [it["name"] for it in expected["variables"]]
+    assert list(difference.checks) == expected["checks"]
+    assert small.diff(second, check=[]).checks == ()
+    assert [it.place.line for it in small.diff(second, check="dead-code").findings.removed] == [18]
+
+
+def test_a_new_call_is_a_difference():
+    results = []
+    for name, body in ("old", ""), ("new", "work();"):
+        source = f"public class App {{ static void work() {{}} public static void main(String[] a) {{ {body} }} }}"
+        results.append(whither.analyze(javac(write("App.java", source), name), f"{name}-out", jdk=SMALL / "jdk"))
+    difference = results[0].diff(results[1])
+    assert [(caller.name, callee.name) for caller, callee in difference.calls.added] == [("main", "work")]
+    assert str(difference).startswith("methods: 0 removed, 1 added\ncalls: 0 removed, 1 added\n")
 
 
 def test_warnings_are_those_of_the_command_and_are_shown(small):

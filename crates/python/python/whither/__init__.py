@@ -10,8 +10,10 @@ __all__ = [
     "CancelledError",
     "Chain",
     "ChainStep",
+    "Changes",
     "Column",
     "Database",
+    "Difference",
     "Edge",
     "Error",
     "Finding",
@@ -30,6 +32,7 @@ __all__ = [
     "Relation",
     "Results",
     "Summary",
+    "VariableChange",
     "WhitherWarning",
     "__version__",
     "analyze",
@@ -48,7 +51,9 @@ if TYPE_CHECKING:
         Answer,
         Chain,
         ChainStep,
+        Changes,
         Column,
+        Difference,
         Edge,
         Finding,
         Findings,
@@ -63,6 +68,7 @@ if TYPE_CHECKING:
         Proof,
         ProofStep,
         Summary,
+        VariableChange,
     )
     from ._datalog import Database, run, run_file
     from ._errors import CancelledError, Error, ProgramError, WhitherWarning

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from ._errors import WhitherWarning
 
@@ -291,3 +291,60 @@ class Chain(Worded):
     note: str | None
     """What is doubtful about it."""
     proof: Proof = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Changes(Generic[T_co]):
+    """What only one of two results has. It is false if there is nothing."""
+
+    removed: tuple[T_co, ...]
+    """What only the first has."""
+    added: tuple[T_co, ...]
+    """What only the second has."""
+
+    def __bool__(self) -> bool:
+        return bool(self.removed or self.added)
+
+    def __str__(self) -> str:
+        return "\n".join([*(f"- {item}" for item in self.removed), *(f"+ {item}" for item in self.added)])
+
+
+@dataclass(frozen=True)
+class VariableChange:
+    """A variable that holds other objects in the second results than in the first."""
+
+    method: Method
+    name: str
+    removed: tuple[Object, ...]
+    added: tuple[Object, ...]
+
+    def __str__(self) -> str:
+        return f"`{self.name}` in {self.method}\n{Changes(self.removed, self.added)}"
+
+
+@dataclass(frozen=True)
+class Difference:
+    """What two results differ in. It is false if there is nothing, and prints as the counts."""
+
+    methods: Changes[Method]
+    """The reachable methods."""
+    calls: Changes[tuple[Method, Method]]
+    """The call graph, as pairs of a caller and a callee."""
+    variables: tuple[VariableChange, ...]
+    """The variables that hold other objects, in the methods that both reach."""
+    findings: Changes[Finding]
+    checks: tuple[str, ...]
+    """The checks that could be run on both. There is a warning for each of the others."""
+    warnings: tuple[Notice, ...] = field(default=(), compare=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.methods or self.calls or self.variables or self.findings)
+
+    def __str__(self) -> str:
+        def counts(changes: Changes[object]) -> str:
+            return f"{len(changes.removed):,} removed, {len(changes.added):,} added"
+
+        return (
+            f"methods: {counts(self.methods)}\ncalls: {counts(self.calls)}\n"
+            f"variables: {len(self.variables):,} changed\nfindings: {counts(self.findings)}"
+        )

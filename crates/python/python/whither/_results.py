@@ -1,7 +1,7 @@
 """Questions about the stored results of an analysis."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from . import _native
@@ -9,7 +9,9 @@ from ._answers import (
     Alias,
     Answer,
     Chain,
+    Difference,
     Edge,
+    Finding,
     Findings,
     Gap,
     Method,
@@ -211,6 +213,34 @@ class Results:
         chains, notices = self._native.why_calls(self._settings, caller, callee)
         announce(notices)
         return Answer(chains, notices)
+
+    def why_not_reachable(self, method: str) -> Answer[Finding]:
+        """Why a method of the application is not reachable.
+
+        Each finding is a place where a trail ends, and its flow is the trail from the method. The nearest come first.
+        """
+        ends, notices = self._native.why_not_reachable(self._settings, method)
+        announce(notices)
+        return Answer(ends, notices)
+
+    def why_empty(self, method: str, variable: str) -> Answer[Finding]:
+        """Why a variable of the application holds no object, in the form of `why_not_reachable`."""
+        ends, notices = self._native.why_empty(self._settings, method, variable)
+        announce(notices)
+        return Answer(ends, notices)
+
+    def diff(self, second: "Results", *, all: bool = False, check: OneOrMany[StrPath] | None = None) -> Difference:
+        """What `second` differs in from these results, which may be of another analysis or version of the program.
+
+        With `all` the JDK's methods count too. `check` names the checks whose findings are compared. By default they
+        are `casts` and `taint`.
+        """
+        if not isinstance(second, Results):
+            raise TypeError(f"`second` takes the Results that `open` gives, not {type(second).__name__}")
+        checks = None if check is None else paths("check", check)
+        difference, notices = self._native.diff(self._settings, second._native, flag("all", all), checks)
+        announce(notices)
+        return replace(difference, warnings=notices)
 
 
 def open(
