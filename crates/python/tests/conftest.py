@@ -21,4 +21,4 @@ def shapes(shapes_classes, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def small(tmp_path_factory):
-    return analyze_small(tmp_path_factory.mktemp("out"), must=True)
+    return analyze_small(tmp_path_factory.mktemp("out"))
