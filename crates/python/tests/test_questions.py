@@ -189,7 +189,7 @@ def test_slips_are_reported(small):
         whither.open("absent")
     with pytest.raises(ValueError, match="`line` is from 0 to 65535, not -1"):
         small.points_to("Main.boxes", "one", line=-1)
-    with pytest.raises(TypeError, match="method"):
+    with pytest.raises(TypeError, match="`method` takes a str, not NoneType"):
         small.callees(None)
 
 

@@ -32,6 +32,7 @@ from ._arguments import (
     optional_whole,
     path,
     paths,
+    text,
     texts,
     whole,
 )
@@ -100,13 +101,13 @@ class Results:
 
     def callees(self, method: str) -> Answer[Method]:
         """The methods that `method` may call, in order."""
-        methods, notices = self._native.callees(self._settings, method)
+        methods, notices = self._native.callees(self._settings, text("method", method))
         announce(notices)
         return Answer(methods, notices)
 
     def callers(self, method: str) -> Answer[Method]:
         """The methods that may call `method`, in order."""
-        methods, notices = self._native.callers(self._settings, method)
+        methods, notices = self._native.callers(self._settings, text("method", method))
         announce(notices)
         return Answer(methods, notices)
 
@@ -118,13 +119,17 @@ class Results:
 
     def points_to(self, method: str, variable: str, *, line: int | None = None) -> Answer[Object]:
         """The objects that a variable may hold anywhere in a method, or at the moment after a line."""
-        objects, notices = self._native.points_to(self._settings, method, variable, _line(line))
+        objects, notices = self._native.points_to(
+            self._settings, text("method", method), text("variable", variable), _line(line)
+        )
         announce(notices)
         return Answer(objects, notices)
 
     def points_to_in_contexts(self, method: str, variable: str, *, line: int | None = None) -> Answer[ObjectInContext]:
         """The objects that a variable of the application may hold, with the contexts in which each is made and held."""
-        objects, notices = self._native.points_to_in_contexts(self._settings, method, variable, _line(line))
+        objects, notices = self._native.points_to_in_contexts(
+            self._settings, text("method", method), text("variable", variable), _line(line)
+        )
         announce(notices)
         return Answer(objects, notices)
 
@@ -136,7 +141,9 @@ class Results:
         Those are given from the outermost, each as `METHOD` or `METHOD:LINE`.
         """
         calls = texts("callers", callers)
-        objects, notices = self._native.points_to_on_path(self._settings, calls, method, variable, _line(line))
+        objects, notices = self._native.points_to_on_path(
+            self._settings, calls, text("method", method), text("variable", variable), _line(line)
+        )
         announce(notices)
         return Answer(objects, notices)
 
@@ -145,7 +152,9 @@ class Results:
 
         A path is `null`, or a variable or static field and then any fields, as in `a.next.next`.
         """
-        verdict, notices = self._native.alias(self._settings, method, one, other, _line(line))
+        verdict, notices = self._native.alias(
+            self._settings, text("method", method), text("one", one), text("other", other), _line(line)
+        )
         announce(notices)
         return Alias(verdict, notices)
 
@@ -161,7 +170,7 @@ class Results:
 
     def relation(self, name: str) -> Relation:
         """A stored relation."""
-        return Relation(name, self._native.relation(self._settings, name), self._settings)
+        return Relation(name, self._native.relation(self._settings, text("name", name)), self._settings)
 
     def check(
         self,
@@ -198,19 +207,21 @@ class Results:
         """
         chosen = object.name if isinstance(object, Object) else optional_text("object", object)
         limit = whole("limit", limit, 1, 2**32 - 1)
-        chains, notices = self._native.why_points_to(self._settings, method, variable, chosen, limit)
+        chains, notices = self._native.why_points_to(
+            self._settings, text("method", method), text("variable", variable), chosen, limit
+        )
         announce(notices)
         return Answer(chains, notices)
 
     def why_reachable(self, method: str) -> Answer[Chain]:
         """One chain, by which a method is reached from an entry point."""
-        chain, notices = self._native.why_reachable(self._settings, method)
+        chain, notices = self._native.why_reachable(self._settings, text("method", method))
         announce(notices)
         return Answer([chain], notices)
 
     def why_calls(self, caller: str, callee: str) -> Answer[Chain]:
         """How a call is reached, and then how each receiver that makes it run `callee` gets there."""
-        chains, notices = self._native.why_calls(self._settings, caller, callee)
+        chains, notices = self._native.why_calls(self._settings, text("caller", caller), text("callee", callee))
         announce(notices)
         return Answer(chains, notices)
 
@@ -219,13 +230,13 @@ class Results:
 
         Each finding is a place where a trail ends, and its flow is the trail from the method. The nearest come first.
         """
-        ends, notices = self._native.why_not_reachable(self._settings, method)
+        ends, notices = self._native.why_not_reachable(self._settings, text("method", method))
         announce(notices)
         return Answer(ends, notices)
 
     def why_empty(self, method: str, variable: str) -> Answer[Finding]:
         """Why a variable of the application holds no object, in the form of `why_not_reachable`."""
-        ends, notices = self._native.why_empty(self._settings, method, variable)
+        ends, notices = self._native.why_empty(self._settings, text("method", method), text("variable", variable))
         announce(notices)
         return Answer(ends, notices)
 
