@@ -171,15 +171,17 @@ impl Context<'_> {
         self.worker.aggregates.push(Accumulator::new(aggregation.aggregator, aggregation.target));
     }
 
-    /// Gives the innermost aggregate the value of a solution.
+    /// Gives the innermost aggregate the values of some solutions.
     #[inline]
-    pub(crate) fn accumulate(&mut self, bits: u32) {
-        self.worker.aggregates.last_mut().expect("an aggregate has begun").add(bits);
+    pub(crate) fn accumulate(&mut self, values: &[u32]) {
+        self.worker.aggregates.last_mut().expect("an aggregate has begun").add_all(values);
     }
 
     /// Ends the innermost aggregate, and returns its value if it has one.
     #[inline]
     pub(crate) fn end_aggregate(&mut self) -> Option<u32> {
-        self.worker.aggregates.pop()?.total()
+        let total = self.worker.aggregates.last()?.total();
+        self.worker.aggregates.pop();
+        total
     }
 }

@@ -244,7 +244,7 @@ impl<'a> Machine<'a, '_> {
                 return self.write_set(result, found);
             }
             Op::BeginAggregate(ref aggregation) => self.context.begin_aggregate(aggregation),
-            Op::Accumulate { value } => self.context.accumulate(value.map_or(0, |value| self.get(value))),
+            Op::Accumulate { value } => self.context.accumulate(&[value.map_or(0, |value| self.get(value))]),
             Op::EndAggregate { result } => {
                 let total = self.context.end_aggregate();
                 return self.write_some(result, total);

@@ -12,6 +12,7 @@ use whither_compiler::ids::{IdVec, id_vec};
 use whither_runtime::Activity;
 
 use super::abi::POINTER;
+use super::aggregate::Buffer;
 use super::helpers::{NONE, RawView};
 use crate::routine::{Address, Op, Register, Routine, SourceId, Target};
 
@@ -29,6 +30,8 @@ pub(super) struct Emitter<'a, 'b> {
     pub(super) end_of_turns: Value,
     /// The number of loop iterations so far.
     pub(super) work: Variable,
+    /// The aggregates that have begun and not ended, the innermost last.
+    pub(super) aggregates: Vec<Buffer>,
     registers: IdVec<Register, Option<Value>>,
     blocks: FxHashMap<Target, Block>,
     /// Where the instruction that is being emitted goes if it fails.
@@ -57,6 +60,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             first_turn,
             end_of_turns,
             work,
+            aggregates: Vec::new(),
             registers: id_vec![None; routine.register_count],
             blocks: FxHashMap::default(),
             otherwise: Target::Goto(Address::default()),

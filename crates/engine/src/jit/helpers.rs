@@ -230,8 +230,9 @@ pub(super) extern "C" fn begin_aggregate(context: &mut Context<'_>, aggregation:
     context.begin_aggregate(aggregation);
 }
 
-pub(super) extern "C" fn accumulate(context: &mut Context<'_>, bits: u32) {
-    context.accumulate(bits);
+pub(super) unsafe extern "C" fn accumulate(context: &mut Context<'_>, values: *const u32, count: usize) {
+    // SAFETY: see the module comment.
+    context.accumulate(unsafe { from_raw_parts(values, count) });
 }
 
 /// The value of the innermost aggregate, or [`NONE`].

@@ -10,6 +10,7 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod abi;
+mod aggregate;
 mod emit;
 mod helpers;
 mod loops;

@@ -123,20 +123,9 @@ impl<'a> Emitter<'a, '_> {
                 let found = call!(self.builder, helpers::end_closure, context);
                 self.write_set(result, found);
             }
-            Op::BeginAggregate(ref aggregation) => {
-                call!(self.builder, helpers::begin_aggregate, context, self.address_of(aggregation));
-            }
-            Op::Accumulate { value } => {
-                let bits = match value {
-                    Some(value) => self.get(value),
-                    None => self.word(0),
-                };
-                call!(self.builder, helpers::accumulate, context, bits);
-            }
-            Op::EndAggregate { result } => {
-                let total = call!(self.builder, helpers::end_aggregate, context);
-                self.write_some(result, total);
-            }
+            Op::BeginAggregate(ref aggregation) => self.begin_aggregate(aggregation),
+            Op::Accumulate { value } => self.accumulate(value),
+            Op::EndAggregate { result } => self.end_aggregate(result),
         }
     }
 

@@ -26,6 +26,7 @@ pub struct Accumulator {
 
 impl Accumulator {
     /// The aggregate of nothing so far. The values have the type `target`; a count has none.
+    #[inline]
     pub fn new(aggregator: Aggregator, target: Option<Repr>) -> Self {
         Self { aggregator, target, count: 0, value: 0, sum: ExactSum::default(), nan: None }
     }
@@ -33,25 +34,54 @@ impl Accumulator {
     /// Adds the value of one solution. A count ignores it.
     #[inline]
     pub fn add(&mut self, bits: u32) {
-        let is_first = self.count == 0;
-        self.count += 1;
+        self.add_all(&[bits]);
+    }
+
+    /// Adds the values of several solutions, which is much quicker than adding each.
+    #[inline]
+    pub fn add_all(&mut self, values: &[u32]) {
+        let Some(&first) = values.first() else { return };
+        if self.count == 0 && matches!(self.aggregator, Aggregator::Min | Aggregator::Max) {
+            self.value = first;
+        }
+        self.count += values.len() as u64;
         let Some(repr) = self.target else { return };
-        if repr == Repr::Float && f32::from_bits(bits).is_nan() {
+        let values = values.iter().copied();
+        let signed = || values.clone().map(u32::cast_signed);
+        match (self.aggregator, repr) {
+            (_, Repr::Float) => {
+                for bits in values {
+                    self.add_float(bits);
+                }
+            }
+            (Aggregator::Mean, _) => {
+                for bits in values {
+                    self.sum.add_integer(if repr == Repr::Number { bits.cast_signed().into() } else { bits.into() });
+                }
+            }
+            (Aggregator::Min, Repr::Number) => {
+                self.value = signed().fold(self.value.cast_signed(), i32::min).cast_unsigned()
+            }
+            (Aggregator::Max, Repr::Number) => {
+                self.value = signed().fold(self.value.cast_signed(), i32::max).cast_unsigned()
+            }
+            (Aggregator::Min, _) => self.value = values.fold(self.value, u32::min),
+            (Aggregator::Max, _) => self.value = values.fold(self.value, u32::max),
+            (Aggregator::Sum | Aggregator::Count, _) => self.value = values.fold(self.value, u32::wrapping_add),
+        }
+    }
+
+    fn add_float(&mut self, bits: u32) {
+        let (value, best) = (f32::from_bits(bits), f32::from_bits(self.value));
+        if value.is_nan() {
             self.nan = Some(self.nan.map_or(bits, |known| known.min(bits)));
             return;
         }
-        match (self.aggregator, repr) {
-            (Aggregator::Min | Aggregator::Max, _) => {
-                let order = as_double(repr, bits).total_cmp(&as_double(repr, self.value));
-                let is_better = if self.aggregator == Aggregator::Min { order.is_lt() } else { order.is_gt() };
-                if is_first || is_better {
-                    self.value = bits;
-                }
-            }
-            (_, Repr::Float) => self.sum.add_float(f32::from_bits(bits)),
-            (Aggregator::Mean, Repr::Number) => self.sum.add_integer(bits.cast_signed().into()),
-            (Aggregator::Mean, _) => self.sum.add_integer(bits.into()),
-            _ => self.value = self.value.wrapping_add(bits),
+        match self.aggregator {
+            Aggregator::Min if value.total_cmp(&best).is_lt() => self.value = bits,
+            Aggregator::Max if value.total_cmp(&best).is_gt() => self.value = bits,
+            Aggregator::Min | Aggregator::Max => {}
+            _ => self.sum.add_float(value),
         }
     }
 
@@ -69,7 +99,8 @@ impl Accumulator {
     }
 
     /// The result. The minimum, maximum and mean of nothing have no value.
-    pub fn total(self) -> Option<u32> {
+    #[inline]
+    pub fn total(&self) -> Option<u32> {
         match self.aggregator {
             Aggregator::Count => Some(self.count as u32),
             Aggregator::Sum if self.count == 0 => Some(0),
@@ -79,13 +110,5 @@ impl Accumulator {
             Aggregator::Sum if self.target == Some(Repr::Float) => Some((self.sum.to_double() as f32).to_bits()),
             _ => Some(self.value),
         }
-    }
-}
-
-fn as_double(repr: Repr, bits: u32) -> f64 {
-    match repr {
-        Repr::Number => f64::from(bits.cast_signed()),
-        Repr::Unsigned => f64::from(bits),
-        _ => f64::from(f32::from_bits(bits)),
     }
 }
