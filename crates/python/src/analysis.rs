@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use whither::java::{Analysis, Cloned, Contexts, Engine, Must};
 
 use crate::job::{Job, Settings};
-use crate::results::{Opened, Results, with_rules_from};
+use crate::results::{Opened, Results};
 
 /// `whither._analyze.Options`, whose types have been checked.
 #[derive(FromPyObject)]
@@ -95,8 +95,8 @@ impl Options {
 
 #[pyfunction]
 pub fn analyze(settings: Settings<'_>, options: Options, output: PathBuf) -> PyResult<Opened<'_>> {
-    let (py, copy, analysis) = (settings.py(), options.rules_from.clone(), options.into_analysis()?);
-    let work = |control| with_rules_from(analysis.control(control).run(output)?, copy);
+    let (py, analysis) = (settings.py(), options.into_analysis()?);
+    let work = |control| analysis.control(control).run(output);
     let answer = Job::new(settings).writing().run(work)?;
     Results::opened(py, answer)
 }

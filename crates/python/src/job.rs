@@ -76,7 +76,7 @@ impl<'py> Job<'py> {
     }
 
     /// The number of threads, or 0 for one on each core.
-    pub fn threads(&self) -> usize {
+    fn threads(&self) -> usize {
         self.settings.jobs.unwrap_or(0)
     }
 

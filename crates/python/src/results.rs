@@ -52,7 +52,7 @@ pub fn open<'py>(settings: Settings<'py>, directory: PathBuf, rules_from: Option
 }
 
 /// Takes checks and explanations from a copy of the built-in rules, if there is one.
-pub fn with_rules_from(
+fn with_rules_from(
     mut answer: Answer<java::Results>,
     copy: Option<PathBuf>,
 ) -> Result<Answer<java::Results>, whither::Error> {

@@ -7,7 +7,6 @@ use self_cell::self_cell;
 use whither::Value;
 use whither::java::{Ranks, Table};
 
-use crate::errors::no_threads;
 use crate::job::{Job, Settings};
 
 #[derive(Clone)]
@@ -52,11 +51,8 @@ impl Source {
         let job = Job::new(settings);
         match self.clone() {
             Self::Computed { results, name } => {
-                // This sorts. It would start rayon's global pool, which never ends, and which a forked child would
-                // wait for in vain.
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(job.threads()).build().map_err(no_threads)?;
                 let sort = move || Tuples::try_new(results, |results| Ok(Box::new(results.tuples(&name)?)));
-                job.run(move |_| pool.install(sort).map(Cursor::Values))
+                job.run(move |_| sort().map(Cursor::Values))
             }
             Self::Stored(table) => job.run(move |_| {
                 let distinct = (0..table.columns().len()).map(|column| table.distinct(column).collect()).collect();

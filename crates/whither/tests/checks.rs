@@ -139,7 +139,7 @@ fn formats_and_statuses(desk: &Desk, source: &str) {
     let without_a_line = json!({"artifactLocation": {"uri": "depot/Depot.java", "uriBaseId": "SRCROOT"}});
     assert_eq!(result["locations"][0]["physicalLocation"], without_a_line);
 
-    desk.write("must.dl", ".decl MustBe(m: Method)\n.input MustBe\nFinding(\"a\", m, 1, \"b\", \"\") :- MustBe(m).");
-    assert_contains(&desk.refusal(&["check", "out", "must.dl"]), &["`MustBe`", "--must"]);
+    desk.write("must.dl", ".decl MustRoot(name: symbol, m: Method)\n.input MustRoot\nFinding(\"a\", m, 1, \"b\", \"\") :- MustRoot(_, m).");
+    assert_contains(&desk.refusal(&["check", "out", "must.dl"]), &["`MustRoot`", "--must"]);
     assert_contains(&desk.refusal(&["check", "out", "casts", "--sources", "nowhere"]), &["nowhere", "not a directory"]);
 }

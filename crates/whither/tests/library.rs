@@ -50,7 +50,8 @@ fn questions_have_typed_answers() -> Result<(), Error> {
     assert_eq!(lines(&results.points_to("Main.same", "it")?), [9, 10]);
     assert_eq!(lines(&results.points_to_at("Main.main", "copy", 13)?), [13]);
     assert_eq!(*results.alias("Main.main", "cat", "copy", Some(11))?, Alias::Must);
-    assert_eq!(results.unresolved()?[0].method.as_ref().unwrap().name(), "unknown");
+    let native = results.unresolved()?.into_iter().find(|gap| gap.kind == "native").unwrap();
+    assert_eq!((native.is_application, native.method.unwrap().name()), (true, "unknown"));
 
     let chains = results.why_points_to("Main.same", "it", Some("Lion"), 3)?;
     assert_eq!(Vec::from_iter(chains[0].steps.iter().map(|it| it.kind)), ["allocation", "argument", "held"]);
@@ -141,5 +142,15 @@ fn a_cancelled_analysis_leaves_earlier_results() -> Result<(), Error> {
     let results = Results::open(desk.path("out"))?;
     assert_eq!(results.with_control(control).check("casts").unwrap_err().kind(), ErrorKind::Cancelled);
     assert_eq!(results.check("casts")?.findings.len(), 1);
+    Ok(())
+}
+
+#[test]
+fn an_input_that_gets_no_facts_has_a_warning() -> Result<(), Error> {
+    let mut database = whither::Database::from_text(".decl given, forgotten(x: number) .input given, forgotten")?;
+    database.insert("given", &[1.into()])?;
+    let results = database.run()?;
+    let [warning] = results.warnings() else { panic!("{:?}", results.warnings()) };
+    assert_contains(&warning.message, &["`forgotten` has an `.input`"]);
     Ok(())
 }

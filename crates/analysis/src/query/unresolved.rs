@@ -12,7 +12,7 @@ use crate::{Method, Store};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Gap {
-    /// Such as `reflective call`, `native method` or `missing class`.
+    /// Such as `reflection`, `native` or `missing class`.
     pub kind: String,
     /// The method that is called, the class that is missing, or the like.
     pub what: String,

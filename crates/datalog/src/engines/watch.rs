@@ -57,7 +57,10 @@ fn growing(progress: whither_runtime::Progress<'_>) -> Option<(String, u64)> {
             Some((format!("tuples in `{}`", database.program().relations[head].name), database.size(head)))
         }
         Detail::Nodes(nodes) => Some(("nodes".to_owned(), nodes as u64)),
-        Detail::Tuples(tuples) => Some(("tuples".to_owned(), tuples)),
+        Detail::Tuples(tuples) => {
+            let head = &progress.database.program().relations[progress.rule?.head.relation].name;
+            Some((format!("tuples in `{head}` and all other relations"), tuples))
+        }
     }
 }
 

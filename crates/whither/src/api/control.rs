@@ -23,7 +23,7 @@ type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Control {
-    threads: usize,
+    pub(super) threads: usize,
     listener: Option<Listener>,
     cancellation: Cancellation,
 }

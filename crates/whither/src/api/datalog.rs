@@ -1,11 +1,12 @@
 //! Any Datalog program.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use anyhow::anyhow;
 use whither_analysis::Rules;
-use whither_compiler::ir::{RelationId, RelationKind};
-use whither_datalog::{Execution, Input, Runner, Warning, Watch};
+use whither_compiler::ir::{DirectiveKind, Relation, RelationId, RelationKind};
+use whither_datalog::{Execution, Input, Runner, Warning, WarningKind, Watch};
 use whither_runtime::{self as runtime, Value};
 use whither_store::text::Style;
 use whither_store::{Repr, SortedRows};
@@ -21,11 +22,14 @@ pub struct Database {
     pub(super) input: Input,
     control: Control,
     warnings: Vec<Warning>,
+    /// The relations that have an `.input`, and have not been given a fact.
+    unfilled: BTreeSet<RelationId>,
 }
 
 /// The relations that a program computed.
 pub struct Results {
     database: runtime::Database,
+    threads: usize,
     warnings: Vec<Warning>,
 }
 
@@ -56,10 +60,13 @@ pub(super) fn encode(
 pub(super) fn tuples<'a>(
     database: &'a runtime::Database,
     relation: &str,
+    threads: usize,
 ) -> Result<impl Iterator<Item = Vec<Value>> + use<'a>, Error> {
     let id = find(database, relation)?;
     let reprs = database.program().relations[id].reprs();
-    let rows = SortedRows::new(database.table(id), &reprs, database.sets(), database.values(), Style::Quoted);
+    let sort = || SortedRows::new(database.table(id), &reprs, database.sets(), database.values(), Style::Quoted);
+    // Sorting would start rayon's global pool, which never ends, and which a forked child would wait for in vain.
+    let rows = whither_datalog::thread_pool(threads).map_err(Error::new)?.install(sort);
     let decode = move |tuple: Vec<u32>| {
         tuple.iter().zip(&reprs).map(|(&bits, &repr)| Value::decode(database.values(), repr, bits)).collect()
     };
@@ -101,8 +108,10 @@ impl Database {
             input.warn(&program, monitor);
             Ok(program)
         })?;
+        let is_read = |it: &Relation| it.has(DirectiveKind::Input) && it.paths().is_none();
+        let unfilled = program.relations.iter_enumerated().filter(|(_, it)| is_read(it)).map(|(id, _)| id).collect();
         let database = runtime::Database::new(program, runtime::Options { keep_all: true, ..Default::default() });
-        Ok(Self { database, input, control: Control::new(), warnings })
+        Ok(Self { database, input, control: Control::new(), warnings, unfilled })
     }
 
     /// What the compiler has to say of the program, such as that a rule may never end.
@@ -142,22 +151,29 @@ impl Database {
     pub fn insert(&mut self, relation: &str, tuple: &[Value]) -> Result<(), Error> {
         let (id, tuple) = encode(&self.database, relation, tuple)?;
         self.database.insert(id, &tuple);
+        self.unfilled.remove(&id);
         Ok(())
     }
 
     /// Computes all relations.
     pub fn run(self) -> Result<Results, Error> {
-        let Self { mut database, input, control, .. } = self;
+        let Self { mut database, input, control, unfilled, .. } = self;
         let Answer { warnings, .. } = control.run(|monitor| {
+            for id in unfilled {
+                let name = &database.program().relations[id].name;
+                let warning =
+                    format!("`{name}` has an `.input`, but the library reads no files, and it was given no facts");
+                monitor.warn(WarningKind::Inputs, warning);
+            }
             let mut runner = Runner::new(&Execution::default(), &database, &input)?;
             runner.run(&mut database, &mut (), Watch::new(&input, monitor))
         })?;
-        Ok(Results { database, warnings })
+        Ok(Results { database, threads: control.threads, warnings })
     }
 }
 
 impl Results {
-    /// What went wrong in the run without stopping it.
+    /// What may be wrong about the run, such as that a relation with an `.input` got no facts.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -174,6 +190,6 @@ impl Results {
 
     /// The tuples of a relation, in order.
     pub fn tuples(&self, relation: &str) -> Result<impl Iterator<Item = Vec<Value>> + use<'_>, Error> {
-        tuples(&self.database, relation)
+        tuples(&self.database, relation, self.threads)
     }
 }

@@ -68,7 +68,7 @@ impl Live {
     pub fn tuples(&mut self, relation: &str) -> Result<Vec<Vec<Value>>, Error> {
         let id = find(&self.0.database(), relation)?;
         self.0.publish_one(id, self.0.size(id)).map_err(Error::new)?;
-        Ok(tuples(&self.0.database(), relation)?.collect())
+        Ok(tuples(&self.0.database(), relation, 1)?.collect())
     }
 }
 

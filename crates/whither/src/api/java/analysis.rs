@@ -95,7 +95,8 @@ impl Analysis {
         self
     }
 
-    /// Runs a changed copy of the built-in rules, as `whither rules -o` writes one.
+    /// Runs a changed copy of the built-in rules, as `whither rules -o` writes one. The results take their checks and
+    /// explanations from it too.
     pub fn rules_from(mut self, directory: impl Into<PathBuf>) -> Self {
         self.rules_from = Some(directory.into());
         self
@@ -134,7 +135,9 @@ impl Analysis {
                 analysis.rules = Rules::read(copy)?;
             }
             analysis.run(directory, monitor, &mut |_| {})?;
-            Ok(Results::new(Store::open_fresh(directory, monitor)?))
+            let mut store = Store::open_fresh(directory, monitor)?;
+            store.rules = analysis.rules;
+            Ok(Results::new(store))
         })
     }
 }
