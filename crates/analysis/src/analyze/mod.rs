@@ -42,7 +42,7 @@ pub struct Analysis {
     pub variant: Variant,
     /// The rules that the analysis is made of.
     pub rules: Rules,
-    /// Files of further rules. Their inputs are beside the first.
+    /// Files of further rules. Inputs are read from beside the first, or else from the copy of the rules.
     pub extra_rules: Vec<PathBuf>,
     /// The must-analyses, if they run too.
     pub must: Option<Must>,
@@ -67,8 +67,8 @@ impl Analysis {
         }
     }
 
-    /// Stores the results in `output`, and calls `stored` with the contents of `summary.json`. If the execution watches the inputs, it does both again after
-    /// each change, until it is cancelled.
+    /// Stores the results in `output`, and calls `stored` with the contents of `summary.json`. If the execution watches
+    /// the inputs, it does both again after each change, until it is cancelled.
     pub fn run(&self, output: &Path, monitor: &Monitor, stored: &mut dyn FnMut(&Value)) -> Result<()> {
         let start = Instant::now();
         let mut input = self.program()?;
@@ -76,15 +76,8 @@ impl Analysis {
         let (program, opened) =
             rayon::join(|| compiling.time(|| self.compile(&mut input)), || opening.time(|| self.open(monitor)));
         let (program, opened) = (program?, Kept::new(opened?, self.execution.is_last));
-        input.warn(&program, monitor);
+        self.warn_of_rules(&program, &input, monitor)?;
         opened.warn(monitor);
-        slips::warn_of_uninspected(&program, &input, monitor)?;
-        let members = slips::members(&program);
-        if !members.is_empty() {
-            // A class path remembers what it could not find, and the analysis would take that for missing classes.
-            let Opened { path, .. } = self.subject.open()?;
-            members.iter().for_each(|member| member.check(&path, &input, monitor));
-        }
 
         let mut database = Database::new(program, self.execution.reports.options());
         if let Some(must) = &self.must {
@@ -100,8 +93,8 @@ impl Analysis {
         let runner = Runner::for_analysis(&self.execution, &database, &input)?;
         // Find out now, and not after the analysis, if the results cannot be written.
         summary::prepare(output)?;
-        let (read_at_first, explain) =
-            (opened.path.reading.total(), |database: &Database| blame::report(database, self));
+        let read_at_first = opened.path.reading.total();
+        let explain = |database: &Database| blame::report(database, self);
         let job =
             Job { opened: &opened, input: &input, extra_facts: self.extra_facts(), monitor, explain: Some(&explain) };
         let outcome = match solving.time(|| job.solve(&mut database, runner, None)) {
@@ -180,6 +173,20 @@ impl Analysis {
             relation.id(&program)?;
         }
         Ok(program)
+    }
+
+    fn warn_of_rules(&self, program: &Program, input: &Input, monitor: &Monitor) -> Result<()> {
+        input.warn(program, monitor);
+        slips::warn_of_uninspected(program, input, monitor)?;
+        let members = slips::members(program);
+        if !members.is_empty() {
+            // A class path remembers what it could not find, and the analysis would take that for missing classes.
+            let Opened { path, .. } = self.subject.open()?;
+            for member in members {
+                member.check(&path, input, monitor);
+            }
+        }
+        Ok(())
     }
 
     /// The program, with the models if the analysis summarises the JDK.

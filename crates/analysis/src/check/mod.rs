@@ -119,7 +119,9 @@ impl Store {
         if !members.is_empty()
             && let Ok(path) = rerun::reopen(self)
         {
-            members.iter().for_each(|member| member.check(&path, input, &self.monitor));
+            for member in members {
+                member.check(&path, input, &self.monitor);
+            }
         }
         Ok(())
     }

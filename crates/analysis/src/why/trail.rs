@@ -5,6 +5,7 @@ use whither_datalog::WarningKind;
 
 use crate::check::Check;
 use crate::relations::Fact;
+use crate::relations::stored::Application;
 use crate::relations::why::{AskedEmpty, AskedUnreached};
 use crate::{Finding, Store};
 
@@ -28,7 +29,7 @@ impl Store {
         if !self.held_by(&method, name)?.is_empty() {
             bail!("`{name}` in {} holds objects; `whither why DIR points-to` shows how they get there", method.name);
         }
-        if !self.contains::<crate::relations::stored::Application>(method.id)? {
+        if !self.contains::<Application>(method.id)? {
             bail!("{}: trails are followed only within the application", method.name);
         }
         self.trails(AskedEmpty { method: &*method.name, name }.into())

@@ -96,7 +96,7 @@ fn text(difference: &Difference, limit: usize, objects: usize) -> String {
     }
 
     if !checks.is_empty() {
-        let line = |finding: &Finding| format!("{}: {}: {}", finding.place, finding.kind, finding.message);
+        let line = |finding: &Finding| format!("{}: {}: {}", finding.place, finding.kind, finding.summary());
         section(&mut text, &format!("findings of {}", checks.join(", ")), findings, line, limit);
     }
     text
