@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use whither_compiler::ids::IdVec;
 use whither_compiler::ir::{RelationId, StratumId};
-use whither_runtime::{Database, Detail, Error, Host, Parts, Progress};
+use whither_runtime::{Batch, Database, Detail, Error, Host, Parts, Progress};
 use whither_store::Set;
 
 use crate::Options;
@@ -74,9 +74,27 @@ impl<'a> Run<'a> {
         let mut atoms = stratum.rules.iter().flat_map(|&rule| environment.program.rules[rule].atoms());
         let is_recursive = atoms.any(|(_, atom)| stratum.relations.contains(&atom.relation));
         for &relation in &stratum.relations {
-            self.workers.with(|it| contents[relation].start_history(is_recursive, &environment.sets, &mut it.ops));
+            self.workers.with(|it| contents[relation].note_pending_as_given(&environment.sets, &mut it.ops));
+            if is_recursive {
+                contents[relation].history.start_recording();
+            }
         }
         self.clock = 0;
+    }
+
+    /// Makes the host's facts pending, and returns their relations. If proofs are wanted they are noted as inputs, so
+    /// this must come before anything that rules have derived is pending.
+    pub(crate) fn receive_supplied(&mut self, batches: Vec<(RelationId, Batch)>) -> Vec<RelationId> {
+        let Parts { environment, contents, .. } = self.database.parts_mut();
+        let mut relations = Vec::with_capacity(batches.len());
+        for (relation, batch) in batches {
+            relations.push(relation);
+            contents[relation].receive(batch);
+            if environment.options.proofs {
+                self.workers.with(|it| contents[relation].note_pending_as_given(&environment.sets, &mut it.ops));
+            }
+        }
+        relations
     }
 
     /// If proofs are wanted, gives one time to all that has just been merged into `relations`.

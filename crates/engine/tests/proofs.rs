@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use whither_compiler::ir::DirectiveKind;
+use whither_compiler::ir::{DirectiveKind, RelationId};
 use whither_engine::{Native, Options};
-use whither_runtime::{Database, Evaluator, Fact, Inference, Prover, Reason};
+use whither_runtime::{Database, Error, Evaluator, Fact, Host, Inference, Prover, Reason, Supply};
 use whither_store::text::Style;
 use whither_syntax::{NoIncludes, Sources};
 use whither_testkit::reference::{Claim, Ground, Judge};
@@ -164,5 +164,41 @@ fn long_chains_choices_counters_and_limits_have_proofs() {
         let last =
             outputs(&database).into_iter().max_by_key(|it| (it.tuple[0], !it.tuple[it.tuple.len() - 1])).unwrap();
         assert_eq!(Prover::new(&database, effort).prove(&last).map(|steps| steps.len()), Some(size), "{text}");
+    }
+}
+
+/// Supplies `next(x, x + 2)` and `label(x)` for each even `x` below 6 that is reached.
+struct Evens;
+
+impl Host for Evens {
+    fn supply(&mut self, _: RelationId, tuples: &[u32], supply: &mut Supply<'_>) -> Result<(), Error> {
+        let [next, label] = ["next", "label"].map(|name| supply.program().find(name).unwrap());
+        for &number in tuples.iter().filter(|&&number| number < 6 && number % 2 == 0) {
+            supply.insert(next, &[number, number + 2]);
+            supply.insert(label, &[number]);
+        }
+        Ok(())
+    }
+}
+
+/// `next` is in the stratum of the demand and `label` in a later one. Both have rules too.
+#[test]
+fn facts_on_demand_are_inputs() {
+    let text = ".decl reached, label, out(x: number)\n.decl next(x: number, y: number)\n.output out
+        .input next(demand=\"reached\")\n.input label(demand=\"reached\")
+        reached(0).\nreached(y) :- reached(x), next(x, y).\nnext(x, 7) :- reached(x), x = 6.
+        label(x + 1) :- label(x), x = 4.\nout(x) :- reached(x), label(x - 2).";
+    for options in [Options::default(), Options { collect_bytes: 0, ..Options::breadth_first() }] {
+        let kept = whither_runtime::Options { proofs: true, ..Default::default() };
+        let mut database = Database::new(programs::compile(text, None), kept);
+        Native::new(options).run(&mut database, &mut Evens).unwrap();
+        let goal = Fact { relation: database.program().find("out").unwrap(), tuple: [7][..].into() };
+        for effort in [Prover::EFFORT, 0] {
+            let proof = Prover::new(&database, effort).prove(&goal).unwrap();
+            let inputs = proof.iter().filter(|step| step.reason == Reason::Input);
+            let mut inputs: Vec<String> = inputs.map(|step| step.fact.text(&database)).collect();
+            inputs.sort();
+            assert_eq!(inputs, ["label(4)", "next(0, 2)", "next(2, 4)", "next(4, 6)"]);
+        }
     }
 }

@@ -180,13 +180,15 @@ impl Contents {
         Groups { groups, sets }
     }
 
-    /// Notes the pending tuples as the relation's inputs. Later arrivals are recorded if it `is_recursive`.
-    pub fn start_history(&mut self, is_recursive: bool, sets: &Sets, ops: &mut SetOps) {
-        let groups = self.take_pending();
-        let given: Vec<(u32, Set)> =
-            groups.iter().map(|(row, parts)| (row, ops.union_all(sets, &mut parts.to_vec()))).collect();
-        self.receive(Batch { by_row: given.clone(), ..Batch::default() });
-        self.history = History::new(given, is_recursive);
+    /// Notes the pending tuples as inputs, and not as derived by rules. They stay pending.
+    pub fn note_pending_as_given(&mut self, sets: &Sets, ops: &mut SetOps) {
+        let mut batch = Batch::default();
+        for (row, parts) in self.take_pending().iter() {
+            let set = ops.union_all(sets, &mut parts.to_vec());
+            self.history.give(row, set, sets, ops);
+            batch.push_row(row, set);
+        }
+        self.receive(batch);
     }
 
     /// Frees what only a growing relation needs.

@@ -25,13 +25,23 @@ pub struct History {
     undated: Vec<Undated>,
     /// By time, and once the relation is complete by row first.
     pub(crate) arrivals: Vec<Arrival>,
-    /// The rows that it had before any rule ran, ascending, each with its set.
-    pub(crate) given: Vec<(u32, Set)>,
+    /// For each row, the values that it was given, before the run or by the host during it. Later rows have none.
+    pub(crate) given: Vec<Set>,
 }
 
 impl History {
-    pub(crate) fn new(given: Vec<(u32, Set)>, is_recording: bool) -> Self {
-        Self { is_recording, given, ..Self::default() }
+    /// Makes [`Self::record`] count from now on. Only a recursive relation needs that.
+    pub fn start_recording(&mut self) {
+        self.is_recording = true;
+    }
+
+    /// Notes that a row is given these values.
+    pub(crate) fn give(&mut self, row: u32, values: Set, sets: &Sets, ops: &mut SetOps) {
+        let row = row as usize;
+        if self.given.len() <= row {
+            self.given.resize(row + 1, Set::EMPTY);
+        }
+        self.given[row] = ops.union(sets, self.given[row], values);
     }
 
     /// Notes that a row has grown. It must be [dated](Self::date) before sets are collected.
@@ -54,7 +64,7 @@ impl History {
     }
 
     pub(crate) fn roots(&self) -> impl Iterator<Item = Set> {
-        self.arrivals.iter().map(|it| it.values).chain(self.given.iter().map(|&(_, set)| set))
+        self.arrivals.iter().map(|it| it.values).chain(self.given.iter().copied())
     }
 
     /// What a row of a complete relation gained, the earliest first.

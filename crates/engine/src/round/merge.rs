@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::time::{Duration, Instant};
 
 use whither_compiler::ir::RelationId;
-use whither_runtime::{Batch, Parts};
+use whither_runtime::Parts;
 
 use crate::relation::MERGE_WORK;
 use crate::run::Run;
@@ -19,14 +19,10 @@ pub(super) struct Merged {
     pub(super) has_changed: bool,
 }
 
-/// Adds the batches, or removes them, in their order for each relation. The result is sorted by relation.
-pub(super) fn merge(run: &mut Run<'_>, batches: Vec<(RelationId, Batch)>, removes: bool) -> Vec<Merged> {
+/// Adds what is pending for the `heads`, which may repeat, or removes it. The result is sorted by relation.
+pub(super) fn merge(run: &mut Run<'_>, mut heads: Vec<RelationId>, removes: bool) -> Vec<Merged> {
     let Parts { environment, contents, .. } = run.database.parts_mut();
-    let mut heads = Vec::with_capacity(batches.len());
-    for (relation, batch) in batches {
-        heads.push(relation);
-        contents[relation].receive(batch);
-    }
+
     heads.sort_unstable();
     heads.dedup();
     let unmerged = |&relation: &RelationId| Merged {

@@ -101,7 +101,7 @@ pub(crate) fn run(
     let mut waves = 0;
     while !requests.is_empty() || !jobs.iter().all(Job::is_done) {
         let mut pieces = wave::cut(run, jobs);
-        let Answer { mut batches, time } = join_and_ask(run, jobs, &mut pieces, std::mem::take(&mut requests), host)?;
+        let Answer { batches, time } = join_and_ask(run, jobs, &mut pieces, std::mem::take(&mut requests), host)?;
         run.database.parts_mut().profile.supplying += time;
         if let Err(interruption) = run.database.activity().check() {
             wave::abandon(run, jobs, &pieces);
@@ -109,8 +109,10 @@ pub(crate) fn run(
             run.report(host)?;
             return Err(interruption);
         }
-        let contributions = wave::finish(run, jobs, pieces, &mut batches)?;
-        let merged = merge::merge(run, batches, removes);
+        let mut receivers = run.receive_supplied(batches);
+        let contributions = wave::finish(run, jobs, pieces)?;
+        receivers.extend(contributions.iter().map(|it| jobs[it.job].head));
+        let merged = merge::merge(run, receivers, removes);
         run.date(merged.iter().map(|it| it.relation));
         account(jobs, &contributions, &merged);
         if !removes {

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use whither_compiler::ir::RelationId;
-use whither_runtime::{Batch, Error, Parts};
+use whither_runtime::{Error, Parts};
 
 use super::{Job, JobId, Jobs};
 use crate::context::{Context, Head, Output};
@@ -158,13 +157,12 @@ pub(super) fn abandon(run: &mut Run<'_>, jobs: &mut Jobs<'_>, pieces: &[Piece]) 
     }
 }
 
-/// Advances each job past its pieces, and adds what they derived to `batches`. A job that has reached a deferred
+/// Advances each job past its pieces, and makes what they derived pending. A job that has reached a deferred
 /// index gets that index instead, and will do the same turns again.
 pub(super) fn finish(
     run: &mut Run<'_>,
     jobs: &mut Jobs<'_>,
     mut pieces: Vec<Piece>,
-    batches: &mut Vec<(RelationId, Batch)>,
 ) -> Result<Vec<Contribution>, Error> {
     let mut contributions = Vec::new();
     for pieces in pieces.chunk_by_mut(|a, b| a.job == b.job) {
@@ -187,7 +185,7 @@ pub(super) fn finish(
             run.database.parts_mut().profile.rules[job.version.rule].firings += firings;
             if !batch.is_empty() {
                 contributions.push(Contribution { job: piece.job, sets: batch.len() });
-                batches.push((job.head, batch));
+                run.database.parts_mut().contents[job.head].receive(batch);
             }
         }
     }

@@ -43,7 +43,7 @@ pub struct Fact {
 /// How a fact follows from its premises.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reason {
-    /// It was given to the database.
+    /// It was given to the database, or supplied by the host.
     Input,
     /// By this rule or fact of the program.
     Rule(RuleId),

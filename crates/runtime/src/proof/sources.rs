@@ -33,7 +33,7 @@ impl<'a> Sources<'a> {
             }
         }
         for relation in program.relations.keys().filter(|&it| is_equivalence(database, it)) {
-            for &(row, set) in &database.contents()[relation].history.given {
+            for (row, &set) in (0..).zip(&database.contents()[relation].history.given) {
                 let left = database.table(relation).keys().key(row)[0];
                 let add = |right| sources.add_pair(&Fact { relation, tuple: [left, right][..].into() }, Reason::Input);
                 database.sets().for_each(set, add);
@@ -56,9 +56,8 @@ impl<'a> Sources<'a> {
         let contents = &self.database.contents()[fact.relation];
         let (key, last) = whither_store::Table::split(&fact.tuple);
         let row = contents.table.keys().find(key)?;
-        let given = &contents.history.given;
-        match given.binary_search_by_key(&row, |&(row, _)| row).map(|found| given[found]) {
-            Ok((_, set)) if self.database.sets().contains(set, last) => Some(Reason::Input),
+        match contents.history.given.get(row as usize) {
+            Some(&given) if self.database.sets().contains(given, last) => Some(Reason::Input),
             _ => self.stated.get(fact).copied().map(Reason::Rule),
         }
     }
