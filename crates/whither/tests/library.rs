@@ -63,7 +63,7 @@ fn questions_have_typed_answers() -> Result<(), Error> {
 
     let casts = results.check(Check::new("casts").method("Main.main"))?;
     assert_eq!(Vec::from_iter(casts.findings.iter().map(|it| it.place.line)), [Some(12)]);
-    assert_eq!(Vec::from_iter(casts.findings[0].details()), ["Main$Cat at Main.java:9"]);
+    assert_eq!(Vec::from_iter(casts.findings[0].details()), ["Main$Cat"]);
 
     let precise = analysis(&desk).named("1-call").run(desk.path("call"))?;
     assert_eq!(precise.points_to_in_contexts("Main.same", "it", None)?.len(), 2);
