@@ -109,7 +109,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Gives a loop's registers their next values, or fails if it has no more.
-    #[inline]
+    #[inline(always)]
     fn next_turn(&mut self, id: LoopId, over: &Loop) -> bool {
         let cursor = &mut self.cursors[id.index()];
         let Some(turn) = cursor.turns.next() else { return false };
@@ -154,7 +154,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// Does an operation that is no loop. Returns whether it succeeds.
-    #[inline]
+    #[inline(always)]
     fn execute(&mut self, op: &Op) -> bool {
         match *op {
             Op::Loop { .. } | Op::Return => unreachable!("`run` does these"),

@@ -47,13 +47,8 @@ impl WordMap {
     #[inline]
     fn find(&self, word: u32) -> Option<u32> {
         match self.direct.get(word as usize) {
-            Some(&id) => {
-                if id == KeyMap::ABSENT {
-                    None
-                } else {
-                    Some(id)
-                }
-            }
+            Some(&KeyMap::ABSENT) => None,
+            Some(&id) => Some(id),
             None => self.hashed.find(mix(word.into()), |entry| entry.0 == word).map(|entry| entry.1),
         }
     }

@@ -131,7 +131,10 @@ fn a_check_has_outputs_and_proofs() {
     let (proof, _) = desk.run(&["check", "out", "check.dl", "--why", r#"Tally("shut")"#]);
     assert_contains(&proof, &["Tally(\"shut\")  [rule at check.dl:4]", "CallName(", "\"Main\", \"shut\")  [input]"]);
     let (absence, _) = desk.run(&["check", "out", "check.dl", "--why-not", r#"Tally("close")"#]);
-    assert_contains(&absence, &["the rule at check.dl:4", r#"needs Root("<Main: void shut(Main$Base)>"), which is not given"#]);
+    assert_contains(
+        &absence,
+        &["the rule at check.dl:4", r#"needs Root("<Main: void shut(Main$Base)>"), which is not given"#],
+    );
 
     desk.write("check.dl", ".decl Own(m: Method) .output Own(filename=\"out/summary.json\") Own(m) :- Root(m).");
     assert_contains(&desk.refusal(&words("check out check.dl")), &["holds the results of an analysis"]);
