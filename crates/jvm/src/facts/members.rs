@@ -5,7 +5,7 @@ use crate::ClassPath;
 use crate::classfile::{Class, Declaration, Flags, descriptor, type_arguments};
 use crate::resolve::Found;
 
-/// What follows a type in a request for only the facts that its objects need. `rules/java/types.dl` makes such requests.
+/// What follows a type in a request for only the facts that its objects need. `rules/slips/types.dl` makes them.
 pub(super) const FOR_OBJECTS: &str = "/objects";
 
 /// Asks for the facts of a type that has objects. A class that rules or the front end have made up has none to give.
