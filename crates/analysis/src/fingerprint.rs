@@ -9,6 +9,8 @@ use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 use whither_jvm::{ClassPath, Inputs, Jdk, Stamp};
 
+use crate::Subject;
+
 pub(crate) const CHANGED: &str = "they have changed since; run `whither analyze` again";
 
 /// What the inputs were when they were read.
@@ -72,8 +74,11 @@ pub(crate) fn other_directory(about: &Value, results: &Path) -> Option<PathBuf> 
 /// The inputs are as they were typed. They are looked for from where the analysis ran and from the current directory,
 /// and failing those from the directories above the results.
 fn locate(about: &Value, results: &Path) -> Result<Vec<Whereabouts>> {
-    let (typed, results) = (paths(&about["inputs"]), results.canonicalize()?);
-    let look = |base: &Path| Inputs::expand(&typed, base).map(|inputs| Whereabouts { base: base.to_owned(), inputs });
+    let results = results.canonicalize()?;
+    let look = |base: &Path| {
+        let inputs = Subject::stored(about, base.to_owned()).expand()?;
+        anyhow::Ok(Whereabouts { base: base.to_owned(), inputs })
+    };
     let mut found = Vec::new();
     if let Some(then) = other_directory(about, &results) {
         found.extend(look(&then).ok());
@@ -84,6 +89,11 @@ fn locate(about: &Value, results: &Path) -> Result<Vec<Whereabouts>> {
         Err(_) => {}
     }
     Ok(found)
+}
+
+/// The directory from which the inputs of the `results` are found.
+pub(crate) fn base(about: &Value, results: &Path) -> Result<PathBuf> {
+    Ok(locate(about, results)?.swap_remove(0).base)
 }
 
 /// The JDK that the results were made with, from the directory `base`, or the usual one if that is gone.

@@ -13,12 +13,14 @@
 
 mod analyze;
 mod check;
+mod dependencies;
 mod diff;
 mod fingerprint;
 pub mod graph;
 mod models;
 mod names;
 mod query;
+mod reach;
 pub mod relations;
 mod rerun;
 mod rules;
@@ -35,6 +37,7 @@ pub use self::names::Method;
 pub use self::query::{
     Alias, AliasPair, Gap, Object, ObjectInContext, Objects, SortedColumn, SortedRelation, SortedRow,
 };
+pub use self::reach::{Confidence, Reach, Target, Verdict};
 pub use self::rules::{Cloned, Contexts, Rules, SHARP, Variant};
 pub use self::store::{Rows, Store};
 pub use self::why::{Chain, ChainStep};

@@ -39,7 +39,8 @@ pub(crate) fn load(database: &mut Database, store: &Store) -> Result<()> {
                     "this check reads `{name}`, which these results lack; analyse again with `whither analyze --must`"
                 );
             }
-            if is_among(&relation.name, stored::SHARP) || rereads && supplier::supplies(&relation.name) {
+            let is_optional = [stored::SHARP, stored::DEPENDENCIES].iter().any(|group| is_among(&relation.name, group));
+            if is_optional || rereads && supplier::supplies(&relation.name) {
                 continue;
             }
             if supplier::supplies(&relation.name) {
@@ -71,6 +72,9 @@ pub(crate) fn run(database: &mut Database, input: &Input, mut runner: Runner, st
 /// The analysed program.
 pub(crate) fn reopen(store: &Store) -> Result<ClassPath> {
     let mut path = fingerprint::reopen(store.about(), store.directory())?;
+    if store.about()["dependencies_summarised"] == true {
+        path.summarise_dependencies();
+    }
     // Results without a fingerprint can tell only whether the same methods are there.
     if store.about()["fingerprint"].is_null() {
         let then = store.member_texts::<Application>()?;

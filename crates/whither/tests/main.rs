@@ -1,5 +1,6 @@
 //! The tests of the command and the library, as one program so that they are linked once and share the cores.
 
+mod advisories;
 mod bad_input;
 mod bdd;
 mod chains;
@@ -9,11 +10,13 @@ mod cloning;
 mod commands;
 mod compatibility;
 mod components;
+mod containers;
 mod contexts;
 mod copied_rules;
 mod copies;
 mod cost;
 mod dataflow;
+mod dependencies;
 mod diff;
 mod early;
 mod entries;
@@ -33,6 +36,8 @@ mod must_random;
 mod names;
 mod own_rules;
 mod packaging;
+mod pages;
+mod reaches;
 mod report;
 mod run;
 mod sharp_clients;

@@ -127,6 +127,9 @@ impl Analysis {
     fn program(&self) -> Result<Input> {
         let mut input = self.rules.analysis(&self.name, &self.variant)?;
         ensure!(self.is_sharp() || !self.models.are_given(), "--models and --no-default-models need `-a sharp`");
+        if self.is_sharp() && self.subject.enters_dependencies {
+            add_generated(&mut input, "entered", "#include \"entered.dl\"\n");
+        }
         if let Some(must) = &self.must {
             must.check()?;
             must.add_rules(&mut input);
@@ -193,6 +196,9 @@ impl Analysis {
     fn open(&self, monitor: &Monitor) -> Result<Opened> {
         let mut opened = self.subject.open()?;
         if self.is_sharp() {
+            if !self.subject.enters_dependencies {
+                opened.path.summarise_dependencies();
+            }
             opened.start.models = Some(self.models.read(&opened.path, &self.rules, monitor)?);
         }
         Ok(opened)
@@ -217,6 +223,10 @@ impl Analysis {
             "main": main,
             "jdk": provenance.jdk.to_string_lossy(),
             "start_options": self.subject.options(),
+            "models": Vec::from_iter(self.models.files.iter().map(|path| path.to_string_lossy())),
+            "default_models": !self.models.no_defaults,
+            "dependencies": provenance.jars,
+            "dependencies_summarised": self.is_sharp() && !self.subject.enters_dependencies,
         });
         provenance.fingerprint.describe(&mut about, output);
         about["must"] = self.must.as_ref().map(|must| must.describe(database, self.is_sharp())).transpose()?.into();

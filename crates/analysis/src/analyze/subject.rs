@@ -1,11 +1,12 @@
 //! The program to analyse.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use whither_datalog::{Monitor, WarningKind};
 use whither_jvm::{ClassPath, Inputs, Jdk, Logged, Start};
 
+use crate::dependencies;
 use crate::fingerprint::Fingerprint;
 use crate::names::naming;
 
@@ -14,6 +15,12 @@ use crate::names::naming;
 pub struct Subject {
     /// Jars, directories and the like, as the user has given them.
     pub inputs: Vec<PathBuf>,
+    /// The dependencies, in the same forms.
+    pub class_path: Vec<PathBuf>,
+    /// Whether `sharp` analyses the code of the dependencies, in place of summarising it.
+    pub enters_dependencies: bool,
+    /// Where relative paths start. It is empty for the current directory.
+    pub base: PathBuf,
     /// The main class.
     pub main: Option<String>,
     /// Further methods to start from.
@@ -37,6 +44,8 @@ pub(super) struct Opened {
 pub(super) struct Provenance {
     pub(super) jdk: PathBuf,
     pub(super) fingerprint: Fingerprint,
+    /// What the summary says of the jars.
+    pub(super) jars: serde_json::Value,
 }
 
 impl Opened {
@@ -51,10 +60,12 @@ impl Subject {
     /// Finds the JDK, reads the inputs, and says where they start.
     pub(super) fn open(&self) -> Result<Opened> {
         ensure!(!self.inputs.is_empty(), "there is nothing to analyse; give a jar or a directory of classes");
-        let log = self.reflection_log.as_deref().map(Logged::read).transpose()?.unwrap_or_default();
-        let jdk = Jdk::find(self.jdk.as_deref())?;
-        let mut path = ClassPath::open(&self.inputs, &jdk)?;
-        let provenance = Provenance { jdk: jdk.home().to_owned(), fingerprint: Fingerprint::of(&path) };
+        let located = |path: &Option<PathBuf>| path.as_ref().map(|path| self.base.join(path));
+        let log = located(&self.reflection_log).as_deref().map(Logged::read).transpose()?.unwrap_or_default();
+        let jdk = Jdk::find(located(&self.jdk).as_deref())?;
+        let mut path = ClassPath::of_inputs(&self.expand()?, &jdk)?;
+        let (fingerprint, jars) = (Fingerprint::of(&path), dependencies::describe(&path));
+        let provenance = Provenance { jdk: jdk.home().to_owned(), fingerprint, jars };
         let methods = |visit: &mut dyn FnMut((), &str)| {
             for class in path.application() {
                 class.methods().iter().for_each(|method| visit((), class.signature(method)));
@@ -69,10 +80,34 @@ impl Subject {
         Ok(Opened { path, start, provenance })
     }
 
+    pub(crate) fn expand(&self) -> Result<Inputs> {
+        Ok(Inputs::expand(&self.inputs, &self.base)?.with_dependencies(&self.class_path, &self.base)?)
+    }
+
+    /// The program that stored results are of, as their summary says. Its relative paths start at `base`.
+    pub(crate) fn stored(about: &serde_json::Value, base: PathBuf) -> Self {
+        let words = |key: &str| about[key].as_array().into_iter().flatten().filter_map(serde_json::Value::as_str);
+        let mut subject = Self { inputs: words("inputs").map(PathBuf::from).collect(), base, ..Self::default() };
+        let mut options = words("start_options");
+        while let Some(option) = options.next() {
+            match option {
+                "--classpath" => subject.class_path.extend(options.next().map(PathBuf::from)),
+                "--main" => subject.main = options.next().map(str::to_owned),
+                "--entry" => subject.entries.extend(options.next().map(str::to_owned)),
+                "--library" => subject.is_library = true,
+                "--reflection-log" => subject.reflection_log = options.next().map(PathBuf::from),
+                "--jdk" => subject.jdk = options.next().map(PathBuf::from),
+                _ => {}
+            }
+        }
+        subject
+    }
+
     /// The options that were given, as words of a command line.
     pub(super) fn options(&self) -> Vec<String> {
         let text = |path: &PathBuf| path.to_string_lossy().into_owned();
         let mut words = Vec::new();
+        words.extend(self.class_path.iter().flat_map(|path| ["--classpath".to_owned(), text(path)]));
         words.extend(self.main.iter().flat_map(|class| ["--main".to_owned(), class.clone()]));
         words.extend(self.entries.iter().flat_map(|method| ["--entry".to_owned(), method.clone()]));
         if self.is_library {
@@ -85,6 +120,6 @@ impl Subject {
 
     /// The files and folders that the inputs stand for now.
     pub(super) fn paths(&self) -> Vec<PathBuf> {
-        Inputs::expand(&self.inputs, Path::new("")).map_or_else(|_| self.inputs.clone(), |inputs| inputs.paths())
+        self.expand().map_or_else(|_| self.inputs.clone(), |inputs| inputs.paths())
     }
 }

@@ -65,6 +65,14 @@ relations! {
 }
 
 relations! {
+    /// What every analysis stores about dependencies. In the results of release 0.1.0 these are read as empty.
+    DEPENDENCIES:
+    DependencyClass(class: Symbol);
+    DependencyCode(method: Symbol);
+    JarClass(class: Symbol, jar: Symbol);
+}
+
+relations! {
     /// What all analyses but cloning store. Without contexts they are empty.
     CONTEXTS:
     ContextPointsTo(var: Symbol, gap: Any, held_in: Any, object: Any);

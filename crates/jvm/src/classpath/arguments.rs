@@ -33,6 +33,8 @@ pub(super) struct Element {
 #[derive(Default)]
 pub struct Inputs {
     pub(super) elements: Vec<Element>,
+    /// The class path of the dependencies.
+    pub(super) dependencies: Vec<Element>,
     /// The argument files, and the folders of wildcards.
     consulted: Vec<PathBuf>,
     pub(super) warnings: Vec<String>,
@@ -51,9 +53,22 @@ impl Inputs {
         Ok(inputs)
     }
 
+    /// Adds the dependencies that `words` stand for.
+    pub fn with_dependencies(mut self, words: &[PathBuf], base: &Path) -> Result<Self, Error> {
+        let more = Self::expand(words, base).map_err(|cause| Error(format!("--classpath: {cause}")))?;
+        self.dependencies.extend(more.elements);
+        self.consulted.extend(more.consulted);
+        self.warnings.extend(more.warnings);
+        Ok(self)
+    }
+
+    pub(super) fn all_elements(&self) -> impl Iterator<Item = &Element> {
+        self.elements.iter().chain(&self.dependencies)
+    }
+
     /// Every file and folder whose change may change what is read, but for those that manifests name.
     pub fn paths(&self) -> Vec<PathBuf> {
-        self.elements.iter().map(|element| &element.path).chain(&self.consulted).cloned().collect()
+        self.all_elements().map(|element| &element.path).chain(&self.consulted).cloned().collect()
     }
 
     fn add_file(&mut self, file: &str, base: &Path) -> Result<(), Error> {

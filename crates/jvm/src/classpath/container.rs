@@ -4,7 +4,7 @@ use super::archive::{Archive, Listing};
 use super::classes::Misplaced;
 use super::layout::{self, Layout};
 use super::manifest::Manifest;
-use super::{ClassPath, File, Launch, Location, Source, resources};
+use super::{ClassPath, Coordinates, File, Jar, Launch, Location, Source, pages, resources};
 use crate::Error;
 
 /// How deep jars may lie within jars.
@@ -75,6 +75,8 @@ impl<'a> Loader<'a> {
         self.path.is_web_application |= container.source.is_input() && files.iter().any(|file| is_web(&file.name));
 
         let manifest = self.manifest(&files)?;
+        let coordinates = Coordinates::of(self.path, &container, &files, &manifest);
+        pages::add(self.path, &container, &files);
         let index = manifest.name(INDEX_KEY);
         let is_used = |name: &str| layout::is_read(name) || layout.nests(name) || Some(name) == index;
         files.retain(|file| !layout::is_stray(&file.name) && is_used(&file.name));
@@ -84,7 +86,11 @@ impl<'a> Loader<'a> {
         let is_multi_release = container.archive.is_some() && manifest.is_multi_release();
         let files = layout::versions(files, roots, is_multi_release.then_some(self.release));
         let classes: Vec<&File> = files.iter().filter(|file| layout::is_class(&file.name)).collect();
+        let first = self.path.entries.len();
         let module_main = self.add_classes(&container, &classes, roots);
+        if !container.source.is_input() {
+            self.path.add_jar(Jar { place: container.name.clone(), coordinates }, first);
+        }
         self.add_resources(&container, &files);
         if container.source.is_input() {
             self.path.launches.push(launch(&container, &manifest, module_main));
@@ -122,7 +128,7 @@ impl<'a> Loader<'a> {
                 continue;
             }
             match self.path.read(&file.location) {
-                Ok(bytes) => self.path.resources.add(&file.name, &bytes),
+                Ok(bytes) => self.path.resources.add(&file.name, &bytes, container.source),
                 Err(error) => self.warn(format!("{error}; the classes that it names are not known")),
             }
         }

@@ -58,7 +58,7 @@ impl Stamp {
     /// The stamp that the inputs have now, if their manifests still name what was [`followed`](Self::followed).
     pub fn take(inputs: &Inputs, followed: &[PathBuf]) -> Self {
         let mut stamp = Self::default();
-        inputs.elements.iter().for_each(|element| stamp.add(&element.path));
+        inputs.all_elements().for_each(|element| stamp.add(&element.path));
         followed.iter().for_each(|path| stamp.follow(path));
         stamp
     }

@@ -27,11 +27,15 @@ struct Reader<'a> {
     gathered: Vec<PathBuf>,
     /// The jars that lie directly in any other folder.
     passed_over: Vec<PathBuf>,
+    /// The real paths of the dependencies.
+    dependencies: FxHashSet<PathBuf>,
+    /// Whether all that is left to read is dependencies.
+    is_past_inputs: bool,
 }
 
 pub(super) fn add(path: &mut ClassPath, inputs: &Inputs, release: u16) -> Result<(), Error> {
     path.warnings.extend(inputs.warnings.iter().cloned());
-    for element in &inputs.elements {
+    for element in inputs.all_elements() {
         path.stamp.add(&element.path);
     }
     let mut reader = Reader {
@@ -42,14 +46,12 @@ pub(super) fn add(path: &mut ClassPath, inputs: &Inputs, release: u16) -> Result
         absent: Vec::new(),
         gathered: Vec::new(),
         passed_over: Vec::new(),
+        dependencies: inputs.dependencies.iter().map(|element| real(&element.path)).collect(),
+        is_past_inputs: false,
     };
-    reader.read_all(inputs.elements.clone())?;
-
-    let jars = std::mem::take(&mut reader.gathered);
-    for jar in &jars {
-        reader.named.entry(real(jar)).or_insert(Origin::Gathered);
-    }
-    reader.read_all(jars.into_iter().map(|path| Element { path, origin: Origin::Gathered }).collect())?;
+    reader.read_with_gathered(&inputs.elements)?;
+    reader.is_past_inputs = true;
+    reader.read_with_gathered(&inputs.dependencies)?;
     reader.warn_of_what_was_not_read();
     reader.loader.add_misplaced();
     Ok(())
@@ -60,6 +62,15 @@ fn real(path: &Path) -> PathBuf {
 }
 
 impl Reader<'_> {
+    fn read_with_gathered(&mut self, elements: &[Element]) -> Result<(), Error> {
+        self.read_all(elements.to_vec())?;
+        let jars = std::mem::take(&mut self.gathered);
+        for jar in &jars {
+            self.named.entry(real(jar)).or_insert(Origin::Gathered);
+        }
+        self.read_all(jars.into_iter().map(|path| Element { path, origin: Origin::Gathered }).collect())
+    }
+
     /// What a manifest names comes directly after its jar.
     fn read_all(&mut self, mut pending: Vec<Element>) -> Result<(), Error> {
         pending.reverse();
@@ -104,9 +115,11 @@ impl Reader<'_> {
     /// Returns the URLs that its manifest adds to the class path.
     fn read_one(&mut self, path: &Path, origin: Origin) -> Result<Vec<String>, Error> {
         let source = match origin {
+            _ if self.is_past_inputs => Source::Dependency,
+            Origin::Followed if self.dependencies.contains(&real(path)) => Source::Dependency,
             Origin::Typed | Origin::Listed => Source::Input,
             Origin::Gathered => Source::Gathered,
-            Origin::Followed => Source::Dependency,
+            Origin::Followed => Source::Followed,
         };
         if path.is_dir() {
             self.read_folder(path, origin, source)?;
@@ -155,11 +168,11 @@ impl Reader<'_> {
             Container { name: path.display().to_string(), files, archive: None, source, is_plain, depth: 0 };
         let mut no_limit = u64::MAX;
         let contents = self.loader.add(container, &mut no_limit)?;
-        if source != Source::Input {
-            return Ok(());
-        }
         if origin == Origin::Typed && !contents.has_code && !jars.is_empty() {
             self.gathered.extend(jars.iter().map(|jar| path.join(jar)));
+            return Ok(());
+        }
+        if source != Source::Input {
             return Ok(());
         }
         if !contents.has_code {

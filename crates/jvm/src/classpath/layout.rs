@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
-use super::{File, resources};
+use super::{File, pages, resources};
 
 pub(super) const EAR_DESCRIPTOR: &str = "META-INF/application.xml";
 const VERSIONS: &str = "META-INF/versions/";
@@ -85,7 +85,7 @@ pub(super) fn is_stray(file: &str) -> bool {
 
 /// Whether any layout could have a use for the file.
 pub(super) fn may_matter(file: &str) -> bool {
-    is_read(file) || is_archive(file) || has_extension(file, &["rar", "idx"])
+    is_read(file) || is_archive(file) || pages::is_page(file) || has_extension(file, &["rar", "idx"])
 }
 
 /// Keeps, of each file, the newest version that is for `release` or before, under the name of its base version.

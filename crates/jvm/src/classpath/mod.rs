@@ -9,14 +9,17 @@ mod argument_file;
 mod arguments;
 mod classes;
 mod container;
+mod coordinates;
 mod fingerprint;
 mod folder;
 mod hierarchy;
 mod image;
 mod inputs;
+mod jars;
 mod jdk;
 mod layout;
 mod manifest;
+mod pages;
 mod resources;
 mod url;
 mod zip;
@@ -30,8 +33,10 @@ use rustc_hash::FxHashMap;
 
 pub use self::archive::{Archive, Listing, Place as ArchivePlace};
 pub use self::arguments::Inputs;
+pub use self::coordinates::Coordinates;
 pub use self::fingerprint::Stamp;
 use self::image::Image;
+pub use self::jars::Jar;
 pub use self::jdk::Jdk;
 use self::jdk::Library;
 use crate::Error;
@@ -75,7 +80,7 @@ struct File {
     location: Location,
 }
 
-/// Where a class is from. All but the JDK's belong to the application.
+/// Where a class is from.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Source {
     Jdk,
@@ -83,7 +88,9 @@ pub(crate) enum Source {
     Input,
     /// One of the jars of a folder that the user named.
     Gathered,
-    /// A jar that an input names in its manifest, or holds.
+    /// A jar that an input names in its manifest.
+    Followed,
+    /// A library: it is on the class path of dependencies, or an input holds it.
     Dependency,
 }
 
@@ -111,6 +118,8 @@ pub(crate) struct Launch {
 pub(crate) struct Entry {
     location: Location,
     source: Source,
+    /// Its index among the jars, unless it is the JDK's or the user's own.
+    jar: Option<u32>,
     class: OnceLock<Option<Box<Class>>>,
     pub(crate) ancestors: OnceLock<Box<Ancestors>>,
 }
@@ -124,7 +133,11 @@ pub struct ClassPath {
     image: Option<Image>,
     /// Why a class of the application cannot be loaded, by its index among the entries.
     damage: BTreeMap<usize, Error>,
+    jars: Vec<Jar>,
+    /// Whether dependencies count with the JDK, and not with the application.
+    summarises_dependencies: bool,
     pub(crate) launches: Vec<Launch>,
+    pub(crate) pages: pages::Pages,
     /// Whether an input has the layout of a war.
     pub(crate) is_web_application: bool,
     pub(crate) resources: resources::Resources,
@@ -199,7 +212,9 @@ impl ClassPath {
             let location = Location::Archive(self.archives.len() - 1, file.clone(), place);
             match file.strip_prefix(prefix).and_then(|name| name.strip_suffix(".class")) {
                 Some(name) => self.add_jdk_class(name.to_owned(), location)?,
-                None if resources::service(&file).is_some() => self.resources.add(&file, &self.read(&location)?),
+                None if resources::service(&file).is_some() => {
+                    self.resources.add(&file, &self.read(&location)?, Source::Jdk)
+                }
                 None => {}
             }
         }
@@ -225,7 +240,7 @@ impl ClassPath {
         let Slot::Vacant(slot) = self.names.entry(name) else { return };
         slot.insert(self.entries.len());
         let class = class.map_or_else(OnceLock::new, |class| Some(Box::new(class)).into());
-        self.entries.push(Entry { location, source, class, ancestors: OnceLock::new() });
+        self.entries.push(Entry { location, source, jar: None, class, ancestors: OnceLock::new() });
     }
 
     fn describe(&self, location: &Location) -> String {
@@ -311,13 +326,17 @@ impl ClassPath {
         self.entries.iter().filter_map(|entry| Some((entry.class.get()?.as_deref()?, entry.source)))
     }
 
-    /// The classes of the inputs and of the jars that they bring along.
+    /// The classes whose code is analysed as the application's.
     pub fn application(&self) -> impl Iterator<Item = &Class> {
-        self.loaded().filter(|(_, source)| *source != Source::Jdk).map(|(class, _)| class)
+        self.loaded().filter(|(_, source)| self.is_of_application(*source)).map(|(class, _)| class)
     }
 
     pub(crate) fn is_application(&self, name: &str) -> bool {
-        self.names.get(name).is_some_and(|&id| self.entries[id].source != Source::Jdk)
+        self.names.get(name).is_some_and(|&id| self.is_of_application(self.entries[id].source))
+    }
+
+    pub(crate) fn is_of_application(&self, source: Source) -> bool {
+        source != Source::Jdk && !(source == Source::Dependency && self.summarises_dependencies)
     }
 
     /// The class called `name`, which nothing needs to exist.

@@ -35,7 +35,7 @@ fn is_name(word: &str) -> bool {
 }
 
 impl Resources {
-    pub(super) fn add(&mut self, file: &str, bytes: &[u8]) {
+    pub(super) fn add(&mut self, file: &str, bytes: &[u8], _source: super::Source) {
         let (text, slashed) = (lines(bytes), |name: &str| name.replace('.', "/"));
         if let Some(service) = service(file) {
             let providers = text.lines().filter_map(|line| line.split('#').next()).map(str::trim);

@@ -127,6 +127,9 @@ impl<'a> Writer<'a> {
         let mut used = FixedBitSet::new();
         if origin.is_application {
             facts.add(Relation::ApplicationCode, [method]);
+            if origin.path.is_dependency(&origin.class.name) {
+                facts.add(Relation::DependencyCode, [method]);
+            }
             used.extend(body.statements().flat_map(|it| &it.operands).map(|&value| value as usize));
             used.extend((0..body.values.len()).filter(|&value| body.values[value].name != Name::None));
         }

@@ -15,6 +15,7 @@ mod missing;
 mod numbers;
 mod objects;
 mod outcomes;
+mod pages;
 mod points;
 mod refine;
 mod regions;

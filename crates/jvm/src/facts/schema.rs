@@ -29,6 +29,7 @@ macro_rules! relations {
 relations! {
     Main 2, InstanceMain 2, Entry 2, StartsFrom 1, Application 1, JvmObject 2,
     ApplicationMethod 5, ApplicationClass 1, InputClass 1, ClassAnnotation 2, MethodAnnotation 3, FieldAnnotation 3,
+    DependencyClass 1, JarClass 2, DependencyCode 1, Unstarted 2,
     Provides 2, Property 2, Logged 5, LoggedClass 2,
     DeclaringClass 2, SourceFile 2, This 2, Formal 3, Return 2, VariableName 3, Forwarder 1, ApplicationCode 1,
     MethodName 2, MethodArity 2, MethodParameter 3, MethodResult 2, MethodPackage 2, OutermostClass 2,

@@ -1,6 +1,6 @@
 //! The facts that are known before any method is reached.
 
-use super::{Cell, Facts, Relation, objects, shapes, signatures};
+use super::{Cell, Facts, Relation, objects, pages, shapes, signatures};
 use crate::classfile::{Class, Flags, Malformed, descriptor};
 use crate::classpath::{Source, corrupt};
 use crate::{ClassPath, Error, Start};
@@ -33,12 +33,17 @@ pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Res
             facts.add(Relation::MissingClass, [class]);
         }
     }
-    for (class, source) in path.loaded().filter(|(_, source)| *source != Source::Jdk) {
+    for (class, source) in path.loaded().filter(|(_, source)| path.is_of_application(*source)) {
+        if let Some(jar) = path.jar_of(&class.name) {
+            let cells = [facts.type_name(&class.name), facts.symbol(&jar.place.replace(char::is_control, "?"))];
+            facts.add(Relation::JarClass, cells);
+        }
         application_class(class, source, facts).map_err(|cause| path.error(class, corrupt(cause)))?;
     }
     facts.initialized.push("java/lang/System".to_owned());
     objects::made_by_jvm(path, facts);
     configuration(path, start, facts);
+    pages::extract(path, facts);
     Ok(())
 }
 
@@ -53,6 +58,9 @@ fn application_class(class: &Class, source: Source, facts: &mut Facts) -> Result
     facts.mentioned.push(class.name.to_string());
     if source.is_input() {
         facts.add(Relation::InputClass, [this]);
+    }
+    if source == Source::Dependency {
+        facts.add(Relation::DependencyClass, [this]);
     }
     if facts.wants(Relation::CodeSize) {
         shapes::extract(class, this, facts)?;

@@ -43,6 +43,12 @@ pub(super) struct Subject {
     /// Jars, wars, ears, jmods, class files, and directories of classes or of jars; also a.jar:b.jar, 'lib/*' and @file, as for java
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// The dependencies, which give no entry points and no findings: a.jar:b.jar, 'lib/*', a folder of jars or @file; may be repeated
+    #[arg(long, value_name = "PATH")]
+    classpath: Vec<PathBuf>,
+    /// With -a sharp, analyse the code of the dependencies in place of summarising it
+    #[arg(long)]
+    enter_dependencies: bool,
     /// The main class [default: the manifest's, or the only class that has a main method]
     #[arg(long, value_name = "CLASS")]
     main: Option<String>,
@@ -61,8 +67,18 @@ pub(super) struct Subject {
 }
 
 impl From<Subject> for whither_analysis::Subject {
-    fn from(Subject { inputs, main, entry, library, reflection_log, jdk }: Subject) -> Self {
-        Self { inputs, main, entries: entry, is_library: library, reflection_log, jdk }
+    fn from(subject: Subject) -> Self {
+        Self {
+            inputs: subject.inputs,
+            class_path: subject.classpath,
+            enters_dependencies: subject.enter_dependencies,
+            base: PathBuf::new(),
+            main: subject.main,
+            entries: subject.entry,
+            is_library: subject.library,
+            reflection_log: subject.reflection_log,
+            jdk: subject.jdk,
+        }
     }
 }
 

@@ -1,0 +1,1 @@
+//! `check dependencies`, advisories and OpenVEX.

@@ -1,0 +1,1 @@
+//! Own code and dependencies.

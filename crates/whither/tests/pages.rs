@@ -1,0 +1,1 @@
+//! JSPs, and what is not started.

@@ -1,0 +1,1 @@
+//! `check reaches` into dependencies.
