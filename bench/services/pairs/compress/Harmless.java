@@ -1,0 +1,14 @@
+import java.io.*;
+import org.apache.commons.compress.archivers.tar.*;
+
+public class Harmless {
+    public static void main(String[] args) throws Exception {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (TarArchiveOutputStream tar = new TarArchiveOutputStream(bytes)) {
+            tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
+            tar.putArchiveEntry(new TarArchiveEntry("tide".repeat(40)));
+            tar.closeArchiveEntry();
+        }
+        System.out.println(bytes.size());
+    }
+}
