@@ -31,9 +31,17 @@ pub struct Store {
 pub(crate) struct Opened {
     reader: Reader,
     directory: PathBuf,
+    about: Value,
     /// What many questions need, kept for a program that asks many.
     pub(crate) methods: OnceLock<FxHashMap<String, u32>>,
     pub(crate) doubt: OnceLock<Option<String>>,
+}
+
+impl Opened {
+    fn new(reader: Reader, directory: &Path, about: Value) -> Arc<Self> {
+        let directory = directory.to_owned();
+        Arc::new(Self { reader, directory, about, methods: OnceLock::new(), doubt: OnceLock::new() })
+    }
 }
 
 /// A stored relation that is known to have the columns of `R`.
@@ -81,13 +89,16 @@ impl Store {
         if !path.exists() {
             bail!("{}: there are no results here; make them with `whither analyze INPUT -o {0}`", directory.display());
         }
-        let opened = Opened {
-            reader: Reader::open(&path)?,
-            directory: directory.to_owned(),
-            methods: OnceLock::new(),
-            doubt: OnceLock::new(),
-        };
-        Ok(Self { opened: Arc::new(opened), monitor: monitor.clone(), rules: Rules::default() })
+        let reader = Reader::open(&path)?;
+        let about = reader.about().clone();
+        Ok(Self { opened: Opened::new(reader, directory, about), monitor: monitor.clone(), rules: Rules::default() })
+    }
+
+    /// These results, with the relations of a run in `directory` that has entered the dependencies.
+    pub(crate) fn with_relations_of(&self, directory: &Path) -> Result<Self> {
+        let (reader, mut about) = (Reader::open(&directory.join(RELATIONS_FILE))?, self.about().clone());
+        about["dependencies_summarised"] = false.into();
+        Ok(Self { opened: Opened::new(reader, self.directory(), about), ..self.clone() })
     }
 
     /// The directory, as the user has given it.
@@ -97,7 +108,7 @@ impl Store {
 
     /// The summary, without the times.
     pub fn about(&self) -> &Value {
-        self.reader().about()
+        &self.opened.about
     }
 
     /// The file of relations.

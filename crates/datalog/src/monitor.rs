@@ -134,6 +134,28 @@ pub trait Observer: Send + Sync {
     fn last_words(&self, _lines: &str) {}
 }
 
+struct WithoutWarnings(Arc<dyn Observer>);
+
+impl Observer for WithoutWarnings {
+    fn warning(&self, _warning: Warning) {}
+
+    fn progress(&self, progress: &Progress) {
+        self.0.progress(progress);
+    }
+
+    fn evaluated(&self) {
+        self.0.evaluated();
+    }
+
+    fn wants_last_words(&self) -> bool {
+        self.0.wants_last_words()
+    }
+
+    fn last_words(&self, lines: &str) {
+        self.0.last_words(lines);
+    }
+}
+
 /// A job's line to its caller.
 #[derive(Clone)]
 pub struct Monitor {
@@ -145,6 +167,11 @@ impl Monitor {
     /// One that tells `observer` everything, and heeds `cancellation`.
     pub fn new(observer: Arc<dyn Observer>, cancellation: Cancellation) -> Self {
         Self { observer, cancellation }
+    }
+
+    /// One that tells the same observer all but warnings and notes.
+    pub fn without_warnings(&self) -> Self {
+        Self { observer: Arc::new(WithoutWarnings(self.observer.clone())), ..self.clone() }
     }
 
     /// Gives a warning.

@@ -10,10 +10,10 @@ use whither_store::text::Style;
 use whither_store::{Repr, Set};
 
 use super::flows::{Flows, table};
-use crate::Method;
-use crate::relations::Tuple;
-use crate::relations::checks::Placed;
+use crate::relations::checks::{Placed, Rated};
+use crate::relations::{Tuple, running};
 use crate::store::known_line;
+use crate::{Confidence, Method};
 
 /// How many details a line of text has.
 const SHOWN: usize = 8;
@@ -53,10 +53,18 @@ pub struct Finding {
     pub flow: Vec<FlowStep>,
     /// Findings in a row may share one long list.
     details: Arc<[Arc<str>]>,
+    rating: Option<Rating>,
+}
+
+/// What `reaches` adds to a finding.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Rating {
+    confidence: Confidence,
+    target: String,
 }
 
 impl Place {
-    pub(super) fn new(file: String, line: u32, method: String) -> Self {
+    pub(crate) fn new(file: String, line: u32, method: String) -> Self {
         Self { file, line: known_line(line), method: Method(method) }
     }
 }
@@ -74,6 +82,16 @@ impl Finding {
     /// What goes with the message, such as the objects that fail a cast, in order.
     pub fn details(&self) -> impl ExactSizeIterator<Item = &str> {
         self.details.iter().map(|detail| &**detail)
+    }
+
+    /// For `reaches`, whether the flow is free of guesses.
+    pub fn confidence(&self) -> Option<Confidence> {
+        Some(self.rating.as_ref()?.confidence)
+    }
+
+    /// For `reaches`, the name that was asked about.
+    pub fn target(&self) -> Option<&str> {
+        Some(&self.rating.as_ref()?.target)
     }
 
     /// The message with the first few details.
@@ -102,6 +120,7 @@ impl std::fmt::Display for Finding {
 /// A row of `Placed`. The order of the fields is that of the findings.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Row {
+    confidence: Option<Confidence>,
     file: String,
     line: u32,
     kind: String,
@@ -114,15 +133,17 @@ struct Row {
 pub(super) fn of(database: &Database) -> Result<impl Iterator<Item = Finding>> {
     let ((table, columns), sets) = (table::<Placed>(database)?, database.sets());
     let show = |repr: Repr, value: u32| database.values().show(repr, value, Style::Plain);
-    let mut rows = Vec::new();
+    let (mut rows, ratings) = (Vec::new(), ratings(database)?);
     for (row, &details) in (0..).zip(table.sets()).filter(|(_, set)| !set.is_empty()) {
         let key = Placed::from_cells(table.keys().key(row).iter().copied().chain([0]));
+        let (message, method) = (show(columns.message, key.message), show(columns.method, key.method));
         rows.push(Row {
+            confidence: ratings.get(&message).map(|it| it.confidence),
             file: show(columns.file, key.file),
             line: key.line,
             kind: show(columns.kind, key.kind),
-            message: show(columns.message, key.message),
-            method: show(columns.method, key.method),
+            message,
+            method,
             details,
         });
     }
@@ -140,7 +161,7 @@ pub(super) fn of(database: &Database) -> Result<impl Iterator<Item = Finding>> {
     let texts = Vec::from_iter(texts.into_iter().map(|(text, _)| text));
 
     let (mut flows, mut last, mut details) = (Flows::of(database)?, Set::EMPTY, Arc::<[_]>::default());
-    Ok(rows.into_iter().map(move |Row { file, line, kind, message, method, details: set }| {
+    Ok(rows.into_iter().map(move |Row { file, line, kind, message, method, details: set, .. }| {
         if set != last {
             let mut sorted = Vec::new();
             sets.for_each(set, |detail| sorted.push(ranks[&detail]));
@@ -149,6 +170,19 @@ pub(super) fn of(database: &Database) -> Result<impl Iterator<Item = Finding>> {
             last = set;
         }
         let flow = flows.as_mut().map(|flows| flows.to([&kind, &method, &message], line)).unwrap_or_default();
-        Finding { kind, place: Place::new(file, line, method), message, flow, details: details.clone() }
+        let rating = ratings.get(&message).cloned();
+        Finding { kind, place: Place::new(file, line, method), message, flow, details: details.clone(), rating }
     }))
+}
+
+/// By the message, which says both.
+fn ratings(database: &Database) -> Result<FxHashMap<String, Rating>> {
+    if !running::declares::<Rated>(database)? {
+        return Ok(FxHashMap::default());
+    }
+    let rating = |Rated { message, confidence, asked }: Rated<String>| {
+        let confidence = if confidence == "high" { Confidence::High } else { Confidence::Low };
+        (message, Rating { confidence, target: asked })
+    };
+    Ok(running::tuples::<Rated>(database)?.map(rating).collect())
 }

@@ -4,12 +4,11 @@ mod findings;
 mod flows;
 mod scope;
 mod spec;
-mod targets;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use whither_compiler::ir::{Directive, Program};
 use whither_datalog::io::{self, Outputs};
 use whither_datalog::{Explanation, Goal, Input, Kept, Question, Reports, Runner};
@@ -18,10 +17,11 @@ use whither_store::results::USER_PREFIX;
 
 pub use self::findings::{Finding, FlowStep, Place};
 pub use self::scope::Scope;
-use crate::relations::checks::{self, Caveat, FindingKind, Tally};
+use crate::reach::Search;
+use crate::relations::checks::{self, AskedTarget, Caveat, FindingKind, Rated, Tally};
 use crate::relations::{Fact, name, running};
 use crate::rules::Rules;
-use crate::{Store, rerun, slips};
+use crate::{Store, Target, rerun, slips};
 
 /// A check, and how to run it.
 #[derive(Clone, Default)]
@@ -55,7 +55,7 @@ fn is_users(directive: &Directive) -> bool {
 }
 
 impl Checked {
-    /// The findings, in the order of their places. Each is made as it is asked for.
+    /// The findings, in the order of their places, but those of low confidence last. Each is made as it is asked for.
     pub fn findings(&self) -> Result<impl Iterator<Item = Finding>> {
         findings::of(&self.database)
     }
@@ -71,7 +71,7 @@ impl Checked {
 impl Store {
     /// Runs a check.
     pub fn check(&self, check: &Check) -> Result<Checked> {
-        self.run_check(program(&self.rules, &check.name)?, check, None)
+        self.run_check(program(&self.rules, &check.name)?, check, Vec::new())
     }
 
     /// Runs a check for a question about one of its facts, in place of its findings.
@@ -81,26 +81,49 @@ impl Store {
         let program = goal.compile(&mut input)?;
         self.vet(&program, &input)?;
         let database = Database::new(program, Options { proofs: true, ..check.reports.options() });
-        let database = self.evaluate(database, &input, check, None)?;
+        let database = match self.seek(&database, &check.scope)? {
+            Some(search) => search.store.evaluate(database, &input, check, search.facts())?,
+            None => self.evaluate(database, &input, check, Vec::new())?,
+        };
         goal.explain(&database, &input, &self.monitor)
     }
 
-    /// Runs the check in `input`. It may be `asked` something beside its scope.
-    pub(crate) fn run_check(&self, mut input: Input, check: &Check, asked: Option<Fact>) -> Result<Checked> {
+    /// Runs the check in `input`. It may be `asked` something in place of the methods of its scope.
+    pub(crate) fn run_check(&self, mut input: Input, check: &Check, asked: Vec<Fact>) -> Result<Checked> {
         let mut program = input.compile(&Default::default())?;
         if let Some(directory) = &check.outputs {
             input.reject_any(&io::check(&program))?;
             input.reject_any(&io::check_outputs(&mut program, &input, is_users, Path::new(""), directory))?;
         }
         self.vet(&program, &input)?;
-        let database = self.evaluate(Database::new(program, check.reports.options()), &input, check, asked)?;
+        let database = Database::new(program, check.reports.options());
+        let search = if asked.is_empty() { self.seek(&database, &check.scope)? } else { None };
+        let database = match &search {
+            Some(search) => search.store.evaluate(database, &input, check, search.facts())?,
+            None => self.evaluate(database, &input, check, asked)?,
+        };
 
         let tally = |it: Tally<String>| Ok((it.what, it.number.parse()?));
         let tallies = running::tuples::<Tally>(&database)?.map(tally).collect::<Result<_>>()?;
         let mut caveats = Vec::from_iter(running::tuples::<Caveat>(&database)?.map(|it| it.text));
         caveats.extend(slips::unread_methods(&database, &input, self)?);
+        if let Some(search) = search {
+            let found = running::tuples::<Rated>(&database)?.map(|it| it.asked).collect();
+            caveats.extend(search.tell_of_others(&found)?);
+        }
         let kinds = running::tuples::<FindingKind>(&database)?.collect();
         Ok(Checked { database, outputs: check.outputs.clone(), caveats, tallies, kinds })
+    }
+
+    /// What `--method` means, if the check is one that looks for methods.
+    fn seek(&self, database: &Database, scope: &Scope) -> Result<Option<Search>> {
+        if !running::declares::<AskedTarget>(database)? {
+            return Ok(None);
+        }
+        ensure!(!scope.methods.is_empty(), "say what to look for, as in `--method java.lang.Runtime.exec`");
+        let search = Search::new(self, &Vec::from_iter(scope.methods.iter().cloned().map(Target::Method)))?;
+        search.refuse_absent().context("--method")?;
+        Ok(Some(search))
     }
 
     /// Warns of the slips in a check that show before it runs, or refuses it.
@@ -126,19 +149,13 @@ impl Store {
         Ok(())
     }
 
-    fn evaluate(
-        &self,
-        database: Database,
-        input: &Input,
-        check: &Check,
-        asked: Option<Fact>,
-    ) -> Result<Kept<Database>> {
+    fn evaluate(&self, database: Database, input: &Input, check: &Check, asked: Vec<Fact>) -> Result<Kept<Database>> {
         let mut database = Kept::new(database, check.is_last);
         check.scope.read_specs(&mut database, self)?;
         rerun::load(&mut database, self)?;
         check.scope.ask(&mut database, self)?;
-        if let Some(asked) = asked {
-            running::insert(&mut database, asked)?;
+        for fact in asked {
+            running::insert(&mut database, fact)?;
         }
         rerun::run(&mut database, input, Runner::native(check.reports), self)?;
         Ok(database)
@@ -152,8 +169,10 @@ pub(crate) fn program(rules: &Rules, name: &str) -> Result<Input> {
         input.add_text(&file.name, file.text);
         return Ok(input);
     }
+    ensure!(name != "dependencies", "`dependencies` lists jars, and has no findings in the code; ask for it by itself");
     if !name.ends_with(".dl") {
-        bail!("there is no check `{name}`; it can be {} or a .dl file", Vec::from_iter(rules.checks()).join(", "));
+        let names = Vec::from_iter(rules.checks()).join(", ");
+        bail!("there is no check `{name}`; it can be {names}, dependencies or a .dl file");
     }
     let mut input = rules.program("check", "#include \"checks/shared/own.dl\"\n");
     input.add_file(Path::new(name))?;

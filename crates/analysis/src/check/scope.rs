@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail};
 use whither_runtime::Database;
 
-use super::{spec, targets};
+use super::spec;
 use crate::Store;
 use crate::relations::checks::{AskedMethod, AskedSite, AskedTarget, Caveat, Everything, KindBit};
 use crate::relations::running::{declares, insert};
@@ -50,16 +50,8 @@ impl Scope {
                 insert(database, Caveat { text: store.not_analysed("the JDK's code and its own objects") })?;
             }
         }
-        let seeks = declares::<AskedTarget>(database)?;
-        if seeks && self.methods.is_empty() {
-            bail!("say what to look for, as in `--method java.lang.Runtime.exec`");
-        }
-        for asked in &self.methods {
-            if seeks {
-                for fact in targets::find(store, asked).context("--method")? {
-                    insert(database, fact)?;
-                }
-            } else {
+        if !declares::<AskedTarget>(database)? {
+            for asked in &self.methods {
                 insert(database, AskedMethod { method: store.method_with_code(asked).context("--method")?.name })?;
             }
         }

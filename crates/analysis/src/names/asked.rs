@@ -48,14 +48,29 @@ impl Asked {
         is_in_jdk && (!class.contains(char::is_uppercase) || self.is_in(jdk))
     }
 
+    /// A quick test that lets through every method with this simple name that is meant.
+    pub(crate) fn may_end_with(&self, name: &str) -> bool {
+        let last = name.rsplit('$').next().unwrap_or(name);
+        match self.path.rsplit_once('*') {
+            Some((_, after)) => after.ends_with(last) || last.ends_with(after),
+            None => self.path.ends_with(last),
+        }
+    }
+
     pub(crate) fn is_in(&self, jdk: &ClassPath) -> bool {
+        !self.methods_in(jdk).is_empty()
+    }
+
+    /// The signatures of the methods that it means in the one class that it spells out.
+    pub(crate) fn methods_in(&self, jdk: &ClassPath) -> Vec<String> {
         let mut class = self.path.rsplit_once('.').map_or("", |it| it.0).replace('.', "/");
         loop {
             let in_usual_package = || USUAL_PACKAGES.iter().find_map(|it| jdk.get(&format!("java/{it}/{class}")));
             if let Some(class) = jdk.get(&class).or_else(in_usual_package) {
-                return class.methods().iter().any(|method| self.means(class.signature(method)));
+                let signatures = class.methods().iter().map(|method| class.signature(method));
+                return signatures.filter(|it| self.means(it)).map(str::to_owned).collect();
             }
-            let Some(slash) = class.rfind('/') else { return false };
+            let Some(slash) = class.rfind('/') else { return Vec::new() };
             class.replace_range(slash..=slash, "$");
         }
     }

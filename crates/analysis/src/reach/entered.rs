@@ -2,31 +2,86 @@
 //!
 //! They are made when a question first needs them, and are kept in a directory within the results.
 
-use anyhow::{Context, Result};
-use serde_json::Value;
+use std::path::{Path, PathBuf};
 
-use crate::{Analysis, ModelFiles, SHARP, Store, Subject, fingerprint};
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+use whither_datalog::WarningKind;
+use whither_datalog::protect::RELATIONS_FILE;
+
+use crate::{Analysis, ModelFiles, Rules, SHARP, Store, Subject, fingerprint};
+
+const DIRECTORY: &str = "entered";
+/// The file there that says which results those go with.
+const KEY_FILE: &str = "origin.txt";
 
 impl Store {
+    pub(crate) fn has_jars(&self) -> bool {
+        self.about()["dependencies"].as_array().is_some_and(|jars| !jars.is_empty())
+    }
+
     /// Results of the same program in which the dependencies are entered. These may be such results.
     pub(crate) fn entered(&self) -> Result<Self> {
-        let about = self.about();
-        let has_jars = about["dependencies"].as_array().is_some_and(|jars| !jars.is_empty());
-        if about["dependencies_summarised"] != true || !has_jars {
+        if self.about()["dependencies_summarised"] != true || !self.has_jars() {
             return Ok(self.clone());
         }
-        let base = fingerprint::base(about, self.directory()).context("the dependencies are read again for this")?;
-        let models = about["models"].as_array().into_iter().flatten().filter_map(Value::as_str);
-        let models = ModelFiles {
-            files: models.map(|it| base.join(it)).collect(),
-            no_defaults: about["default_models"] == false,
-        };
-        let subject = Subject { enters_dependencies: true, ..Subject::stored(about, base) };
-        let analysis = Analysis { name: SHARP.to_owned(), rules: self.rules.clone(), models, ..Analysis::new(subject) };
-        let directory = self.directory().join("entered");
-        analysis.run(&directory, &self.monitor, &mut |_| {})?;
-        let mut entered = Self::open_fresh(&directory, &self.monitor)?;
-        entered.rules = self.rules.clone();
+        let (directory, key) = (self.directory().join(DIRECTORY), self.key()?);
+        let key_file = directory.join(KEY_FILE);
+        let has_own_rules = self.rules.changed().next().is_some();
+        if !has_own_rules
+            && std::fs::read_to_string(&key_file).is_ok_and(|then| then == key)
+            && let Ok(entered) = self.with_relations_of(&directory)
+        {
+            return Ok(entered);
+        }
+        let analysis = self.entering().context("the dependencies are read again for this")?;
+        self.monitor
+            .note(WarningKind::NotAnalysed, "analysing the code of the dependencies, which `sharp` has summarised");
+        // Results may lie where nothing can be written.
+        if has_own_rules || !is_writable(&directory, &key_file) {
+            let scratch = tempfile::tempdir().context("cannot make a temporary directory")?;
+            return self.enter(&analysis, scratch.path());
+        }
+        let entered = self.enter(&analysis, &directory)?;
+        std::fs::write(&key_file, key).with_context(|| key_file.display().to_string())?;
         Ok(entered)
     }
+
+    /// It changes whenever these results are made again.
+    fn key(&self) -> Result<String> {
+        let written = self.directory().join(RELATIONS_FILE).metadata()?.modified().ok();
+        Ok(format!("{} {written:?} {}\n", env!("CARGO_PKG_VERSION"), self.about()["fingerprint"]))
+    }
+
+    /// The analysis that made these results, but with the dependencies entered.
+    fn entering(&self) -> Result<Analysis> {
+        let about = self.about();
+        let base = fingerprint::base(about, self.directory())?;
+        ensure!(!fingerprint::is_stale(about, self.directory()), fingerprint::CHANGED);
+        let paths = |key: &str| -> Vec<PathBuf> {
+            about[key].as_array().into_iter().flatten().filter_map(Value::as_str).map(|it| base.join(it)).collect()
+        };
+        let rules = match about["rules"]["from"].as_str() {
+            Some(copy) if self.rules.directory().is_none() => Rules::read(&base.join(copy))?,
+            _ => self.rules.clone(),
+        };
+        Ok(Analysis {
+            name: SHARP.to_owned(),
+            rules,
+            extra_rules: paths("extra_rules"),
+            models: ModelFiles { files: paths("models"), no_defaults: about["default_models"] == false },
+            ..Analysis::new(Subject { enters_dependencies: true, ..Subject::stored(about, base.clone()) })
+        })
+    }
+
+    /// The first analysis has given the warnings about the inputs.
+    fn enter(&self, analysis: &Analysis, directory: &Path) -> Result<Self> {
+        analysis.run(directory, &self.monitor.without_warnings(), &mut |_| {})?;
+        self.with_relations_of(directory)
+    }
+}
+
+/// Empties the key, so that no earlier one can go with the results that are about to be written.
+fn is_writable(directory: &Path, key_file: &Path) -> bool {
+    std::fs::create_dir_all(directory).and_then(|()| std::fs::write(key_file, "")).is_ok()
 }

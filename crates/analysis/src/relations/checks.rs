@@ -27,7 +27,19 @@ relations! {
     REACHES:
     AskedTarget(asked: Symbol, method: Symbol);
     AskedName(asked: Symbol, class: Symbol, name: Symbol, parameters: Symbol);
+    AskedJar(asked: Symbol, jar: Symbol);
+    JarLabel(jar: Symbol, label: Symbol);
     Unanalysed(asked: Symbol);
+    Sequel(end: Any, from: Any, to: Any);
+    Rated(message: Symbol, confidence: Symbol, asked: Symbol);
+}
+
+relations! {
+    /// What `reaches/unknown.dl` is asked.
+    UNKNOWN:
+    Sought(asked: Symbol, method: Symbol);
+    SoughtJar(asked: Symbol, jar: Symbol);
+    Hosted();
 }
 
 relations! {

@@ -72,6 +72,11 @@ fn checks_declare_what_they_are_asked() {
 }
 
 #[test]
+fn the_rules_for_unknown_answers_declare_what_they_are_asked() {
+    assert_declares(&compile(crate::reach::unknown::program(&Rules::default())), &[checks::ALWAYS, checks::UNKNOWN]);
+}
+
+#[test]
 fn the_rules_that_find_slips_declare_what_is_read() {
     let rules = Rules::default();
     assert_declares(&compile(rules.program("test", "#include \"checks/shared/own.dl\"")), &[checks::OWN]);

@@ -10,7 +10,7 @@ use super::rerun::{Rerun, Step, rerun};
 use crate::relations::stored::{
     Alloc, ApplicationCode, Initializer, Initializes, InitializesFirst, Invocation, JvmUses, Main, Root,
 };
-use crate::relations::why::{AskedCaller, Decides, Leads, Runs, Used};
+use crate::relations::why::{AskedCaller, Decides, Guess, Leads, Runs, Used};
 use crate::relations::{any, name};
 use crate::{Method, Store};
 
@@ -21,8 +21,9 @@ const MAX_LISTED: usize = 20;
 impl Store {
     /// A way from an entry point to `method`.
     pub fn why_reachable(&self, method: &str) -> Result<Chain> {
-        let method = self.method(method)?.name;
-        rerun(self, "methods", &[], |run| {
+        let store = if self.quiet_method(method).is_ok() { self.clone() } else { self.entered()? };
+        let method = store.method(method)?.name;
+        rerun(&store, "methods", &[], |run| {
             let Some((proof, way)) = run.prove(Runs { method: Some(&*method), ..any() }, &SPINE)? else {
                 bail!(
                     "no way leads to {method}; `whither why DIR not-reachable` says where the trail ends, and \
@@ -72,7 +73,7 @@ impl Store {
 
 /// A call that a summary makes is told as one of the JDK's method, and the forwarder of callbacks is left out.
 fn links(run: &mut Rerun<'_>, way: &[Step<'_>]) -> Vec<Link> {
-    let (mut links, mut jdk_call) = (Vec::new(), None);
+    let (mut links, mut jdk_call, mut guess) = (Vec::new(), None, None);
     for step in way {
         let Some(Invocation { caller, call, target }) = step.find::<Invocation>() else {
             links.extend(link(run, step));
@@ -81,13 +82,18 @@ fn links(run: &mut Rerun<'_>, way: &[Step<'_>]) -> Vec<Link> {
         if !is_forwarder_of_callbacks(caller) {
             jdk_call = run.origin_of(call);
         }
+        guess = guess.or(run.first(Guess { call: Some(call), target: Some(target), ..any() }));
         if is_forwarder_of_callbacks(target) {
             continue;
         }
-        links.push(match jdk_call.as_ref().map(|call| run.jdk_call(call)) {
-            Some((place, name)) => Link::new("call", place, format!("{} is called back by {name}", short(target))),
-            None => Link::new("call", run.place(call), format!("calls {}", short(target))),
-        });
+        let (place, mut text) = match jdk_call.as_ref().map(|call| run.jdk_call(call)) {
+            Some((place, name)) => (place, format!("{} is called back by {name}", short(target))),
+            None => (run.place(call), format!("calls {}", short(target))),
+        };
+        if let Some(Guess { reason, .. }) = guess.take() {
+            text += &format!(" (a guess: {reason})");
+        }
+        links.push(Link::new("call", place, text));
     }
     links
 }

@@ -36,7 +36,7 @@ impl Store {
     }
 
     fn trails(&self, asked: Fact) -> Result<Vec<Finding>> {
-        let checked = self.run_check(super::program(&self.rules, "trail"), &Check::default(), Some(asked))?;
+        let checked = self.run_check(super::program(&self.rules, "trail"), &Check::default(), vec![asked])?;
         for caveat in &checked.caveats {
             self.monitor.note(WarningKind::NotFollowed, caveat);
         }

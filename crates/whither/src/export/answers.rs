@@ -1,7 +1,7 @@
 //! The JSON of answers. Its keys and types are public: they may be added to, and never changed.
 
 use serde_json::{Value, json};
-use whither_analysis::{Chain, ChainStep, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place};
+use whither_analysis::{Chain, ChainStep, Confidence, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place};
 use whither_datalog::{Absence, Failure, Missing, Proof, ProofStep};
 
 pub(crate) trait Json {
@@ -55,7 +55,7 @@ impl Json for Gap {
 impl Json for Finding {
     fn json(&self) -> Value {
         let Place { file, line, method, .. } = &self.place;
-        json!({
+        let mut json = json!({
             "kind": self.kind,
             "file": file,
             "line": line,
@@ -63,7 +63,12 @@ impl Json for Finding {
             "message": self.message,
             "details": Vec::from_iter(self.details()),
             "flow": self.flow.json(),
-        })
+        });
+        if let Some(confidence) = self.confidence() {
+            json["confidence"] = json!(if confidence == Confidence::High { "high" } else { "low" });
+            json["target"] = json!(self.target());
+        }
+        json
     }
 }
 
