@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from measure import ROOT, Failed, header, row, run, whither
+from measure import ROOT, Command, Failed, header, row, run, whither
 from subjects import PAIRS, SERVICES, Subjects, name_of, traced
 
 PARTS = ["recall", "reaches", "pairs", "scale"]
@@ -127,7 +127,7 @@ class Judge:
     def scale(self) -> None:
         jars = self.subjects.large()
         header(f"the Spring service with {len(list(jars.iterdir()))} jars", "seconds", "MiB")
-        commands = {
+        commands: dict[str, Command] = {
             f"analyze -a {self.analysis}": self.analyze(
                 "large", self.subjects.service("spring") / "app", "--classpath", jars
             ),
@@ -154,7 +154,7 @@ def main() -> None:
     out.mkdir(parents=True, exist_ok=True)
     rules = ["--rules-from", str(options.rules_from.absolute())] if options.rules_from else []
     judge = Judge(Subjects(options.work.absolute()), out, options.analysis, ["--max-memory=4G", *rules])
-    services, pairs = ([it for it in names if it in options.only] for names in [SERVICES, PAIRS])
+    services, pairs = ([it for it in names if it in options.only] for names in [list(SERVICES), list(PAIRS)])
     try:
         # Linux counts this script's memory into that of a child, so the measuring comes before any trace is read.
         if "scale" in options.parts:

@@ -1,5 +1,7 @@
 //! The result directory of an analysis: the relations, and a summary.
 
+mod unstarted;
+
 use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -13,6 +15,7 @@ use whither_runtime::Database;
 use whither_store::Staging;
 use whither_store::results::{self, FORMAT_VERSION, MAGIC, Named, Tuples};
 
+pub(super) use self::unstarted::Group;
 use crate::relations::analysis::{Clones, PointsTo, Slip};
 use crate::relations::stored::{
     CallEdge, ClonePointsTo, CloneType, MayFailCast, MissingClass, PolymorphicCall, Reachable, ReachableApplication,
@@ -117,6 +120,7 @@ pub(super) fn store(
     for (key, relation) in COUNTS {
         about[key] = json!(running::size(database, relation)?);
     }
+    Group::describe(&Group::of_run(database)?, &mut about);
     describe_clones(database, outcome, &mut about);
     let tuples = |id: RelationId| match outcome.diagrams.iter().find(|(relation, _)| *relation == id) {
         Some((_, diagram)) => Tuples::Diagram(diagram),

@@ -7,19 +7,22 @@ use whither_datalog::message::{grouped, printable};
 use whither_datalog::{Monitor, WarningKind};
 use whither_runtime::Database;
 
-use crate::relations::analysis::{LogLine, MissingMember, Slip, UnmatchedLogLine};
-use crate::relations::stored::MissingClass;
+use super::summary::Group;
+use crate::relations::analysis::{LogLine, MissingMember, NeededClass, Slip, UnmatchedLogLine};
 use crate::relations::{Relation, running};
 
 /// How many missing classes a warning names.
 const EXAMPLES: usize = 3;
+const PRECOMPILE: &str = "compile the pages with `java org.apache.jasper.JspC -webapp FOLDER -d PAGES -compile -smap`, \
+    and add PAGES to the inputs";
 
 pub(super) fn of_gaps(database: &Database, monitor: &Monitor) -> Result<()> {
     let count = |relation| running::size(database, relation).map(grouped);
     let warn = |message: String| monitor.warn(WarningKind::NotFollowed, message);
-    let classes = Vec::from_iter(running::tuples::<MissingClass>(database)?.take(EXAMPLES).map(|it| it.class));
+    of_unstarted(database, monitor)?;
+    let classes = Vec::from_iter(running::tuples::<NeededClass>(database)?.take(EXAMPLES).map(|it| it.class));
     if !classes.is_empty() {
-        let (count, examples) = (count(<MissingClass>::DECLARATION)?, classes.join(", "));
+        let (count, examples) = (count(<NeededClass>::DECLARATION)?, classes.join(", "));
         warn(format!("missing classes: {count}, such as {examples}; calls into them are not followed"));
     }
     if let Some(MissingMember { signature }) = running::tuples::<MissingMember>(database)?.next() {
@@ -41,6 +44,15 @@ pub(super) fn of_gaps(database: &Database, monitor: &Monitor) -> Result<()> {
         ));
     }
     of_slips(database, monitor)
+}
+
+/// Warns of what a container would run, and the analysis has not.
+pub(super) fn of_unstarted(database: &Database, monitor: &Monitor) -> Result<()> {
+    for group in Group::of_run(database)? {
+        let advice = if group.kind == "JSP" { PRECOMPILE } else { "see `whither query DIR unresolved`" };
+        monitor.warn(WarningKind::NotFollowed, format!("{group}; {advice}"));
+    }
+    Ok(())
 }
 
 fn of_slips(database: &Database, monitor: &Monitor) -> Result<()> {

@@ -8,15 +8,17 @@ use crate::relations::stored::Unresolved;
 use crate::store::known_line;
 use crate::{Method, Store};
 
+const NOT_STARTED: &str = "not started";
+
 /// Something that the analysis could not follow.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Gap {
-    /// Such as `reflection`, `native` or `missing class`.
+    /// Such as `reflection`, `native`, `missing class` or `not started`.
     pub kind: String,
     /// The method that is called, the class that is missing, or the like.
     pub what: String,
-    /// Whether it is in the application's code, and not the JDK's.
+    /// Whether it is in the application's own code, and not in a dependency or the JDK.
     pub is_application: bool,
     /// The method that it is in, if it has a place.
     pub method: Option<Method>,
@@ -63,15 +65,20 @@ impl Store {
             return Ok(known.as_deref());
         }
         let mut own = self.unresolved()?;
-        own.retain(|gap| gap.is_application);
+        own.retain(|gap| gap.is_application && gap.kind != NOT_STARTED);
+        let mut causes = self.unstarted();
         // One with a place in the source makes the better example.
-        let doubt = own.iter().find(|gap| gap.line.is_some()).or(own.first()).map(|example| {
+        if let Some(example) = own.iter().find(|gap| gap.line.is_some()).or(own.first()) {
             let example = example.to_string();
             let example = printable(example.split(" in <").next().unwrap_or(&example));
             let others = if own.len() > 1 { format!(", and {} more", own.len() - 1) } else { String::new() };
+            causes.push(format!("{example}{others}"));
+        }
+        let doubt = (!causes.is_empty()).then(|| {
             format!(
-                "this may be wrong or incomplete, because some of the application was not followed: {example}{others}; \
-                 see `whither query DIR unresolved`"
+                "this may be wrong or incomplete, because some of the application was not followed: {}; see \
+                 `whither query DIR unresolved`",
+                causes.join("; ")
             )
         });
         Ok(self.cache().doubt.get_or_init(|| doubt).as_deref())

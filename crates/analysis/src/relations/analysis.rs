@@ -11,6 +11,8 @@ relations! {
     Reach(method: Symbol, context: Any);
     Exists(object: Any);
     Edge(call: Symbol, exits: Any, gap: Any, target: Symbol, entries: Any);
+    Unstarted(kind: Symbol, what: Symbol);
+    NeededClass(class: Symbol);
     MissingMember(signature: Symbol);
     LogLine(class: Symbol, method: Symbol, line: Number, kind: Symbol, target: Symbol);
     UnmatchedLogLine(class: Symbol, method: Symbol, line: Number, kind: Symbol, target: Symbol);

@@ -25,7 +25,7 @@ pub(crate) struct Code<'a> {
     pub(crate) bytes: &'a [u8],
     pub(crate) handlers: Vec<Handler>,
     /// Offsets and their lines, ascending.
-    lines: Vec<(u16, u16)>,
+    lines: Vec<(u16, u32)>,
     locals: Vec<Local>,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Code<'a> {
         let (mut lines, mut locals) = (Vec::new(), Vec::new());
         attributes(&mut reader, class.pool(), |name, mut value| {
             match name {
-                b"LineNumberTable" => lines.extend(value.list(|it| Ok((it.u16()?, it.u16()?)))?),
+                b"LineNumberTable" => lines.extend(value.list(|it| Ok((it.u16()?, it.u16()?.into())))?),
                 b"LocalVariableTable" => locals.extend(value.list(|it| {
                     let (start, len, name, descriptor) = (offset(it)?, offset(it)?, it.u16()?, it.u16()?);
                     Ok(Local { slot: it.u16()?, start, end: start + len, name, descriptor })
@@ -54,6 +54,11 @@ impl<'a> Code<'a> {
             Ok(())
         })?;
         lines.sort_by_key(|entry| entry.0);
+        if let Some(places) = class.places.get()
+            && let Some(index) = class.methods.element_offset(method)
+        {
+            places.translate(index, &mut lines);
+        }
         locals.sort_unstable();
         Ok(Some(Self { max_locals, bytes, handlers, lines, locals }))
     }
@@ -61,7 +66,12 @@ impl<'a> Code<'a> {
     /// The source line of the instruction at `offset`, or 0.
     pub(crate) fn line(&self, offset: u32) -> u32 {
         let after = self.lines.partition_point(|entry| u32::from(entry.0) <= offset);
-        after.checked_sub(1).map_or(0, |index| self.lines[index].1.into())
+        after.checked_sub(1).map_or(0, |index| self.lines[index].1)
+    }
+
+    /// All its source lines.
+    pub(super) fn lines(&self) -> impl Iterator<Item = u32> {
+        self.lines.iter().map(|entry| entry.1)
     }
 
     /// For each entry of the table of local variables, the constants of its name and type, and its line.

@@ -5,9 +5,11 @@ mod code;
 pub(crate) mod descriptor;
 pub(crate) mod generics;
 mod metadata;
+mod page;
 mod pool;
 mod reader;
 mod relatives;
+mod smap;
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -16,11 +18,13 @@ use std::sync::{Arc, OnceLock};
 use whither_store::MappedFile;
 
 pub(crate) use self::code::Code;
+pub(crate) use self::page::Page;
 pub(crate) use self::pool::Pool;
 pub use self::pool::{Constant, Dynamic, Member};
 pub use self::reader::Malformed;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::relatives::type_arguments;
+pub(crate) use self::smap::SourceMap;
 
 /// The major version of Java 25, the newest whose instructions are known.
 pub(crate) const NEWEST_VERSION: u16 = 69;
@@ -87,6 +91,8 @@ pub struct Class {
     pub(crate) fields: Vec<Declaration>,
     pub(crate) methods: Vec<Declaration>,
     source_file: Option<Box<str>>,
+    /// Where its code is in the page, if it was compiled from a JSP.
+    places: OnceLock<Box<page::Places>>,
     /// The offset of each bootstrap method.
     bootstraps: Vec<usize>,
     /// The offset of its attributes.
@@ -155,6 +161,7 @@ impl Class {
             fields,
             methods,
             source_file,
+            places: OnceLock::new(),
             bootstraps,
             attributes: own_attributes,
             offsets,
@@ -203,6 +210,11 @@ impl Class {
     pub(crate) fn file(&self) -> Cow<'_, str> {
         let own = || format!("{}.class", self.name.rsplit('/').next().unwrap_or(&self.name)).into();
         self.source_file.as_deref().map_or_else(own, Cow::Borrowed)
+    }
+
+    /// The file that the lines of the method at `index` are in. For a JSP that is a path within the web application.
+    pub(crate) fn file_of(&self, index: usize) -> Cow<'_, str> {
+        self.places.get().map_or_else(|| self.file(), |places| places.file(index).into())
     }
 
     pub(crate) fn method(&self, name: &str, descriptor: &str) -> Option<&Declaration> {

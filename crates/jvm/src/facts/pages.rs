@@ -1,11 +1,13 @@
-//! The JSPs that are not analysed.
+//! The JSPs and tag files that are not analysed, because no class stands for them.
 
 use super::{Facts, Relation};
 use crate::ClassPath;
 
 pub(super) fn extract(path: &ClassPath, facts: &mut Facts) {
-    for page in &path.pages.names {
-        let cells = [facts.symbol("JSP"), facts.symbol(&page.replace(char::is_control, "?"))];
-        facts.add(Relation::Unstarted, cells);
+    for (kind, files) in [("JSP", &path.pages.uncompiled_pages), ("tag file", &path.pages.uncompiled_tag_files)] {
+        for file in files {
+            let cells = [facts.symbol(kind), facts.symbol(file)];
+            facts.add(Relation::Unstarted, cells);
+        }
     }
 }

@@ -9,7 +9,7 @@ impl Writer<'_> {
     /// The facts of the method's first line and of its variables.
     pub(super) fn declarations(&mut self, method: &Declaration) -> Result<(), Malformed> {
         let (body, pool) = (self.body, self.origin.class.pool());
-        let first = Cell::Number(body.statements().next().map_or(0, |statement| statement.line));
+        let first = Cell::Number(body.statements().map(|statement| statement.line).find(|&line| line > 0).unwrap_or(0));
         self.facts.add(Relation::FirstLine, [self.method, first]);
         if method.flags.has(Flags::SYNCHRONIZED)
             && let Some(Statement { operation: Operation::This, result: Some(this), .. }) = body.statements().next()

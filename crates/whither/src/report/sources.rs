@@ -16,6 +16,8 @@ use whither_analysis::graph::{Graph, Node};
 use whither_datalog::{Monitor, WarningKind};
 
 const EXTENSIONS: [&str; 5] = ["java", "kt", "scala", "groovy", "clj"];
+/// A class names these by their paths within the web application.
+const PAGE_EXTENSIONS: [&str; 6] = ["jsp", "jspx", "jspf", "tag", "tagx", "tagf"];
 const MAX_BYTES: u64 = 16 << 20;
 
 enum Place {
@@ -101,16 +103,20 @@ impl Sources {
     }
 
     /// The first file called `name` that declares `package`. Those in the package's directory come first.
+    /// A page declares none, and is the one with the shortest path that ends in `name`.
     fn find(&self, package: &str, name: &str) -> Option<Source> {
-        let expected = Path::new(&package.replace('.', "/")).join(name);
-        let mut candidates: Vec<&Candidate> = self.named.get(name)?.iter().collect();
-        candidates.sort_by_key(|it| !Path::new(&it.path).ends_with(&expected));
+        let is_page = has_extension(Path::new(name), &PAGE_EXTENSIONS);
+        let expected = if is_page { name.into() } else { Path::new(&package.replace('.', "/")).join(name) };
+        let mut candidates: Vec<&Candidate> = self.named.get(name.rsplit('/').next()?)?.iter().collect();
+        candidates
+            .sort_by_key(|it| (!Path::new(&it.path).ends_with(&expected), if is_page { it.path.len() } else { 0 }));
         candidates.into_iter().find_map(|candidate| {
             let warn = |error: &anyhow::Error| {
                 self.monitor.warn(WarningKind::Inputs, format!("{} is left out: {error:#}", self.describe(candidate)))
             };
             let text = self.read(&candidate.place).inspect_err(warn).ok()?;
             let fits = match declared_package(&text) {
+                _ if is_page => Path::new(&candidate.path).ends_with(&expected),
                 declared if !declared.is_empty() => declared == package,
                 // Clojure has no such declaration.
                 _ => package.is_empty() || Path::new(&candidate.path).ends_with(&expected),
@@ -148,7 +154,11 @@ impl Sources {
 }
 
 fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|it| EXTENSIONS.iter().any(|known| it == *known))
+    has_extension(path, &EXTENSIONS) || has_extension(path, &PAGE_EXTENSIONS)
+}
+
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|it| extensions.iter().any(|known| it == *known))
 }
 
 fn bounded(reader: impl Read) -> Result<Vec<u8>> {

@@ -20,6 +20,7 @@ const GAPS = [
 
 /** The same for the rarer kinds, which are shown only where they occur. */
 const RARE_GAPS = [
+  ["not started", "Not analysed", "A container would run these, and the analysis did not. Precompile any JSPs."],
   ["missing method", "Missing methods", "Their classes lack these. Use the jars and JDK that the program runs with."],
   ["missing field", "Missing fields", "Their classes lack these. Use the jars and JDK that the program runs with."],
   ["empty result", "Calls without a result", "The JDK gives these no object. It returns null, or was not followed."],
@@ -120,10 +121,9 @@ export async function unseenView() {
       title,
       note(meaning),
       ours.length > 0 ? gapList(names, ours) : h("p", {}, "None in the application."),
-      jdk.length > 0 && folded([`${counted(jdk.length, "place")} in the JDK`], async () => [gapList(names, jdk)]),
+      jdk.length > 0 && folded([`${counted(jdk.length, "place")} in libraries`], async () => [gapList(names, jdk)]),
     );
   });
-  const unlisted =
-    "Classes that are generated or fetched at run time, and configuration in XML, are not seen or listed.";
+  const unlisted = "Classes that are generated or fetched at run time are not seen or listed.";
   return [h("h1", {}, "What the analysis could not follow"), note(unlisted), ...sections];
 }
