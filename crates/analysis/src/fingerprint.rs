@@ -104,9 +104,9 @@ pub(crate) fn jdk(about: &Value, base: &Path) -> Result<Jdk> {
 
 /// Reads the inputs of the `results` again. It fails if they no longer have the fingerprint that is stored.
 pub(crate) fn reopen(about: &Value, results: &Path) -> Result<ClassPath> {
-    let mut failure = None;
+    let (mut failure, is_summarised) = (None, about["dependencies_summarised"] == true);
     for Whereabouts { base, inputs } in locate(about, results)? {
-        let error = match ClassPath::of_inputs(&inputs, &jdk(about, &base)?) {
+        let error = match ClassPath::new(&inputs, &jdk(about, &base)?, is_summarised) {
             Ok(path) if about["fingerprint"].as_str().is_none_or(|then| then == path.fingerprint()) => return Ok(path),
             Ok(_) => anyhow!(CHANGED),
             Err(error) => error.into(),
@@ -126,7 +126,7 @@ pub(crate) fn is_stale(about: &Value, results: &Path) -> bool {
             return false;
         }
         let Ok(jdk) = jdk(about, base) else { return false };
-        !ClassPath::of_inputs(inputs, &jdk).is_ok_and(|path| path.fingerprint() == fingerprint)
+        !ClassPath::new(inputs, &jdk, true).is_ok_and(|path| path.fingerprint() == fingerprint)
     };
     places.iter().all(has_changed)
 }

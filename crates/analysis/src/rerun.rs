@@ -72,9 +72,6 @@ pub(crate) fn run(database: &mut Database, input: &Input, mut runner: Runner, st
 /// The analysed program.
 pub(crate) fn reopen(store: &Store) -> Result<ClassPath> {
     let mut path = fingerprint::reopen(store.about(), store.directory())?;
-    if store.about()["dependencies_summarised"] == true {
-        path.summarise_dependencies();
-    }
     // Results without a fingerprint can tell only whether the same methods are there.
     if store.about()["fingerprint"].is_null() {
         let then = store.member_texts::<Application>()?;

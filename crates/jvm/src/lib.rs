@@ -14,7 +14,7 @@ pub mod models;
 mod resolve;
 pub mod ssa;
 
-pub use classpath::{Archive, ArchivePlace, ClassPath, Coordinates, Inputs, Jar, Jdk, Listing, Stamp};
+pub use classpath::{Archive, ArchivePlace, ClassPath, Coordinates, Inputs, Jar, Jdk, Listing, OwnModule, Stamp};
 pub use clock::Clock;
 pub use entry::Start;
 pub use facts::{Cell, Extractor, Facts, Relation};

@@ -1,4 +1,4 @@
-//! What is written about the JDK, where its signatures do not say enough. `docs/models.md` describes each kind of entry.
+//! What is written about the JDK and other libraries, where their signatures do not say enough. `docs/models.md` describes each kind of entry.
 
 /// The written models. Classes are named as in Java, and a name may have one `*`.
 #[derive(Default)]
@@ -150,11 +150,12 @@ impl Models {
         self.classes.iter().any(|(found, pattern)| *found == wanted && fits(pattern, class))
     }
 
-    /// The part of the JDK that a class belongs to. Unless an entry says otherwise, that is the first two parts of its name.
+    /// The part of the libraries that a class belongs to. Unless an entry says otherwise, that is the first two parts of
+    /// its package.
     pub(crate) fn family(&self, class: &str) -> String {
         match self.families.iter().find(|it| fits(&it.1, class)) {
             Some((family, _)) => family.clone(),
-            None => Vec::from_iter(class.split('.').take(2)).join("."),
+            None => Vec::from_iter(class.rsplit_once('.').map_or("", |it| it.0).split('.').take(2)).join("."),
         }
     }
 

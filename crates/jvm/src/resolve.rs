@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::ClassPath;
 use crate::classfile::{Class, Declaration, Flags, OBJECT, descriptor};
+use crate::classpath::MAX_DEPTH;
 
 /// A member and the class that declares it.
 #[derive(Clone, Copy)]
@@ -57,8 +58,11 @@ impl ClassPath {
         let mut pending: Vec<&str> = Vec::new();
         let mut next = Some(id);
         while let Some((id, class)) = next.and_then(|id| Some((id, self.class(id)?))) {
-            // Only a damaged JDK has a cycle here.
-            if !seen.insert(id) {
+            // The application's hierarchy has been checked, but not that of the JDK or of summarised dependencies.
+            if !seen.insert(id) || ancestors.classes.len() > MAX_DEPTH {
+                self.fail(
+                    self.error(class, format!("this class inherits from a cycle, or through over {MAX_DEPTH} levels")),
+                );
                 break;
             }
             ancestors.classes.push(id);

@@ -13,6 +13,10 @@ use crate::results::{Opened, Results};
 #[derive(FromPyObject)]
 pub struct Options {
     inputs: Vec<PathBuf>,
+    classpath: Vec<PathBuf>,
+    own: Vec<String>,
+    dependency: Vec<String>,
+    enter_dependencies: bool,
     analysis: String,
     main: Option<String>,
     entry: Vec<String>,
@@ -52,9 +56,15 @@ impl Options {
             .named(self.analysis)
             .contexts(choose("contexts", &self.contexts, CONTEXTS)?)
             .engine(choose("engine", &self.engine, ENGINES)?);
+        analysis = self.classpath.into_iter().fold(analysis, Analysis::classpath);
+        analysis = self.own.into_iter().fold(analysis, Analysis::own);
+        analysis = self.dependency.into_iter().fold(analysis, Analysis::dependency);
         analysis = self.entry.into_iter().fold(analysis, Analysis::entry);
         analysis = self.rules.into_iter().fold(analysis, Analysis::rules);
         analysis = self.models.into_iter().fold(analysis, Analysis::models);
+        if self.enter_dependencies {
+            analysis = analysis.enter_dependencies();
+        }
         if let Some(class) = self.main {
             analysis = analysis.main_class(class);
         }

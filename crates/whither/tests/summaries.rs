@@ -106,10 +106,10 @@ fn a_model_that_is_about_nothing_is_reported() {
         ("=java.util.ArrayList.stream brief", "this names no method or field"),
         ("Main.main brief", "this names no method or field"),
         ("java.util.List.get arg0 -> result", "nothing that this names has an object as arg0"),
-        ("java.util.List.get make java.util.Lisp -> result", "the JDK has no class java.util.Lisp"),
+        ("java.util.List.get make java.util.Lisp -> result", "there is no class java.util.Lisp"),
         ("java.util.List.get call java.lang.Runnable.run this this", "java.lang.Runnable declares no method `run`"),
         ("value java.util.Lisp", "this names no class"),
-        ("slot first java.util.List.T", "the JDK has no type parameter or field java.util.List.T"),
+        ("slot first java.util.List.T", "there is no type parameter or field java.util.List.T"),
     ];
     desk.write("own.models", String::from_iter(lines.map(|it| format!("{}\n", it.0))));
     let said = desk.run(&words(WITH_MODELS)).1;
@@ -120,6 +120,7 @@ fn a_model_that_is_about_nothing_is_reported() {
 
 #[test]
 fn every_built_in_model_is_about_something_in_some_jdk() {
+    // Those of other libraries are in a folder below.
     let (desk, models) = (desk(), files(&repository("rules/library"), "models"));
     let warnings = |home: &std::path::PathBuf| {
         let mut arguments = words("analyze classes -a sharp --no-default-models --jdk");

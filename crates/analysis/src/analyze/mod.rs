@@ -194,11 +194,8 @@ impl Analysis {
 
     /// The program, with the models if the analysis summarises the JDK.
     fn open(&self, monitor: &Monitor) -> Result<Opened> {
-        let mut opened = self.subject.open()?;
+        let mut opened = if self.is_sharp() { self.subject.open_for_summaries()? } else { self.subject.open()? };
         if self.is_sharp() {
-            if !self.subject.enters_dependencies {
-                opened.path.summarise_dependencies();
-            }
             opened.start.models = Some(self.models.read(&opened.path, &self.rules, monitor)?);
         }
         Ok(opened)
@@ -226,6 +223,7 @@ impl Analysis {
             "models": Vec::from_iter(self.models.files.iter().map(|path| path.to_string_lossy())),
             "default_models": !self.models.no_defaults,
             "dependencies": provenance.jars,
+            "own_modules": provenance.own_modules,
             "dependencies_summarised": self.is_sharp() && !self.subject.enters_dependencies,
         });
         provenance.fingerprint.describe(&mut about, output);

@@ -112,7 +112,7 @@ impl Reader<'_> {
     fn class_names(&mut self, text: &str) -> Result<Vec<String>> {
         let names = Vec::from_iter(pattern::classes(text)?.into_iter().map(|it| it.class));
         if self.jdk.is_some_and(|jdk| !names.iter().any(|it| jdk.has_library_class(it))) {
-            self.warn("this names no class of the JDK");
+            self.warn("this names no class of the JDK or of a dependency");
         }
         Ok(names)
     }
@@ -137,7 +137,7 @@ impl Reader<'_> {
             let named =
                 Vec::from_iter(named.map(|it| SlotName { name: name.to_owned(), class: it.class, member: it.name }));
             if self.jdk.is_some_and(|jdk| !named.iter().all(|it| jdk.has_slot(it))) {
-                self.warn(&format!("the JDK has no type parameter or field {text}"));
+                self.warn(&format!("there is no type parameter or field {text} in the JDK or a dependency"));
             }
             self.models.slots.extend(named);
         }

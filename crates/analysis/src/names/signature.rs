@@ -41,9 +41,10 @@ pub(crate) fn ends_with_parts(path: &str, end: &str) -> bool {
     path.strip_suffix(end).is_some_and(|before| before.is_empty() || before.ends_with('.'))
 }
 
-/// What to call an object that has no site. One that the JDK passes to a callback is named after a hidden method.
+/// What to call an object that has no site. One that a library passes to a callback is named after a hidden method.
 pub(crate) fn unplaced(object: &str, class: &str) -> String {
-    if object.contains(CALLBACKS) { format!("{class} from the JDK") } else { object.to_owned() }
+    let maker = if object.contains(" from a dependency") { "a dependency" } else { "the JDK" };
+    if object.contains(CALLBACKS) { format!("{class} from {maker}") } else { object.to_owned() }
 }
 
 #[cfg(test)]

@@ -69,6 +69,7 @@ relations! {
     DEPENDENCIES:
     DependencyClass(class: Symbol);
     DependencyCode(method: Symbol);
+    ReachableDependency(method: Symbol);
     JarClass(class: Symbol, jar: Symbol);
 }
 

@@ -73,6 +73,11 @@ impl Archive {
         Ok((Self { name, data }, visible(entries)))
     }
 
+    /// Whether it is one of the JDK's.
+    pub(super) fn is_mapped(&self) -> bool {
+        matches!(self.data, Data::Memory(Bytes::Mapped(..)))
+    }
+
     /// Frees its bytes or its file. Only its name is of use afterwards.
     pub(super) fn close(&mut self) {
         self.data = Data::Memory(Bytes::Owned(Vec::new()));

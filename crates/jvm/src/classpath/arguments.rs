@@ -5,6 +5,7 @@
 use std::path::{Path, PathBuf};
 
 use super::argument_file;
+use super::owners::Pattern;
 use crate::Error;
 
 /// What separates the elements of a class path.
@@ -35,6 +36,10 @@ pub struct Inputs {
     pub(super) elements: Vec<Element>,
     /// The class path of the dependencies.
     pub(super) dependencies: Vec<Element>,
+    /// What the user says of whose some jars are.
+    pub(super) patterns: Vec<Pattern>,
+    /// Where relative paths start.
+    pub(super) base: PathBuf,
     /// The argument files, and the folders of wildcards.
     consulted: Vec<PathBuf>,
     pub(super) warnings: Vec<String>,
@@ -43,7 +48,7 @@ pub struct Inputs {
 impl Inputs {
     /// Expands `words`, whose relative paths start at `base`. It fails if one of them stands for nothing that exists.
     pub fn expand(words: &[PathBuf], base: &Path) -> Result<Self, Error> {
-        let mut inputs = Self::default();
+        let mut inputs = Self { base: base.to_owned(), ..Self::default() };
         for word in words {
             match word.to_str().and_then(|word| word.strip_prefix('@')) {
                 Some(file) if !file.is_empty() && !base.join(word).exists() => inputs.add_file(file, base)?,
@@ -55,11 +60,21 @@ impl Inputs {
 
     /// Adds the dependencies that `words` stand for.
     pub fn with_dependencies(mut self, words: &[PathBuf], base: &Path) -> Result<Self, Error> {
-        let more = Self::expand(words, base).map_err(|cause| Error(format!("--classpath: {cause}")))?;
+        // An empty word is what a script gives for a program without dependencies.
+        let words = Vec::from_iter(words.iter().filter(|word| !word.as_os_str().is_empty()).cloned());
+        let more = Self::expand(&words, base).map_err(|cause| Error(format!("--classpath: {cause}")))?;
         self.dependencies.extend(more.elements);
         self.consulted.extend(more.consulted);
         self.warnings.extend(more.warnings);
         Ok(self)
+    }
+
+    /// Says which jars are the user's `own` wherever they lie, and which are `dependencies`.
+    pub fn with_owners(mut self, own: &[String], dependencies: &[String]) -> Self {
+        for (texts, is_own) in [(own, true), (dependencies, false)] {
+            self.patterns.extend(texts.iter().map(|text| Pattern { text: text.clone(), is_own, is_used: false }));
+        }
+        self
     }
 
     pub(super) fn all_elements(&self) -> impl Iterator<Item = &Element> {

@@ -9,14 +9,14 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::container::{Container, Loader};
-use super::{ClassPath, File, Location, Source, corrupt, fingerprint, too_new};
+use super::{ClassPath, File, Location, Source, corrupt, fingerprint, version_warnings};
 use crate::Error;
 use crate::classfile::descriptor::java_name;
 use crate::classfile::{Class, Flags};
 
 /// A class file that could be read.
-struct Parsed {
-    class: Class,
+pub(super) struct Parsed {
+    pub(super) class: Class,
     hash: u128,
     has_right_checksum: bool,
 }
@@ -38,7 +38,7 @@ pub(super) struct Misplaced {
 }
 
 impl ClassPath {
-    fn parse(&self, location: &Location, source: Source) -> Result<Parsed, Error> {
+    pub(super) fn parse(&self, location: &Location, source: Source) -> Result<Parsed, Error> {
         let bytes = self.read(location)?;
         let checksum = match location {
             Location::Archive(_, _, place) => place.verify(&bytes),
@@ -54,14 +54,14 @@ impl ClassPath {
 
 impl Loader<'_> {
     /// Adds a class that the user named, wherever it is.
-    pub(super) fn add_class_file(&mut self, file: &Path) -> Result<(), Error> {
+    pub(super) fn add_class_file(&mut self, file: &Path, source: Source) -> Result<(), Error> {
         let (input, location) = (file.display().to_string(), Location::File(file.to_owned()));
-        let parsed = self.path.parse(&location, Source::Input)?;
+        let parsed = self.path.parse(&location, source)?;
         if parsed.class.flags.has(Flags::MODULE) {
             return self.path.add_module(&parsed.class, &location);
         }
         let candidate = Candidate { name: parsed.class.name.to_string(), location, parsed: Ok(parsed) };
-        self.add_placed(&input, Source::Input, vec![candidate]);
+        self.add_placed(&input, source, vec![candidate]);
         Ok(())
     }
 
@@ -124,7 +124,7 @@ impl Loader<'_> {
     }
 
     /// Returns its main class.
-    fn add_module(&mut self, info: &Class, location: &Location) -> Option<String> {
+    pub(super) fn add_module(&mut self, info: &Class, location: &Location) -> Option<String> {
         let main = self.path.add_module(info, location).and_then(|()| {
             info.module_main_class().map_err(|cause| Error::at(self.path.describe(location), corrupt(cause)))
         });
@@ -139,6 +139,7 @@ impl Loader<'_> {
 
     fn add_placed(&mut self, input: &str, source: Source, candidates: Vec<Candidate>) {
         let hidden = self.add_candidates(input, source, candidates);
+        self.hidden = hidden.iter().filter(|it| !self.path.is_of_jdk(&it.name)).count();
         if let Some(first) = hidden.first() {
             let (count, first) = (hidden.len(), java_name(&first.name));
             self.warn(format!(
@@ -196,19 +197,7 @@ impl Loader<'_> {
         if let Some(place) = wrong_checksum {
             self.warn(format!("{place}: its checksum is wrong; reading it anyway, as java does"));
         }
-        self.warn_of_version(input, newest.0, &newest.1);
+        self.path.warnings.extend(version_warnings(input, newest.0, &newest.1, self.release));
         hidden
-    }
-
-    fn warn_of_version(&mut self, input: &str, class_version: u16, class: &str) {
-        self.path.warnings.extend(too_new(input, class_version));
-        let (needed, release) = (super::release(class_version), self.release);
-        if needed > release {
-            let class = java_name(class);
-            self.warn(format!(
-                "{input}: {class} is for Java {needed}, which is newer than the JDK, Java {release}; \
-                 calls of what that JDK lacks are not followed, so give a newer one with --jdk"
-            ));
-        }
     }
 }

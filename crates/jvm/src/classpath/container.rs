@@ -1,16 +1,23 @@
 //! Reads one archive or folder: its manifest, classes and resources, and the archives in it.
 
+use std::path::{Path, PathBuf};
+
 use super::archive::{Archive, Listing};
 use super::classes::Misplaced;
+use super::dependencies::Conflicts;
 use super::layout::{self, Layout};
 use super::manifest::Manifest;
-use super::{ClassPath, Coordinates, File, Jar, Launch, Location, Source, pages, resources};
+use super::owners::{self, Author, Pattern};
+use super::{ClassPath, Coordinates, File, Inputs, Jar, Launch, Location, OwnModule, Source, pages, resources};
 use crate::Error;
 
 /// How deep jars may lie within jars.
 const MAX_NESTING: usize = 3;
 /// What is read from an archive, and from those within it, may come to so many bytes and so many times its size.
 const MAX_EXPANSION: (u64, u64) = (32 << 20, 20);
+
+/// How many modules a note names.
+const MAX_LISTED: usize = 8;
 
 /// The header that says where `classpath.idx` is.
 const INDEX_KEY: &str = "Spring-Boot-Classpath-Index";
@@ -30,6 +37,8 @@ pub(super) struct Container {
 
 /// What a container turned out to have.
 pub(super) struct Contents {
+    /// Whose it is, now that the user's patterns have been compared with it.
+    pub(super) source: Source,
     pub(super) class_path: Vec<String>,
     /// Whether there are class files or nested archives, usable or not.
     pub(super) has_code: bool,
@@ -42,11 +51,27 @@ pub(super) struct Loader<'a> {
     /// The JDK's version of Java.
     pub(super) release: u16,
     pub(super) misplaced: Vec<Misplaced>,
+    pub(super) conflicts: Conflicts,
+    /// How many classes of the latest container are hidden by others that are not the JDK's.
+    pub(super) hidden: usize,
+    pub(super) patterns: Vec<Pattern>,
+    /// Where relative paths start, as it was given and without links.
+    bases: [PathBuf; 2],
 }
 
 impl<'a> Loader<'a> {
-    pub(super) fn new(path: &'a mut ClassPath, release: u16) -> Self {
-        Self { path, release, misplaced: Vec::new() }
+    pub(super) fn new(path: &'a mut ClassPath, inputs: &Inputs, release: u16) -> Self {
+        let (base, patterns) = (inputs.base.clone(), inputs.patterns.clone());
+        let bases = [base.clone(), base.join(".").canonicalize().unwrap_or(base)];
+        Self { path, release, misplaced: Vec::new(), conflicts: Conflicts::default(), hidden: 0, patterns, bases }
+    }
+
+    /// What results call a container. That is the same from whichever directory they are used.
+    fn place(&self, container: &Container) -> String {
+        let bases = self.bases.iter().filter(|base| base.file_name().is_some());
+        let below = bases.filter_map(|base| Path::new(&container.name).strip_prefix(base).ok());
+        let relative = below.filter_map(Path::to_str).find(|place| !place.is_empty());
+        relative.unwrap_or(&container.name).trim_start_matches("./").to_owned()
     }
 
     pub(super) fn warn(&mut self, warning: String) {
@@ -67,15 +92,38 @@ impl<'a> Loader<'a> {
     }
 
     /// `room` is how many bytes may still be read.
-    pub(super) fn add(&mut self, mut container: Container, room: &mut u64) -> Result<Contents, Error> {
+    pub(super) fn add(&mut self, container: Container, room: &mut u64) -> Result<Contents, Error> {
+        let (place, is_input) = (self.place(&container), container.source.is_input());
+        let before = (self.path.own_modules.len(), self.path.jars.len());
+        let contents = self.add_of_author(container, &mut Author::default(), room)?;
+        if is_input && contents.source.is_input() {
+            let note = nesting_note(&place, &self.path.own_modules[before.0..], self.path.jars.len() - before.1);
+            self.path.notes.extend(note);
+        }
+        Ok(contents)
+    }
+
+    /// `author` is what is known of the archives that this one is in.
+    fn add_of_author(
+        &mut self,
+        mut container: Container,
+        author: &mut Author,
+        room: &mut u64,
+    ) -> Result<Contents, Error> {
         let mut files = std::mem::take(&mut container.files);
         let layout = if container.is_plain { Layout::Plain } else { Layout::of(&container.name, &files) };
+        let manifest = self.manifest(&container, &files)?;
+        let coordinates = Coordinates::of(self.path, &container, &files, &manifest);
+        let is_certainly_own = container.source.is_input();
+        container.source = self.owner(&container, &files, &coordinates, author);
+        if is_certainly_own && container.source.is_input() {
+            let layers = self.text(files.iter().find(|file| layout::is_layers(&file.name)));
+            author.learn(layout, &files, &manifest, &coordinates, &layers);
+        }
+
         let is_web =
             |name: &str| name.starts_with("WEB-INF/") || (layout == Layout::Enterprise && name.contains("/WEB-INF/"));
         self.path.is_web_application |= container.source.is_input() && files.iter().any(|file| is_web(&file.name));
-
-        let manifest = self.manifest(&files)?;
-        let coordinates = Coordinates::of(self.path, &container, &files, &manifest);
         pages::add(self.path, &container, &files);
         let index = manifest.name(INDEX_KEY);
         let is_used = |name: &str| layout::is_read(name) || layout.nests(name) || Some(name) == index;
@@ -87,9 +135,16 @@ impl<'a> Loader<'a> {
         let files = layout::versions(files, roots, is_multi_release.then_some(self.release));
         let classes: Vec<&File> = files.iter().filter(|file| layout::is_class(&file.name)).collect();
         let first = self.path.entries.len();
-        let module_main = self.add_classes(&container, &classes, roots);
-        if !container.source.is_input() {
-            self.path.add_jar(Jar { place: container.name.clone(), coordinates }, first);
+        let mut module_main = None;
+        if container.source == Source::Dependency {
+            self.add_unread(&container, &classes, roots);
+        } else {
+            module_main = self.add_classes(&container, &classes, roots);
+        }
+        // A folder without classes only stands for its jars.
+        if container.archive.is_some() || !classes.is_empty() {
+            let jar = Jar { place: self.place(&container), coordinates, hidden: self.hidden };
+            self.path.add_jar(jar, container.source, first);
         }
         self.add_resources(&container, &files);
         if container.source.is_input() {
@@ -98,24 +153,43 @@ impl<'a> Loader<'a> {
 
         let nested = self.nested(&container, layout, &manifest, &files);
         for &(file, source) in &nested {
-            self.add_nested(&file.location, source, container.depth + 1, room)?;
+            self.add_nested(&file.location, source, container.depth + 1, author, room)?;
         }
-        if let Some(archive) = container.archive {
+        if let Some(archive) = container.archive.filter(|_| container.source != Source::Dependency) {
             self.path.archives[archive].close();
         }
         Ok(Contents {
+            source: container.source,
             class_path: manifest.class_path(),
             has_code: !classes.is_empty() || !nested.is_empty(),
             is_enterprise: layout == Layout::Enterprise,
         })
     }
 
-    fn manifest(&mut self, files: &[File]) -> Result<Manifest, Error> {
+    /// Whose a container is. What the user names as an input is always the user's own.
+    fn owner(&mut self, container: &Container, files: &[File], coordinates: &Coordinates, author: &Author) -> Source {
+        if container.source == Source::Input && container.depth == 0 {
+            return container.source;
+        }
+        let place = self.place(container);
+        let reason = match owners::decisive(&mut self.patterns, &place, coordinates) {
+            Some(pattern) if !pattern.is_own => return Source::Dependency,
+            _ if container.source.is_input() => None,
+            Some(pattern) => Some(pattern.option()),
+            None if container.depth > 0 => author.claims(&place, files, coordinates),
+            None => None,
+        };
+        let Some(reason) = reason else { return container.source };
+        self.path.own_modules.push(OwnModule { place, reason });
+        Source::Gathered
+    }
+
+    fn manifest(&mut self, container: &Container, files: &[File]) -> Result<Manifest, Error> {
         let Some(file) = files.iter().rfind(|file| layout::is_manifest(&file.name)) else {
             return Ok(Manifest::default());
         };
         let manifest = Manifest::parse(&self.path.read(&file.location)?);
-        if let Some(key) = manifest.lost_key() {
+        if let Some(key) = manifest.lost_key().filter(|_| container.source != Source::Dependency) {
             let place = self.path.describe(&file.location);
             self.warn(format!("{place}: ignoring {key}, as java does, because the last line has no line end"));
         }
@@ -187,7 +261,14 @@ impl<'a> Loader<'a> {
         }
     }
 
-    fn add_nested(&mut self, location: &Location, source: Source, depth: usize, room: &mut u64) -> Result<(), Error> {
+    fn add_nested(
+        &mut self,
+        location: &Location,
+        source: Source,
+        depth: usize,
+        author: &mut Author,
+        room: &mut u64,
+    ) -> Result<(), Error> {
         let (name, mut own_room) = (self.path.describe(location), Self::allowance(location));
         if depth > MAX_NESTING {
             return Err(Error::at(name, format!("jars are nested deeper than the limit of {MAX_NESTING}")));
@@ -201,8 +282,25 @@ impl<'a> Loader<'a> {
             Location::Image(_) => unreachable!("an image has no jars"),
         };
         let container = Container { depth, ..self.container(opened, source) };
-        self.add(container, room).map(drop)
+        self.add_of_author(container, author, room).map(drop)
     }
+}
+
+/// Says which of the jars in an input are taken for the user's own, if it holds any.
+fn nesting_note(place: &str, modules: &[OwnModule], dependencies: usize) -> Option<String> {
+    if modules.is_empty() {
+        let jars = if dependencies == 1 { "its jar is".to_owned() } else { format!("its {dependencies} jars are") };
+        let advice = "to have entry points and findings in one that is yours, give --own NAME";
+        return (dependencies > 0).then(|| format!("{place}: {jars} not taken for your own code; {advice}"));
+    }
+    let name = |it: &OwnModule| format!("{} ({})", it.place.rsplit(['/', '\\']).next().unwrap_or_default(), it.reason);
+    let more = (modules.len() > MAX_LISTED).then(|| format!("and {} more", modules.len() - MAX_LISTED));
+    let names = Vec::from_iter(modules.iter().take(MAX_LISTED).map(name).chain(more)).join(", ");
+    let (own, all) = (modules.len(), modules.len() + dependencies);
+    Some(format!(
+        "{place}: jars that are taken for your own code: {own} of {all}, namely {names}; \
+         correct that with --own NAME or --dependency NAME"
+    ))
 }
 
 /// Takes the sizes of an archive's files from `room`.

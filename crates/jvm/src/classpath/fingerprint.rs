@@ -17,12 +17,20 @@ pub(super) fn of_class(bytes: &[u8], source: Source) -> u128 {
     xxh3_128_with_seed(bytes, u64::from(source.is_input()))
 }
 
+/// A dependency's class may never be read, so it goes by the size and the checksum of its file.
+pub(super) fn of_dependency(name: &str, checksum: Option<(u64, u64)>) -> u128 {
+    let (size, checksum) = checksum.unwrap_or_default();
+    xxh3_128_with_seed(name.as_bytes(), size << 32 | checksum)
+}
+
 impl ClassPath {
-    /// A hash of the application's classes, of the classes that its resources name, and of what its manifests start.
-    /// It is a sum, so the order of files does not matter.
+    /// A hash of the classes of the inputs and the dependencies, of the classes that their resources name, and of what
+    /// their manifests start. It is a sum, so the order of files does not matter.
     pub fn fingerprint(&self) -> String {
         let mut statements = Vec::new();
-        for [service, provider] in self.resources.services.iter().filter(|pair| self.is_application(&pair[1])) {
+        for [service, provider] in
+            self.resources.services.iter().filter(|pair| self.has(&pair[1]) && !self.is_of_jdk(&pair[1]))
+        {
             statements.push(format!("service {service} {provider}"));
         }
         for (key, words) in &self.resources.properties {

@@ -12,7 +12,7 @@ use super::{ClassPath, Source};
 use crate::Error;
 use crate::classfile::descriptor::java_name;
 
-const MAX_DEPTH: usize = 256;
+pub(crate) const MAX_DEPTH: usize = 256;
 
 impl ClassPath {
     pub(super) fn check_hierarchy(&mut self) -> Result<(), Error> {

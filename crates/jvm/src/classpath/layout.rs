@@ -72,9 +72,15 @@ pub(super) fn is_manifest(file: &str) -> bool {
     file.eq_ignore_ascii_case("META-INF/MANIFEST.MF")
 }
 
+/// Whether it is Spring Boot's index of layers.
+pub(super) fn is_layers(file: &str) -> bool {
+    matches!(file, "BOOT-INF/layers.idx" | "WEB-INF/layers.idx")
+}
+
 /// Whether it is a class, a resource that may name classes, or a file that describes the layout.
 pub(super) fn is_read(file: &str) -> bool {
-    let is_descriptor = is_manifest(file) || file == EAR_DESCRIPTOR || file.ends_with("classpath.idx");
+    let is_descriptor =
+        is_manifest(file) || file == EAR_DESCRIPTOR || file.ends_with("classpath.idx") || is_layers(file);
     is_class(file) || is_descriptor || resources::is_resource(file)
 }
 
@@ -143,5 +149,7 @@ pub(super) fn position(index: &[&str], jar: &str) -> Option<usize> {
 pub(super) fn is_ear_library(file: &str, descriptor: &str) -> bool {
     let declared = descriptor.split_once("<library-directory>").and_then(|(_, rest)| rest.split_once('<'));
     let folder = declared.map_or("lib", |(folder, _)| folder.trim().trim_matches('/'));
-    file.contains("-INF/lib/") || file.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'))
+    // A descriptor that lists modules lists them all. Older ears have their libraries beside those.
+    let is_unlisted = descriptor.contains("<module") && has_extension(file, &["jar"]) && !descriptor.contains(file);
+    is_unlisted || file.contains("-INF/lib/") || file.strip_prefix(folder).is_some_and(|rest| rest.starts_with('/'))
 }

@@ -2,7 +2,7 @@
 //!
 //! `arguments` expands what was typed, `inputs` puts the jars and folders in order, `container` reads one of them, and
 //! `classes` adds its classes. Every class of the inputs is parsed at once. A damaged one is a warning then, and becomes
-//! an error when something asks for it.
+//! an error when something asks for it. `owners` tells the user's own jars from the `dependencies`, which are read lazily.
 
 mod archive;
 mod argument_file;
@@ -10,6 +10,7 @@ mod arguments;
 mod classes;
 mod container;
 mod coordinates;
+mod dependencies;
 mod fingerprint;
 mod folder;
 mod hierarchy;
@@ -19,6 +20,7 @@ mod jars;
 mod jdk;
 mod layout;
 mod manifest;
+mod owners;
 mod pages;
 mod resources;
 mod url;
@@ -35,8 +37,9 @@ pub use self::archive::{Archive, Listing, Place as ArchivePlace};
 pub use self::arguments::Inputs;
 pub use self::coordinates::Coordinates;
 pub use self::fingerprint::Stamp;
+pub(crate) use self::hierarchy::MAX_DEPTH;
 use self::image::Image;
-pub use self::jars::Jar;
+pub use self::jars::{Jar, OwnModule};
 pub use self::jdk::Jdk;
 use self::jdk::Library;
 use crate::Error;
@@ -86,7 +89,7 @@ pub(crate) enum Source {
     Jdk,
     /// What the user named.
     Input,
-    /// One of the jars of a folder that the user named.
+    /// One of the jars of a folder that the user named, or one of the user's modules within an input.
     Gathered,
     /// A jar that an input names in its manifest.
     Followed,
@@ -120,7 +123,7 @@ pub(crate) struct Entry {
     source: Source,
     /// Its index among the jars, unless it is the JDK's or the user's own.
     jar: Option<u32>,
-    class: OnceLock<Option<Box<Class>>>,
+    class: OnceLock<Result<Box<Class>, Error>>,
     pub(crate) ancestors: OnceLock<Box<Ancestors>>,
 }
 
@@ -133,7 +136,11 @@ pub struct ClassPath {
     image: Option<Image>,
     /// Why a class of the application cannot be loaded, by its index among the entries.
     damage: BTreeMap<usize, Error>,
+    /// Whether a damaged class counts as missing.
+    forgives_damage: bool,
     jars: Vec<Jar>,
+    own_jars: Vec<Jar>,
+    own_modules: Vec<OwnModule>,
     /// Whether dependencies count with the JDK, and not with the application.
     summarises_dependencies: bool,
     pub(crate) launches: Vec<Launch>,
@@ -142,6 +149,7 @@ pub struct ClassPath {
     pub(crate) is_web_application: bool,
     pub(crate) resources: resources::Resources,
     pub(crate) warnings: Vec<String>,
+    notes: Vec<String>,
     hash_of_classes: u128,
     stamp: Stamp,
     missing: Mutex<BTreeSet<String>>,
@@ -159,9 +167,14 @@ impl ClassPath {
         Self::of_inputs(&Inputs::expand(inputs, Path::new(""))?, jdk)
     }
 
-    /// Opens inputs that have been expanded.
+    /// Opens inputs that have been expanded. Their dependencies count with the application.
     pub fn of_inputs(inputs: &Inputs, jdk: &Jdk) -> Result<Self, Error> {
-        let mut path = Self::default();
+        Self::new(inputs, jdk, false)
+    }
+
+    /// The same, but if it `summarises_dependencies`, they count with the JDK and are read only as they are needed.
+    pub fn new(inputs: &Inputs, jdk: &Jdk, summarises_dependencies: bool) -> Result<Self, Error> {
+        let mut path = Self { summarises_dependencies, ..Self::default() };
         path.add_jdk(jdk)?;
         let Some(object) = path.get(crate::classfile::OBJECT) else {
             path.check()?;
@@ -170,6 +183,9 @@ impl ClassPath {
         let version = object.version;
         path.warnings.extend(too_new(jdk.home().display(), version));
         inputs::add(&mut path, inputs, release(version))?;
+        if !summarises_dependencies {
+            path.read_dependencies(release(version));
+        }
         path.check_hierarchy()?;
         // If every class is damaged, there is nothing to go on with.
         if let (Some(error), None) = (path.damage.values().next(), path.application().next()) {
@@ -190,6 +206,7 @@ impl ClassPath {
     /// Takes damaged classes to be missing, for a caller that reads code which the program never runs.
     pub fn forget_damaged_classes(&mut self) {
         self.names.retain(|_, id| !self.damage.contains_key(id));
+        self.forgives_damage = true;
     }
 
     fn add_jdk(&mut self, jdk: &Jdk) -> Result<(), Error> {
@@ -239,7 +256,7 @@ impl ClassPath {
     fn add(&mut self, name: String, location: Location, source: Source, class: Option<Class>) {
         let Slot::Vacant(slot) = self.names.entry(name) else { return };
         slot.insert(self.entries.len());
-        let class = class.map_or_else(OnceLock::new, |class| Some(Box::new(class)).into());
+        let class = class.map_or_else(OnceLock::new, |class| Ok(Box::new(class)).into());
         self.entries.push(Entry { location, source, jar: None, class, ancestors: OnceLock::new() });
     }
 
@@ -292,13 +309,28 @@ impl ClassPath {
         self.names.contains_key(name)
     }
 
-    pub(crate) fn class(&self, id: usize) -> Option<&Class> {
+    fn is_of_jdk(&self, name: &str) -> bool {
+        self.names.get(name).is_some_and(|&id| self.entries[id].source == Source::Jdk)
+    }
+
+    fn try_class(&self, id: usize) -> Result<&Class, &Error> {
         let entry = &self.entries[id];
         let load = || match self.damage.get(&id) {
             Some(error) => Err(error.clone()),
+            None if entry.source == Source::Dependency => self.load_dependency(id),
             None => self.load(&entry.location),
         };
-        entry.class.get_or_init(|| load().map(Box::new).map_err(|error| self.fail(error)).ok()).as_deref()
+        entry.class.get_or_init(|| load().map(Box::new)).as_deref()
+    }
+
+    pub(crate) fn class(&self, id: usize) -> Option<&Class> {
+        let class = self.try_class(id);
+        if let Err(error) = class
+            && !(self.forgives_damage && self.entries[id].source != Source::Jdk)
+        {
+            self.fail(error.clone());
+        }
+        class.ok()
     }
 
     /// The class called `name`, with slashes. If it is damaged, [`Self::check`] says so.
@@ -323,7 +355,7 @@ impl ClassPath {
 
     /// The classes that have been loaded, and where each is from.
     pub(crate) fn loaded(&self) -> impl Iterator<Item = (&Class, Source)> {
-        self.entries.iter().filter_map(|entry| Some((entry.class.get()?.as_deref()?, entry.source)))
+        self.entries.iter().filter_map(|entry| Some((entry.class.get()?.as_deref().ok()?, entry.source)))
     }
 
     /// The classes whose code is analysed as the application's.
@@ -346,11 +378,14 @@ impl ClassPath {
 
     /// The same for a class that is only mentioned, so that it is no fault if it is damaged.
     pub(crate) fn peek(&self, name: &str) -> Option<&Class> {
-        self.class(*self.names.get(name).filter(|id| !self.damage.contains_key(id))?)
+        let id = *self.names.get(name)?;
+        if self.entries[id].source == Source::Jdk { self.class(id) } else { self.try_class(id).ok() }
     }
 
-    pub(crate) fn jdk_names(&self) -> impl Iterator<Item = &str> {
-        self.names.iter().filter(|(_, id)| self.entries[**id].source == Source::Jdk).map(|(name, _)| name.as_str())
+    /// The names of the classes that are not the application's.
+    pub(crate) fn library_names(&self) -> impl Iterator<Item = &str> {
+        let is_of_library = |id: usize| !self.is_of_application(self.entries[id].source);
+        self.names.iter().filter(move |(_, id)| is_of_library(**id)).map(|(name, _)| name.as_str())
     }
 
     /// The names of the classes of a module of the JDK's run-time image.
@@ -368,6 +403,11 @@ impl ClassPath {
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
+
+    /// What was decided about them, and the user may want to correct.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
 }
 
 /// The version of Java that has this major version of class files.
@@ -382,4 +422,17 @@ fn too_new(place: impl std::fmt::Display, class_version: u16) -> Option<String> 
             "{place}: its classes are for Java {version}, and Java {newest} is the newest that is known; trying anyway"
         )
     })
+}
+
+/// The warnings about the newest `class` of an input, for a JDK of that release.
+fn version_warnings(input: &str, class_version: u16, class: &str, jdk: u16) -> Vec<String> {
+    let mut warnings = Vec::from_iter(too_new(input, class_version));
+    let (needed, class) = (release(class_version), crate::classfile::descriptor::java_name(class));
+    if needed > jdk {
+        warnings.push(format!(
+            "{input}: {class} is for Java {needed}, which is newer than the JDK, Java {jdk}; \
+             calls of what that JDK lacks are not followed, so give a newer one with --jdk"
+        ));
+    }
+    warnings
 }

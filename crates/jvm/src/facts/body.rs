@@ -241,7 +241,7 @@ impl<'a> Writer<'a> {
                 let handlers = if position + 1 == block.statements.len() { &block.handlers[..] } else { &[] };
                 self.statement(statement, starts[id] + position, handlers)?;
                 self.moves_numbers(statement, starts[id] + position);
-                self.missing(statement);
+                self.missing(statement, starts[id] + position);
                 self.spend(0)?;
             }
             self.needs(id);

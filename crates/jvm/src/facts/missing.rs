@@ -9,7 +9,7 @@ use crate::ssa::{Operation, Statement};
 
 impl Writer<'_> {
     /// Notes the class, method or field that the statement names, if that is not there.
-    pub(super) fn missing(&mut self, statement: &Statement<'_>) {
+    pub(super) fn missing(&mut self, statement: &Statement<'_>, number: usize) {
         let (class, member) = match &statement.operation {
             _ if !self.origin.is_application => return,
             Operation::New(class) => (class, None),
@@ -35,10 +35,26 @@ impl Writer<'_> {
             Operation::Invoke(..) => ("method", path.resolve_method(class, name, descriptor)),
             _ => ("field", path.resolve_field(class, name, descriptor)),
         };
-        if is_complete && found.is_none() {
+        if found.is_some() {
+            return;
+        }
+        if is_complete {
             let signature = self.facts.symbol(&descriptor::signature(class, name, descriptor));
             let kind = self.facts.symbol(kind);
             self.facts.add(Relation::MissesMember, [self.method, line, kind, signature]);
+        } else if !path.is_dependency(&self.origin.class.name) {
+            self.uses_missing_member(statement, number, descriptor);
+        }
+    }
+
+    /// A class that a dependency misses is most likely an optional one, and the code that uses it does not run.
+    fn uses_missing_member(&mut self, statement: &Statement<'_>, number: usize, descriptor: &str) {
+        let ty = self.facts.described_type(descriptor.rsplit_once(')').map_or(descriptor, |parts| parts.1));
+        if matches!(statement.operation, Operation::Invoke(..)) {
+            let call = self.local(format_args!("{number}"));
+            self.facts.add(Relation::MissingCall, [call, ty]);
+        } else if let Some(to) = statement.result.and_then(|value| self.variable(value)) {
+            self.facts.add(Relation::MissingRead, [self.method, to, ty]);
         }
     }
 }

@@ -43,7 +43,7 @@ relations! {
     Initializes 2, InitializesFirst 2, Initializer 2,
     HeapType 2, HeapSite 3, SiteLength 2, HeapElement 2, StandIn 1, Shared 1,
     Supertype 2, Superclass 2, ComponentType 2, Dispatch 3, Overrides 2, LambdaClass 1, Extends 2,
-    MissingClass 1, Misses 3, MissesMember 4, MissingAncestor 3, Extensible 2,
+    MissingClass 1, Misses 3, MissesMember 4, MissingAncestor 3, Extensible 2, MissingCall 2, MissingRead 3,
     ClassKind 2, PublicClass 1, MethodOf 4, MethodKind 3, MethodSelector 2, MethodAccess 2, ParameterType 3, ResultType 2,
     FieldOf 4, FieldAccess 3, MutableField 1, RelatedClass 3, TypeArgument 2,
     FirstLine 2, Declared 4, FieldRead 4, FieldWrite 4, StaticRead 3, StaticWrite 3, StoredValue 4, Locks 3, Parent 2,
@@ -52,6 +52,7 @@ relations! {
     BranchNeeds 5, NumberConstant 2, NumberField 3, NumberFlows 2, NumberFormal 3, NumberActual 3, NumberReturn 2, NumberResult 2,
     Synchronizes 1, InstanceField 2, SteadyField 2, StoresNumber 3,
     Tested 4, JdkAccess 2, Resolves 3, Ancestry 2, Composite 2, Implements 3, CalledAs 3, Family 2, Inexact 1, JdkTest 2,
+    Maker 2, ExtendsDependency 2, DependencySummary 1,
     ParentClass 2, HasField 2, CodeSize 3, SignatureClass 3,
     SummaryReceiver 2, SummaryOperand 3, SummaryReturns 1, SummaryVariable 2,
     SummaryMove 3, SummaryCast 4, SummaryLoad 4, SummaryStore 4, SummaryStaticLoad 3, SummaryStaticStore 3, SummaryThrows 2,
@@ -82,6 +83,6 @@ impl Relation {
             || matches!(self, CallSite | StaticCall | SpecialCall | VirtualCall | DynamicCall | Concatenates | Resolves)
             || matches!(self, Return | Throw | Initializes | JdkAccess | Misses | MissesMember | Locks | CastAtOnce)
             || matches!(self, FieldRead | FieldWrite | StaticRead | StaticWrite | StoredValue | StoresNumber)
-            || matches!(self, BranchNeeds | NumberFlows | NumberActual | NumberReturn)
+            || matches!(self, BranchNeeds | NumberFlows | NumberActual | NumberReturn | MissingRead)
     }
 }

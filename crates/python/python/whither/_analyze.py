@@ -26,6 +26,10 @@ class Options:
     """The arguments of `analyze`, as the extension reads them."""
 
     inputs: list[str]
+    classpath: list[str]
+    own: list[str]
+    dependency: list[str]
+    enter_dependencies: bool
     analysis: str
     main: str | None
     entry: list[str]
@@ -51,6 +55,10 @@ def analyze(
     inputs: OneOrMany[StrPath],
     output: StrPath = "out",
     *,
+    classpath: OneOrMany[StrPath] = (),
+    own: OneOrMany[str] = (),
+    dependency: OneOrMany[str] = (),
+    enter_dependencies: bool = False,
     analysis: str = "ci",
     main: str | None = None,
     entry: OneOrMany[str] = (),
@@ -82,6 +90,10 @@ def analyze(
     """
     options = Options(
         inputs=paths("inputs", inputs),
+        classpath=paths("classpath", classpath),
+        own=texts("own", own),
+        dependency=texts("dependency", dependency),
+        enter_dependencies=flag("enter_dependencies", enter_dependencies),
         analysis=text("analysis", analysis),
         main=optional_text("main", main),
         entry=texts("entry", entry),

@@ -13,7 +13,7 @@ use super::options::{Choice, Reports, Resources, RulesFrom, Subject, Variant};
 pub(super) struct Arguments {
     #[command(flatten)]
     subject: Subject,
-    /// The analysis: sharp, which summarises the JDK; ci; contexts such as 1-call, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H; cloning or cloning-types
+    /// The analysis: sharp, which summarises the JDK and the dependencies; ci; contexts such as 1-call, 1-obj, 2-obj+H, 2-type+H or 3-obj+2H; cloning or cloning-types
     #[arg(short, long, default_value = "ci")]
     analysis: String,
     #[command(flatten)]
@@ -58,7 +58,7 @@ struct Must {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Models, for -a sharp")]
 struct Models {
-    /// More models of what the JDK's methods do; may be repeated
+    /// More models of what the methods of the JDK and the dependencies do; may be repeated
     #[arg(long, value_name = "FILE")]
     models: Vec<PathBuf>,
     /// Leave out the built-in models

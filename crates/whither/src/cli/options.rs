@@ -1,5 +1,6 @@
 //! The options that several commands have, and what they mean to the library.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -44,8 +45,14 @@ pub(super) struct Subject {
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
     /// The dependencies, which give no entry points and no findings: a.jar:b.jar, 'lib/*', a folder of jars or @file; may be repeated
-    #[arg(long, value_name = "PATH")]
-    classpath: Vec<PathBuf>,
+    #[arg(long, value_name = "PATH", alias = "class-path")]
+    classpath: Vec<OsString>,
+    /// Take the jars of this name, such as 'shop-*' or 'com.acme:*', for your own code wherever they lie; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    own: Vec<String>,
+    /// Take the jars of this name for dependencies, although they look like your own; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    dependency: Vec<String>,
     /// With -a sharp, analyse the code of the dependencies in place of summarising it
     #[arg(long)]
     enter_dependencies: bool,
@@ -70,7 +77,9 @@ impl From<Subject> for whither_analysis::Subject {
     fn from(subject: Subject) -> Self {
         Self {
             inputs: subject.inputs,
-            class_path: subject.classpath,
+            class_path: subject.classpath.into_iter().map(PathBuf::from).collect(),
+            own: subject.own,
+            dependencies: subject.dependency,
             enters_dependencies: subject.enter_dependencies,
             base: PathBuf::new(),
             main: subject.main,

@@ -25,8 +25,8 @@ impl Walk<'_> {
         }
     }
 
-    fn give_unknown(&mut self, to: &Place) {
-        let words = [self.template.leading_to(to, "unknown"), Word::Shared(OBJECT.to_owned(), "the JDK".into())];
+    pub(super) fn give_unknown(&mut self, to: &Place) {
+        let words = [self.template.leading_to(to, "unknown"), Word::Shared(OBJECT.to_owned(), self.maker.into())];
         self.template.add(Relation::SummaryObject, words);
     }
 
@@ -121,11 +121,14 @@ impl Walk<'_> {
     pub(super) fn make(&mut self, class: &str) -> Place {
         let is_generic = class.starts_with('[') || !self.library.slots(class).is_empty();
         match &self.origin {
-            _ if class == OBJECT || self.library.is_value(class) => return self.shared(class, "the JDK".into()),
-            Some(origin) if !is_generic || origin != "the JDK" => return self.shared(class, origin.clone()),
+            _ if class == OBJECT || self.library.is_value(class) => return self.shared(class, self.maker.into()),
+            Some(origin) if !is_generic || origin != self.maker => return self.shared(class, origin.clone()),
             _ => {}
         }
-        let name = format!("new {}", descriptor::java_name(class));
+        let mut name = format!("new {}", descriptor::java_name(class));
+        if self.is_of_dependency() {
+            name += &format!(" from {}", self.maker);
+        }
         let earlier = self.objects.iter().filter(|it| it.split(" #").next() == Some(&name)).count();
         let name = if earlier == 0 { name } else { format!("{name} #{}", earlier + 1) };
         let words = [Word::Variable(name.clone()), Word::Type(class.to_owned()), Word::Text(name.clone())];

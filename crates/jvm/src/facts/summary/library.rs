@@ -1,4 +1,4 @@
-//! The JDK's classes, as their signatures and the models describe them.
+//! The classes of the JDK and of summarised dependencies, as their signatures and the models describe them.
 
 use crate::ClassPath;
 use crate::classfile::generics::{Argument, ClassSignature, MethodSignature, Type};
@@ -8,6 +8,10 @@ use crate::resolve::Found;
 
 /// The class of the fields that stand for slots and stores. No class can have this name.
 const OWNER: &str = "the JDK";
+
+/// Who makes the objects that summaries give. Their names say so.
+pub(super) const JDK: &str = "the JDK";
+pub(super) const DEPENDENCY: &str = "a dependency";
 
 #[derive(Clone, Copy)]
 pub(crate) struct Library<'a> {
@@ -65,6 +69,13 @@ impl<'a> Library<'a> {
         self.models.family(&descriptor::java_name(name))
     }
 
+    /// Whose class it is. An array goes by its elements.
+    pub(super) fn maker(self, name: &str) -> &'static str {
+        let element = name.trim_start_matches('[');
+        let class = if element == name { name } else { descriptor::class_name(element) };
+        if self.path.is_dependency(class) && !self.path.is_application(class) { DEPENDENCY } else { JDK }
+    }
+
     pub(super) fn is_value(self, name: &str) -> bool {
         self.is(ClassTrait::Value, name) || self.path.is_subclass(name, "java/lang/Enum")
     }
@@ -94,6 +105,10 @@ impl<'a> Library<'a> {
         let mut slots = vec![Vec::new(); variables.len()];
         for parent in parents.iter().filter(|_| !variables.is_empty()) {
             let Type::Class(parent, arguments) = parent else { continue };
+            // No JVM checks a signature, so it may name any class as a parent.
+            if !class.parents().any(|it| it == parent) || self.lineage(parent).any(|it| *it.name == *name) {
+                continue;
+            }
             for (argument, inherited) in arguments.iter().zip(self.slots(parent)) {
                 let Argument::Exact(Type::Variable(passed)) = argument else { continue };
                 let Some(position) = variables.iter().position(|it| it.name == *passed) else { continue };

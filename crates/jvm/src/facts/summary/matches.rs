@@ -1,4 +1,4 @@
-//! Whether a written model is about anything that this JDK has.
+//! Whether a written model is about anything that this JDK or the dependencies have.
 
 use super::Library;
 use crate::ClassPath;
@@ -24,7 +24,9 @@ impl ClassPath {
     pub fn lacks(&self, model: &Model) -> Option<String> {
         let library = Library { path: self, models: &Models::default() };
         if members(library, model).next().is_none() {
-            return Some("this names no method or field that a class of the JDK declares".to_owned());
+            return Some(
+                "this names no method or field that a class of the JDK or of a dependency declares".to_owned(),
+            );
         }
         for position in model.effects.iter().flat_map(Effect::roots).filter_map(models::argument_position) {
             if !members(library, model).any(|member| takes_reference(member, position)) {
@@ -34,9 +36,10 @@ impl ClassPath {
         model.effects.iter().find_map(|effect| match effect {
             Effect::Make(class, _) if class.ends_with("[]") => None,
             Effect::Find(class, _) if class.contains('%') => None,
-            Effect::Make(class, _) | Effect::Find(class, _) => {
-                library.class(&descriptor::from_java(class)).is_none().then(|| format!("the JDK has no class {class}"))
-            }
+            Effect::Make(class, _) | Effect::Find(class, _) => library
+                .class(&descriptor::from_java(class))
+                .is_none()
+                .then(|| format!("there is no class {class} in the JDK or a dependency")),
             Effect::Call { method: (class, name), operands, .. } => {
                 let count = operands.len() - 1;
                 let callee = library.callee(&descriptor::from_java(class), name, count);
@@ -48,7 +51,7 @@ impl ClassPath {
 
     fn library_classes<'a>(&'a self, pattern: &str) -> impl Iterator<Item = &'a Class> + use<'a> {
         let pattern = pattern.replace('.', "/");
-        self.jdk_names().filter(move |name| models::fits(&pattern, name)).filter_map(|name| self.find(name))
+        self.library_names().filter(move |name| models::fits(&pattern, name)).filter_map(|name| self.peek(name))
     }
 }
 

@@ -1,4 +1,4 @@
-//! What a member of the JDK does, told from its generic signature and the written models, without reading its code.
+//! What a member of the JDK or of a dependency does, told from its generic signature and the written models, without reading its code.
 //!
 //! A method cannot make an object of a type variable, so each one that it gives is one that it was given. An object has a
 //! *slot* for each type parameter of its class, and `E get(int)` of a `List<E>` becomes
@@ -10,6 +10,7 @@
 //! Such a list of statements is a *template*, which the rules of `sharp/` copy to each call. The template of a
 //! *callback* is the same seen from the other side: it says what the JDK passes to an override, and does with its result.
 
+mod dependencies;
 mod give;
 mod library;
 mod matches;
@@ -20,8 +21,6 @@ mod template;
 pub(super) mod types;
 mod walk;
 mod written;
-
-use std::borrow::Cow;
 
 pub(crate) use self::library::Library;
 use self::template::Place;
@@ -62,6 +61,9 @@ pub(super) fn extract(library: Library<'_>, name: &str, facts: &mut Facts) {
         let (class, file) = (facts.type_name(&found.class.name), facts.symbol(&found.class.file()));
         facts.add(Relation::DeclaringClass, [owner, class]);
         facts.add(Relation::SourceFile, [owner, file]);
+        if library.maker(&found.class.name) == library::DEPENDENCY {
+            facts.add(Relation::DependencySummary, [owner]);
+        }
     }
     if let Some(walk) = summarize(library, found, role) {
         let family = facts.symbol(&walk.family);
@@ -79,15 +81,16 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
         |name: &str| effects.iter().any(|effect| matches!(effect, Effect::Ignore(it) if it == name || it == "all"));
     let is_static = member.flags.has(Flags::STATIC);
 
-    let mut walk = Walk::new(library, library.family(&class.name), role == Role::Callback);
+    let mut walk = Walk::new(library, &class.name, role == Role::Callback);
     signature.variables.iter().for_each(|variable| walk.declare(variable));
+    let method_variables = Vec::from_iter(signature.variables.iter().map(|it| it.name.clone()));
     walk.variables = [signature.variables, library.generics(declaring).variables].concat();
     walk.is_brief = has(|it| matches!(it, Effect::Brief)) && !has(|it| matches!(it, Effect::Keeps));
     walk.reads_arguments = has(|it| matches!(it, Effect::Reads(operand) if operand == "args"));
     walk.origin = match role {
         Role::Read if is_static => Some(format!("{}.{}", descriptor::java_name(&class.name), member.name).into()),
         Role::Call => None,
-        _ => Some(Cow::Borrowed("the JDK")),
+        _ => Some(walk.maker.into()),
     };
 
     // A call may have many targets. Those of generic classes do much the same, and so can share their receiver.
@@ -128,6 +131,9 @@ fn summarize<'a>(library: Library<'a>, found: Found<'a>, role: Role) -> Option<W
     }
     if role != Role::Read && !has(|it| matches!(it, Effect::Idle)) {
         walk.template.add(Relation::SummaryActs, []);
+    }
+    if walk.is_of_dependency() {
+        walk.look_past_variables(declaring, &method_variables, &signature.parameters);
     }
     operands.result = Some(signature.result);
     walk.connect();

@@ -21,8 +21,10 @@ impl Walk<'_> {
     pub(super) fn receiver(&mut self, this: &Place, class: &Class, only_reads: bool) {
         let library = self.library;
         let (variables, slots) = (library.generics(class).variables, library.slots(&class.name));
+        self.receiver = Some((this.clone(), class.name.to_string()));
         if slots.is_empty() {
             self.named.extend(variables.iter().map(|it| it.name.clone()));
+            self.tokens.extend(variables.iter().map(|it| it.name.clone()));
             self.plain.push((this.clone(), class.name.to_string()));
         }
         let only_reads = only_reads || library.is(ClassTrait::ReadOnly, &class.name);
@@ -77,6 +79,13 @@ impl Walk<'_> {
             Type::Variable(name) => {
                 self.named.push(name.clone());
                 self.give(&Port::at(&result), ty);
+                // A builder whose variable is its own type, as in `Builder<B extends Builder<B>>`, returns itself.
+                if let Some((this, class)) = &self.receiver
+                    && self.is_of_dependency()
+                    && self.erasure(ty) == *class
+                {
+                    self.template.flow(this, &result);
+                }
             }
             _ => self.give(&Port::at(&result), ty),
         }
@@ -85,9 +94,9 @@ impl Walk<'_> {
     pub(super) fn throws(&mut self, ty: &Type) {
         let thrown = Place::local("thrown");
         if let Type::Class(class, _) = ty {
-            let exception = self.shared(class, "the JDK".into());
+            let exception = self.shared(class, self.maker.into());
             let cause = exception.then(&self.library.slot("cause"));
-            for from in [Place::local("raised"), self.shared("java/lang/Throwable", "the JDK".into())] {
+            for from in [Place::local("raised"), self.shared("java/lang/Throwable", self.maker.into())] {
                 self.template.flow(&from, &cause);
             }
             let exception = self.template.read(&exception);

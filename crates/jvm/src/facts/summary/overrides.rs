@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::Library;
+use super::library::DEPENDENCY;
 use crate::classfile::{Class, Declaration, Flags, OBJECT};
 use crate::facts::{Cell, Facts, Relation};
 use crate::resolve::Found;
@@ -35,6 +36,9 @@ pub(in crate::facts) fn extract<'a>(
             for family in families.get_or_insert_with(|| callers(library, class, &ancestors)).iter() {
                 let family = facts.symbol(family);
                 facts.add(Relation::CalledAs, [this, family, selector]);
+                if library.maker(&class.name) == DEPENDENCY {
+                    facts.add(Relation::ExtendsDependency, [this, family]);
+                }
             }
             let earlier = done.entry(found.selector()).or_default();
             if !earlier.iter().any(|it| inherits(library, it, class)) {

@@ -17,6 +17,10 @@ impl Walk<'_> {
             Type::Primitive(_) => {}
             Type::Variable(name) => {
                 self.taken.push(Occurrence::new(name, port.clone()));
+                // The models say which of the JDK's methods compare or print what they hold. Any of a dependency's may.
+                if self.is_of_dependency() && !self.is_brief && place.root.starts_with("arg") {
+                    self.call_methods_of_object(place);
+                }
                 if !self.expanding.contains(name) {
                     self.expanding.push(name.clone());
                     for bound in self.bounds(name).iter().filter(|it| **it != Type::class(OBJECT)) {
@@ -33,12 +37,8 @@ impl Walk<'_> {
     }
 
     /// All that can be done with an `Object` is to keep it, to call its methods, or to find out that it is more.
-    fn take_anything(&mut self, place: &Place) {
-        if !self.is_callback {
-            self.call(OBJECT, "toString", &[place], None);
-            self.call(OBJECT, "hashCode", &[place], None);
-            self.call(OBJECT, "equals", &[place, place], None);
-        }
+    pub(super) fn take_anything(&mut self, place: &Place) {
+        self.call_methods_of_object(place);
         if !self.is_brief {
             self.hand(place, OBJECT, true);
             self.template.flow(place, &self.anything());
@@ -46,13 +46,27 @@ impl Walk<'_> {
         }
     }
 
+    fn call_methods_of_object(&mut self, place: &Place) {
+        if !self.is_callback {
+            self.call(OBJECT, "toString", &[place], None);
+            self.call(OBJECT, "hashCode", &[place], None);
+            self.call(OBJECT, "equals", &[place, place], None);
+        }
+    }
+
     fn take_object(&mut self, place: &Place, class: &str, arguments: &[Argument]) {
         let (library, slots) = (self.library, self.library.slots(class));
         if library.is(ClassTrait::Token, class) {
-            let named = arguments.iter().filter_map(Argument::ty);
-            return self
-                .named
-                .extend(named.filter_map(|it| if let Type::Variable(name) = it { Some(name.clone()) } else { None }));
+            for ty in arguments.iter().filter_map(Argument::ty) {
+                if let Type::Variable(name) = ty {
+                    self.named.push(name.clone());
+                    self.tokens.push(name.clone());
+                }
+            }
+            if class == "java/lang/Class" {
+                self.take_class(place);
+            }
+            return;
         }
         if library.is_value(class) && library.is_final(class) {
             return;
@@ -78,7 +92,10 @@ impl Walk<'_> {
                 Argument::Extends(ty) => self.take(&seen, ty),
                 Argument::Super(ty) => self.give(&added, ty),
                 Argument::Any if self.is_brief => {}
-                Argument::Any => self.take_anything(&seen.places[0]),
+                Argument::Any => {
+                    self.take_anything(&seen.places[0]);
+                    self.take_wildcard(&added, class);
+                }
             }
         }
     }

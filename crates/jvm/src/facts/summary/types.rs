@@ -10,6 +10,8 @@ use crate::facts::{Cell, Facts, Relation, types};
 pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &mut Facts) {
     let (path, this) = (library.path, facts.type_name(name));
     ancestry(this, &path.supertypes(name), facts);
+    let maker = facts.symbol(library.maker(name));
+    facts.add(Relation::Maker, [this, maker]);
     if path.is_application(name) {
         let table = path.dispatch_table(name, &[]);
         return super::overrides::extract(

@@ -63,6 +63,8 @@ pub(super) struct Walk<'a> {
     pub(super) variables: Vec<Variable>,
     /// That of the member's class.
     pub(super) family: String,
+    /// Whose that class is.
+    pub(super) maker: &'static str,
     pub(super) is_callback: bool,
     pub(super) is_brief: bool,
     pub(super) reads_arguments: bool,
@@ -70,14 +72,18 @@ pub(super) struct Walk<'a> {
     pub(super) origin: Option<Cow<'static, str>>,
     /// The object that stands for the result.
     pub(super) made: Option<Place>,
+    /// The receiver and its class, unless the signature is not followed for it.
+    pub(super) receiver: Option<(Place, String)>,
     /// The receiver, if it can keep what it is given.
     pub(super) keeper: Option<Place>,
     /// The operands that have no type arguments, with their classes.
     pub(super) plain: Vec<(Place, String)>,
     pub(super) taken: Vec<Occurrence>,
     pub(super) given: Vec<Occurrence>,
-    /// The variables that a token names, as `T` in `Class<T>`.
+    /// The variables whose objects the library makes, unless it is given some.
     pub(super) named: Vec<String>,
+    /// Those of them that a token names, as `T` in `Class<T>`.
+    pub(super) tokens: Vec<String>,
     /// The variables whose bounds are being followed.
     pub(super) expanding: Vec<String>,
     pub(super) inherited_depth: usize,
@@ -85,22 +91,25 @@ pub(super) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub(super) fn new(library: Library<'a>, family: String, is_callback: bool) -> Self {
+    pub(super) fn new(library: Library<'a>, class: &str, is_callback: bool) -> Self {
         Self {
             library,
             template: Template::default(),
             variables: Vec::new(),
-            family,
+            family: library.family(class),
+            maker: library.maker(class),
             is_callback,
             is_brief: false,
             reads_arguments: false,
             origin: None,
             made: None,
+            receiver: None,
             keeper: None,
             plain: Vec::new(),
             taken: Vec::new(),
             given: Vec::new(),
             named: Vec::new(),
+            tokens: Vec::new(),
             expanding: Vec::new(),
             inherited_depth: 0,
             objects: Vec::new(),
@@ -110,8 +119,7 @@ impl<'a> Walk<'a> {
     /// Sends what is taken as each variable to where it is given. If a token is all that is known of a variable, as in
     /// `<T> T unwrap(Class<T>)`, the JDK makes its objects.
     pub(super) fn connect(&mut self) {
-        let is_made = |place: &Place| self.objects.iter().any(|it| place.root.starts_with(it));
-        let is_supplied = |name: &String| self.taken.iter().any(|it| it.variable == *name && !is_made(&it.places[0]));
+        let is_supplied = |name: &String| self.supplied_places(name).next().is_some();
         let unsupplied = self.given.iter().filter(|it| self.named.contains(&it.variable) && !is_supplied(&it.variable));
         for (name, places) in Vec::from_iter(unsupplied.map(|it| (it.variable.clone(), it.places.clone()))) {
             let bound = Type::class(&self.erasure(&Type::Variable(name)));
@@ -123,6 +131,17 @@ impl<'a> Walk<'a> {
                 self.template.flow(&from.places[0], to);
             }
         }
+    }
+
+    /// Where the caller's objects of a variable are taken from.
+    pub(super) fn supplied_places(&self, name: &str) -> impl Iterator<Item = &Place> {
+        let is_made = |place: &Place| self.objects.iter().any(|it| place.root.starts_with(it));
+        self.taken.iter().filter(move |it| it.variable == name).map(|it| &it.places[0]).filter(move |it| !is_made(it))
+    }
+
+    /// Where objects of a variable are given to.
+    pub(super) fn given_places(&self, name: &str) -> impl Iterator<Item = &Place> {
+        self.given.iter().filter(move |it| it.variable == name).flat_map(|it| &it.places)
     }
 
     /// The name, with slashes, of the class or array that the JVM sees.

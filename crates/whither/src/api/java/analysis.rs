@@ -29,6 +29,30 @@ impl Analysis {
         self
     }
 
+    /// Adds dependencies, which give no entry points and no findings: a jar, `a.jar:b.jar`, `lib/*`, a folder or `@file`.
+    pub fn classpath(mut self, path: impl Into<PathBuf>) -> Self {
+        self.analysis.subject.class_path.push(path.into());
+        self
+    }
+
+    /// Takes the jars that fit a pattern, such as `shop-*` or `com.acme:*`, for the user's own code wherever they lie.
+    pub fn own(mut self, pattern: impl Into<String>) -> Self {
+        self.analysis.subject.own.push(pattern.into());
+        self
+    }
+
+    /// Takes the jars that fit a pattern for dependencies, although they look like the user's own.
+    pub fn dependency(mut self, pattern: impl Into<String>) -> Self {
+        self.analysis.subject.dependencies.push(pattern.into());
+        self
+    }
+
+    /// For `sharp`, analyses the code of the dependencies in place of summarising it.
+    pub fn enter_dependencies(mut self) -> Self {
+        self.analysis.subject.enters_dependencies = true;
+        self
+    }
+
     /// Starts from this class. By default it is the manifest's, or the only class that has a main method.
     pub fn main_class(mut self, class: impl Into<String>) -> Self {
         self.analysis.subject.main = Some(class.into());
@@ -102,7 +126,7 @@ impl Analysis {
         self
     }
 
-    /// For `sharp`, adds a file of models of the JDK.
+    /// For `sharp`, adds a file of models of the JDK or of dependencies.
     pub fn models(mut self, file: impl Into<PathBuf>) -> Self {
         self.analysis.models.files.push(file.into());
         self
