@@ -31,6 +31,7 @@ mod why;
 
 pub use self::analyze::{Analysis, Must, Subject, Summary, write_facts};
 pub use self::check::{Check, Checked, Finding, FlowStep, Place, Scope};
+pub use self::dependencies::{Advisory, Audit, Dependency, Reached};
 pub use self::diff::{Changes, Comparison, Difference, VariableChange};
 pub use self::models::ModelFiles;
 pub use self::names::Method;
@@ -41,3 +42,4 @@ pub use self::reach::{Confidence, Reach, Target, Verdict};
 pub use self::rules::{Cloned, Contexts, Rules, SHARP, Variant};
 pub use self::store::{Rows, Store};
 pub use self::why::{Chain, ChainStep};
+pub use whither_jvm::Coordinates;

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use whither_analysis::relations::checks::FindingKind;
-use whither_analysis::{Finding, Place};
+use whither_analysis::{Finding, FlowStep, Place};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const LEVELS: [&str; 3] = ["error", "warning", "note"];
@@ -23,13 +23,17 @@ pub(crate) struct Log<'a> {
 }
 
 impl Log<'_> {
-    /// Writes a result a line, as they come.
     pub(crate) fn write(&self, findings: impl Iterator<Item = Finding>, out: &mut impl Write) -> io::Result<()> {
+        self.write_results(findings.map(|finding| self.result(&finding)), out)
+    }
+
+    /// Writes a result a line, as they come.
+    pub(crate) fn write_results(&self, results: impl Iterator<Item = Value>, out: &mut impl Write) -> io::Result<()> {
         let mut seen = BTreeSet::new();
         write!(out, r#"{{"version": "2.1.0", "$schema": "{SCHEMA}", "runs": [{{"results": ["#)?;
-        for finding in findings {
-            write!(out, "{}\n  {}", if seen.is_empty() { "" } else { "," }, self.result(&finding))?;
-            seen.insert(finding.kind);
+        for result in results {
+            write!(out, "{}\n  {result}", if seen.is_empty() { "" } else { "," })?;
+            seen.extend(result["ruleId"].as_str().map(str::to_owned));
         }
         let rule = |kind: &String| {
             let meaning = self.described(kind).map_or(kind, |it| &it.meaning);
@@ -68,12 +72,7 @@ impl Log<'_> {
             "locations": [self.location(&finding.place)],
         });
         if !finding.flow.is_empty() {
-            let steps = finding.flow.iter().map(|step| {
-                let mut location = self.location(&step.place);
-                location["message"] = message(&step.text);
-                json!({"location": location})
-            });
-            result["codeFlows"] = json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}]);
+            result["codeFlows"] = self.code_flows(&finding.flow);
         }
         if finding.details().len() > 0 {
             result["properties"] = json!({"details": Vec::from_iter(finding.details())});
@@ -81,7 +80,18 @@ impl Log<'_> {
         result
     }
 
-    fn location(&self, place: &Place) -> Value {
+    pub(super) fn code_flows(&self, flow: &[FlowStep]) -> Value {
+        let steps = flow.iter().map(|step| json!({"location": self.step(step)}));
+        json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}])
+    }
+
+    pub(super) fn step(&self, step: &FlowStep) -> Value {
+        let mut location = self.location(&step.place);
+        location["message"] = message(&step.text);
+        location
+    }
+
+    pub(super) fn location(&self, place: &Place) -> Value {
         let mut physical = json!({"artifactLocation": self.artifact(place)});
         if let Some(line) = place.line.filter(|&line| line.cast_signed() > 0) {
             physical["region"] = json!({"startLine": line});
@@ -97,18 +107,19 @@ impl Log<'_> {
         path.push(place.file.rsplit(['/', '\\']).next().unwrap_or_default());
         path.retain(|part| !["", ".", ".."].contains(part));
         let root = self.sources.iter().find(|root| root.join(path.join("/")).is_file()).map_or(Path::new(""), |it| it);
-        let above = root.components().filter(|part| !matches!(part, Component::CurDir | Component::RootDir));
-        let parts = above.map(|part| part.as_os_str().to_string_lossy()).chain(path.into_iter().map(Into::into));
-        let uri = Vec::from_iter(parts.map(|part| utf8_percent_encode(&part, RESERVED).to_string())).join("/");
-        if root.has_root() {
-            json!({"uri": format!("file:///{uri}")})
-        } else {
-            json!({"uri": uri, "uriBaseId": "SRCROOT"})
-        }
+        artifact_location(root, &path)
     }
 }
 
+/// The file that lies at the path `below` a `root`.
+pub(super) fn artifact_location(root: &Path, below: &[&str]) -> Value {
+    let above = root.components().filter(|part| !matches!(part, Component::CurDir | Component::RootDir));
+    let parts = above.map(|part| part.as_os_str().to_string_lossy()).chain(below.iter().copied().map(Into::into));
+    let uri = Vec::from_iter(parts.map(|part| utf8_percent_encode(&part, RESERVED).to_string())).join("/");
+    if root.has_root() { json!({"uri": format!("file:///{uri}")}) } else { json!({"uri": uri, "uriBaseId": "SRCROOT"}) }
+}
+
 /// Text in which a viewer finds no placeholder (3.11.5) and no link (3.11.6).
-fn message(text: &str) -> Value {
+pub(super) fn message(text: &str) -> Value {
     json!({"text": text.replace('{', "{{").replace('}', "}}").replace("](", "] (")})
 }

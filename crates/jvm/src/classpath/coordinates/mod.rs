@@ -9,6 +9,8 @@ mod repository;
 
 use std::path::Path;
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+
 use super::container::Container;
 use super::manifest::Manifest;
 use super::{ClassPath, File, Source, resources};
@@ -38,6 +40,21 @@ impl Coordinates {
         Self { group, artifact, version, evidence, ..Self::default() }
     }
 
+    /// The same without the aliases and the bundled libraries.
+    #[must_use]
+    pub fn without_others(&self) -> Self {
+        Self { aliases: Vec::new(), bundled: Vec::new(), ..self.clone() }
+    }
+
+    /// The package URL, such as `pkg:maven/org.yaml/snakeyaml@1.33`. Without a group it is of the type `generic`.
+    pub fn purl(&self) -> Option<String> {
+        const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+        let encoded = |part: &Option<String>| part.as_ref().map(|part| utf8_percent_encode(part, RESERVED).to_string());
+        let start = encoded(&self.group).map_or_else(|| "generic".to_owned(), |group| format!("maven/{group}"));
+        let version = encoded(&self.version).map(|version| format!("@{version}")).unwrap_or_default();
+        Some(format!("pkg:{start}/{}{version}", encoded(&self.artifact)?))
+    }
+
     pub(super) fn of(path: &ClassPath, container: &Container, files: &[File], manifest: &Manifest) -> Self {
         let mut poms = Vec::from_iter(files.iter().filter_map(|file| pom(path, file)));
         // A folder's name, such as `classes`, says nothing.
@@ -57,7 +74,10 @@ impl Coordinates {
             own = version.is_none_or(|version| Some(version) == only.version.as_ref()).then_some(0);
         }
         let coordinates = match own {
-            Some(index) => poms.remove(index),
+            Some(index) => {
+                let pom = poms.remove(index);
+                Self { version: pom.version.or_else(|| names.first()?.version.clone()), ..pom }
+            }
             None if names.is_empty() => Self { evidence: "nothing", ..Self::default() },
             None => Self { aliases: names.split_off(1), ..names.remove(0) },
         };

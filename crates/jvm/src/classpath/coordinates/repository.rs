@@ -7,6 +7,8 @@ use std::sync::{Mutex, PoisonError};
 use super::{Coordinates, is_version};
 
 const EVIDENCE: &str = "repository";
+/// How groups start, beside the two letters of a country.
+const DOMAINS: [&str; 8] = ["com", "dev", "edu", "info", "jakarta", "javax", "net", "org"];
 
 /// The best comes first. Debian's repository is only links to the jars, and is searched if `searches_debian`.
 pub(super) fn candidates(jar: &Path, searches_debian: bool) -> Vec<Coordinates> {
@@ -45,7 +47,7 @@ fn group(folders: &[&str], pom: &str) -> Option<String> {
         |start: &usize| matches!(folders[..*start], [.., ".m2", "repository"] | [.., "maven-repo"]);
     let is_below_likely_root = |start: &usize| {
         let (root, first) = (folders[start - 1].to_lowercase(), folders[*start]);
-        let is_domain = first.len() <= 3 || ["jakarta", "javax"].contains(&first);
+        let is_domain = DOMAINS.contains(&first) || first.len() == 2;
         ["repo", "m2", "maven"].iter().any(|it| root.contains(it)) && (is_domain || start + 1 == folders.len())
     };
     let starts = || 1..folders.len();

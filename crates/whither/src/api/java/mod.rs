@@ -28,8 +28,8 @@ mod table;
 
 pub use whither_analysis::graph::Edge;
 pub use whither_analysis::{
-    Alias, Chain, ChainStep, Changes, Cloned, Comparison, Contexts, Difference, Finding, FlowStep, Gap, Method, Must,
-    Object, ObjectInContext, Place, Summary, VariableChange,
+    Advisory, Alias, Chain, ChainStep, Changes, Cloned, Comparison, Contexts, Coordinates, Dependency, Difference,
+    Finding, FlowStep, Gap, Method, Must, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
 };
 pub use whither_datalog::Engine;
 

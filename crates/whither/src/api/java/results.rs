@@ -1,13 +1,13 @@
 //! Questions about stored results.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use whither_analysis::{Rules, Store};
 use whither_datalog::{Monitor, WarningKind};
 
 use super::{
-    Alias, Chain, Check, Checked, Comparison, Difference, Edge, Finding, Gap, Method, Object, ObjectInContext, Summary,
-    Table,
+    Alias, Chain, Check, Checked, Comparison, Dependency, Difference, Edge, Finding, Gap, Method, Object,
+    ObjectInContext, Summary, Table,
 };
 use crate::{Answer, Control, Error};
 
@@ -162,6 +162,18 @@ impl Results {
             }
             let findings = checked.findings()?.collect();
             Ok(Checked { findings, tallies: checked.tallies })
+        })
+    }
+
+    /// Each jar that the program depends on, and then each of the `advisories` that is about one, with whether it is
+    /// reached. They are files, zips or folders in the OSV format, and there may be none.
+    pub fn dependencies(&self, advisories: &[PathBuf]) -> Answered<Vec<Dependency>> {
+        self.run(|store| {
+            let audit = store.audit(advisories)?;
+            for caveat in &audit.caveats {
+                store.monitor.warn(WarningKind::Caveat, caveat);
+            }
+            Ok(audit.dependencies)
         })
     }
 

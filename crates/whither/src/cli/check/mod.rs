@@ -1,5 +1,7 @@
 //! `whither check`
 
+mod dependencies;
+
 use std::io;
 use std::path::PathBuf;
 
@@ -15,6 +17,7 @@ use crate::export::sarif::Log;
 #[command(after_help = "Checks:
   taint               untrusted data that reaches a query, command, path or response
   reaches             whether and how the application reaches the method of --method
+  dependencies        each jar, whether it is reached, and the --advisories for it
   casts               casts that may fail
   dead-code           methods that nothing calls
   leak                who holds an object, and which stores put it there
@@ -30,6 +33,7 @@ Exit status: 0 for no findings, 3 for findings, 1 for a failure, 2 for bad usage
 Examples:
   whither check out taint --spec shop.spec --format sarif --sources src/main/java
   whither check out reaches --method java.lang.Runtime.exec
+  whither check out dependencies --advisories osv/all.zip --format openvex
   whither check out leak --site Cache.java:57
   whither check out mod-ref --method Cache.put --format json")]
 pub(super) struct Arguments {
@@ -40,7 +44,9 @@ pub(super) struct Arguments {
     check: String,
     #[command(flatten)]
     scope: Scope,
-    /// How to print the findings; text cuts long lists short
+    #[command(flatten)]
+    dependencies: dependencies::Options,
+    /// How to print the findings; text cuts long lists short, and openvex is for dependencies
     #[arg(long, value_enum, default_value = "text")]
     format: Format,
     /// For SARIF, a directory that holds the packages' sources, such as src/main/java; may be repeated
@@ -82,11 +88,12 @@ struct Scope {
     no_defaults: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Format {
     Text,
     Json,
     Sarif,
+    Openvex,
 }
 
 /// The check ran to its end, and has printed findings.
@@ -110,6 +117,12 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         bail!("--sources: {} is not a directory", path.display());
     }
     let Scope { all, method, site, spec, no_defaults } = arguments.scope;
+    let (question, is_of_dependencies) = (arguments.why.question(), arguments.check == "dependencies");
+    arguments.dependencies.vet(is_of_dependencies, arguments.format)?;
+    let has_scope = all || !method.is_empty() || !site.is_empty() || !spec.is_empty();
+    if is_of_dependencies && (has_scope || question.is_some()) {
+        bail!("`dependencies` takes none of --all, --method, --site, --spec and --why; see the check `reaches`");
+    }
     let check = Check {
         name: arguments.check,
         scope: whither_analysis::Scope { all, methods: method, sites: site, specs: spec, no_defaults },
@@ -117,14 +130,17 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         reports: arguments.reports.into(),
         is_last: true,
     };
-    let question = arguments.why.question();
+    let status = |count: u64| if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) };
     arguments.resources.run(|monitor| {
         let store = arguments.rules.open(&arguments.directory, monitor)?;
+        if is_of_dependencies {
+            return status(arguments.dependencies.run(&store, arguments.format, &arguments.sources)?);
+        }
         if let Some(question) = question {
             let format = match arguments.format {
                 Format::Text => print::Format::Text,
                 Format::Json => print::Format::Json,
-                Format::Sarif => bail!("--why and --why-not print text or JSON, and not SARIF"),
+                Format::Sarif | Format::Openvex => bail!("--why and --why-not print text or JSON, and not SARIF"),
             };
             return print::explanation(&store.explain_check(&check, &question)?, format);
         }
@@ -132,10 +148,9 @@ pub(super) fn run(arguments: Arguments) -> Result<()> {
         // JSON and SARIF must be all that is on standard output.
         match arguments.format {
             Format::Text => checked.write_outputs(&store, &mut io::stdout())?,
-            Format::Json | Format::Sarif => checked.write_outputs(&store, &mut io::stderr())?,
+            _ => checked.write_outputs(&store, &mut io::stderr())?,
         }
-        let count = print_findings(&checked, arguments.format, &arguments.sources)?;
-        if count == 0 || arguments.exit_zero { Ok(()) } else { Err(Found.into()) }
+        status(print_findings(&checked, arguments.format, &arguments.sources)?)
     })
 }
 
@@ -148,6 +163,7 @@ fn print_findings(checked: &Checked, format: Format, sources: &[PathBuf]) -> Res
         Format::Json => print::all(findings, print::Format::Json),
         Format::Sarif => Log { kinds: &checked.kinds, sources, caveats: &checked.caveats }
             .write(findings, &mut io::BufWriter::new(io::stdout().lock())),
+        Format::Openvex => unreachable!("only `dependencies` gets this format"),
     };
     match printed {
         // Whoever reads the output has seen enough, but the status still tells of the findings.
