@@ -139,13 +139,18 @@ impl Dependency {
     }
 }
 
+/// A cut such as "the container runs code of its own" has no place.
+fn line(FlowStep { place, text }: &FlowStep) -> String {
+    if place.file.is_empty() { text.clone() } else { format!("{place}: {text}") }
+}
+
 impl std::fmt::Display for Dependency {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str(&printable(&format!("{}: {}: {}", self.jar, self.kind(), self.message())))?;
         let flow = if self.advisory.is_some() { self.flow() } else { &[] };
         let steps = flow.iter().chain(self.cuts.iter().take(SHOWN_CUTS));
-        for line in self.details().into_iter().chain(steps.map(|it| format!("{}: {}", it.place, it.text))) {
-            write!(out, "\n    {}", printable(&line))?;
+        for text in self.details().into_iter().chain(steps.map(line)) {
+            write!(out, "\n    {}", printable(&text))?;
         }
         if self.cuts.len() > SHOWN_CUTS {
             write!(out, "\n    and {} more places", self.cuts.len() - SHOWN_CUTS)?;

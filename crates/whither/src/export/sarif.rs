@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
 use whither_analysis::relations::checks::FindingKind;
-use whither_analysis::{Finding, FlowStep, Place};
+use whither_analysis::{Confidence, Finding, FlowStep, Place};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const LEVELS: [&str; 3] = ["error", "warning", "note"];
@@ -77,6 +77,13 @@ impl Log<'_> {
         if finding.details().len() > 0 {
             result["properties"] = json!({"details": Vec::from_iter(finding.details())});
         }
+        if let Some(confidence) = finding.confidence() {
+            result["properties"]["confidence"] = json!(if confidence == Confidence::High { "high" } else { "low" });
+            result["properties"]["target"] = json!(finding.target());
+            if confidence == Confidence::Low {
+                result["level"] = json!("note");
+            }
+        }
         result
     }
 
@@ -86,7 +93,7 @@ impl Log<'_> {
     }
 
     pub(super) fn step(&self, step: &FlowStep) -> Value {
-        let mut location = self.location(&step.place);
+        let mut location = if step.place.file.is_empty() { json!({}) } else { self.location(&step.place) };
         location["message"] = message(&step.text);
         location
     }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use serde_json::{Value, json};
-use whither_analysis::{Advisory, Dependency, Reached};
+use whither_analysis::{Advisory, Dependency, FlowStep, Reached};
 
 pub(crate) struct Document<'a> {
     pub(crate) author: &'a str,
@@ -67,7 +67,9 @@ impl Document<'_> {
         }
         let mut product = component(self.product);
         product["subcomponents"] = json!([component(purl)]);
-        let cut = dependency.cuts.first().map(|cut| format!("{}: {}", cut.place, cut.text));
+        let cut = dependency.cuts.first().map(|FlowStep { place, text }| {
+            if place.file.is_empty() { text.clone() } else { format!("{text} at {place}") }
+        });
         let notes = [dependency.message()].into_iter().chain(dependency.notes.iter().cloned()).chain(cut);
         let mut statement = json!({
             "vulnerability": vulnerability,
