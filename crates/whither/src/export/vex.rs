@@ -67,7 +67,7 @@ impl Document<'_> {
         }
         let mut product = component(self.product);
         product["subcomponents"] = json!([component(purl)]);
-        let cut = dependency.cuts.first().map(|FlowStep { place, text }| {
+        let cut = dependency.cuts.first().map(|FlowStep { place, text, .. }| {
             if place.file.is_empty() { text.clone() } else { format!("{text} at {place}") }
         });
         let notes = [dependency.message()].into_iter().chain(dependency.notes.iter().cloned()).chain(cut);
