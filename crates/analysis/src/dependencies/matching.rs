@@ -17,6 +17,8 @@ pub(super) struct Match {
     pub(super) coordinates: Coordinates,
     /// What is uncertain about the match.
     pub(super) notes: Vec<String>,
+    /// Whether the jar has neither the advisory's group nor any package of it.
+    pub(super) is_by_name_alone: bool,
 }
 
 /// All that a jar may be or hold.
@@ -72,7 +74,8 @@ pub(super) fn of(record: &Record, coordinates: &Coordinates, classes: &[&Class])
         methods: methods(record, entries.iter().map(|(entry, _)| *entry)),
         is_certain,
     };
-    Some(Match { advisory, coordinates: matched, notes })
+    let is_by_name_alone = coordinates.group.is_none() && !fits(best);
+    Some(Match { advisory, coordinates: matched, notes, is_by_name_alone })
 }
 
 /// Whether some class is in a package of the group's organisation, as `org.apache.catalina` is for `org.apache.tomcat`.

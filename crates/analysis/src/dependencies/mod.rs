@@ -12,7 +12,7 @@ mod ranges;
 mod symbols;
 mod version;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
@@ -47,18 +47,18 @@ pub(crate) fn describe(path: &ClassPath) -> Value {
 impl Store {
     /// Lists the jars, and the advisories for them among the OSV records in some files, zips or folders.
     pub fn audit(&self, advisories: &[PathBuf]) -> Result<Audit> {
-        let Some(stored) = self.about()["dependencies"].as_array() else {
+        if !self.about()["dependencies"].is_array() {
             bail!("{}: these results do not list their jars; run `whither analyze` again", self.directory().display());
-        };
+        }
         let path = rerun::reopen(self).context("the jars are read again for this")?;
-        let jars = open(&path, stored);
+        let jars = Opened::all(&path);
         let artifacts = Vec::from_iter(jars.iter().flat_map(|it| matching::artifacts(&it.jar.coordinates)));
         let database = Database::read(advisories, &|entry| artifacts.iter().any(|it| matching::concerns(entry, it)))?;
 
-        let listed = jars.iter().filter(|jar| !jar.is_own);
+        let listed = jars.iter().filter(|jar| !jar.is_own());
         let mut questions = Vec::from_iter(listed.map(|jar| jar.about_jar(!advisories.is_empty())));
         for record in database.for_maven().filter(|record| !record.affected.is_empty()) {
-            questions.extend(jars.iter().flat_map(|jar| jar.about_record(record, &path)));
+            questions.extend(jars.iter().flat_map(|jar| jar.about_record(record)));
         }
         let mut dependencies = questions::answer(self, questions)?;
         dependencies.sort_by_key(|it| it.advisory.as_ref().map(|_| it.reached));
@@ -72,27 +72,13 @@ impl Store {
     }
 }
 
-/// The dependencies, and then the user's own jars and folders, into which libraries may have been merged.
-fn open<'a>(path: &'a ClassPath, stored: &[Value]) -> Vec<Opened<'a>> {
-    let dependency = |(index, jar): (usize, &'a Jar)| {
-        // Seen from another directory, the path has more before it.
-        let places = stored.iter().filter_map(|it| it["jar"].as_str());
-        let ends = places.filter(|place| Path::new(&jar.place).ends_with(place.trim_start_matches("./")));
-        let place = ends.max_by_key(|place| place.len()).unwrap_or(&jar.place).to_owned();
-        Opened { place, jar, classes: path.classes_of(Some(index)).collect(), is_own: false }
-    };
-    let own =
-        |jar: &'a Jar| Opened { place: jar.place.clone(), jar, classes: path.classes_of(None).collect(), is_own: true };
-    path.jars().iter().enumerate().map(dependency).chain(path.own_jars().iter().map(own)).collect()
-}
-
 fn jar_caveats(jars: &[Opened]) -> Vec<String> {
     let mut caveats = Vec::new();
-    if jars.iter().all(|jar| jar.is_own) {
+    if jars.iter().all(|jar| jar.is_own()) {
         caveats.push("all that was analysed counts as your own code; give libraries with `analyze --classpath`".into());
     }
-    for Opened { place, jar, .. } in jars.iter().filter(|it| it.is_own && !it.jar.coordinates.bundled.is_empty()) {
-        let (count, first) = (jar.coordinates.bundled.len(), &jar.coordinates.bundled[0]);
+    for Opened { jar, .. } in jars.iter().filter(|it| it.is_own() && !it.jar.coordinates.bundled.is_empty()) {
+        let (place, count, first) = (&jar.place, jar.coordinates.bundled.len(), &jar.coordinates.bundled[0]);
         caveats.push(format!(
             "{place}: artifacts that were merged into it count as your own code: {count}, such as {first}"
         ));

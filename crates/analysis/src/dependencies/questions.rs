@@ -1,5 +1,6 @@
 //! What must be asked about each jar and advisory, and what the answers come to.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 
 use anyhow::Result;
@@ -14,11 +15,11 @@ use crate::{Confidence, Reach, Store, Target, Verdict};
 
 /// A jar with its classes.
 pub(super) struct Opened<'a> {
-    /// Its path, as the results have it.
-    pub(super) place: String,
     pub(super) jar: &'a Jar,
-    pub(super) classes: Vec<&'a Class>,
-    pub(super) is_own: bool,
+    path: &'a ClassPath,
+    /// Its index among the dependencies, or `None` for the user's own code.
+    index: Option<usize>,
+    classes: OnceCell<Vec<&'a Class>>,
 }
 
 /// A line of the answer, before anything is known to be reached.
@@ -31,10 +32,26 @@ pub(super) struct Question {
     is_about_part: bool,
 }
 
-impl Opened<'_> {
+impl<'a> Opened<'a> {
+    /// The dependencies, and then the user's own jars and folders, into which libraries may have been merged.
+    pub(super) fn all(path: &'a ClassPath) -> Vec<Self> {
+        let dependencies = path.jars().iter().enumerate().map(|(index, jar)| (Some(index), jar));
+        let all = dependencies.chain(path.own_jars().iter().map(|jar| (None, jar)));
+        all.map(|(index, jar)| Self { jar, path, index, classes: OnceCell::new() }).collect()
+    }
+
+    pub(super) fn is_own(&self) -> bool {
+        self.index.is_none()
+    }
+
+    /// They are read only for a jar that an advisory may be about.
+    fn classes(&self) -> &[&'a Class] {
+        self.classes.get_or_init(|| self.path.classes_of(self.index).collect())
+    }
+
     fn question(&self, coordinates: Coordinates) -> Question {
         let dependency = Dependency {
-            jar: self.place.clone(),
+            jar: self.jar.place.clone(),
             coordinates,
             advisory: None,
             reached: Reached::No,
@@ -52,17 +69,17 @@ impl Opened<'_> {
     }
 
     fn has_no_code(&self) -> bool {
-        self.classes.is_empty() && self.jar.hidden == 0
+        self.jar.hidden == 0 && self.path.classes_of(self.index).next().is_none()
     }
 
-    /// The jar's own line. It is `looked_up` if there are advisories.
+    /// The jar's own line. It is looked up if advisories are given.
     pub(super) fn about_jar(&self, is_looked_up: bool) -> Question {
         let mut question = self.question(self.jar.coordinates.clone());
         let Dependency { coordinates, notes, is_unidentified, .. } = &mut question.dependency;
         if self.has_no_code() {
             notes.push("it has no classes".to_owned());
         } else {
-            question.targets.push(Target::Jar(self.place.clone()));
+            question.targets.push(Target::Jar(self.jar.place.clone()));
         }
         if is_looked_up && (coordinates.artifact.is_none() || coordinates.version.is_none()) {
             *is_unidentified = true;
@@ -72,21 +89,28 @@ impl Opened<'_> {
     }
 
     /// A line for each artifact in the jar that the record is about.
-    pub(super) fn about_record(&self, record: &Record, path: &ClassPath) -> Vec<Question> {
-        let (own, classes) = (&self.jar.coordinates, &self.classes);
+    pub(super) fn about_record(&self, record: &Record) -> Vec<Question> {
+        let own = &self.jar.coordinates;
+        let is_concerned = |artifact| record.affected.iter().any(|entry| matching::concerns(entry, artifact));
+        if !matching::artifacts(own).any(is_concerned) {
+            return Vec::new();
+        }
+        let classes = self.classes();
         let mut found = matching::of(record, own, classes);
         for alias in &own.aliases {
             if found.is_none() {
                 found = matching::of(record, alias, classes).map(|it| as_alias(it, own));
             }
         }
+        // The user's `server.jar` is not somebody else's artifact `server`.
+        found.take_if(|it| self.is_own() && it.is_by_name_alone);
         let bundled = own.bundled.iter().filter_map(|artifact| Some((matching::of(record, artifact, classes)?, true)));
         let matches = found.map(|it| (it, false)).into_iter().chain(bundled);
-        matches.map(|(found, is_bundled)| self.about_match(found, is_bundled, path)).collect()
+        matches.map(|(found, is_bundled)| self.about_match(found, is_bundled)).collect()
     }
 
-    fn about_match(&self, found: Match, is_bundled: bool, path: &ClassPath) -> Question {
-        let Match { advisory, coordinates, notes } = found;
+    fn about_match(&self, found: Match, is_bundled: bool) -> Question {
+        let Match { advisory, coordinates, notes, .. } = found;
         let mut question = self.question(coordinates);
         let Question { dependency, targets, blind_spots, is_about_part } = &mut question;
         dependency.notes = notes;
@@ -94,7 +118,7 @@ impl Opened<'_> {
             dependency.notes.push("this artifact has been merged into the jar".to_owned());
         }
         for name in &advisory.methods {
-            let methods = symbols::find(name, &self.classes, path);
+            let methods = symbols::find(name, self.classes(), self.path);
             if methods.is_empty() {
                 blind_spots.push(format!("{name} was not found in the jar, where it may have another name"));
             }
@@ -104,12 +128,12 @@ impl Opened<'_> {
             blind_spots.push("a malicious package need not be called to do harm".to_owned());
         }
         if advisory.methods.is_empty() {
-            if self.is_own {
+            if self.is_own() {
                 blind_spots.push("it was analysed as your own code; give libraries with --classpath".to_owned());
             } else if self.has_no_code() {
                 blind_spots.push("the jar has no classes, so calls do not show whether it is used".to_owned());
             } else {
-                targets.push(Target::Jar(self.place.clone()));
+                targets.push(Target::Jar(self.jar.place.clone()));
                 *is_about_part = is_bundled;
             }
         }
