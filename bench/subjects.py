@@ -43,6 +43,13 @@ SERVICES = {
     + family("jackson-", "jaxrs-base jaxrs-json-provider")
     + JACKSON
     + "asm geronimo-annotation-1.3-spec jaxb-api javax.activation jsr311-api servlet-api",
+    "war": family("spring3-", "aop beans context core expression jdbc orm transaction web web.servlet")
+    + family("tomcat9-", f"{TOMCAT} jasper jsp-api websocket websocket-api")
+    + family("hibernate-", "commons-annotations core entitymanager validator")
+    + family("geronimo-", "jpa_2.0_spec jta-1.2-spec validation-1.1-spec")
+    + family("taglibs-standard-", "impl spec")
+    + "antlr aspectjweaver atinject-jsr330-api classmate commons-collections3 commons-logging dom4j h2"
+    " istack-commons-runtime javassist javax.activation jaxb-api jaxb-core jaxb-runtime jboss-logging slf4j-api txw2",
     "examples": TOMCAT_10,
 }
 # What a large service has on its class path besides what it uses.
@@ -134,6 +141,36 @@ def list_own(classes: Path, folder: Path) -> None:
     (folder / "own.txt").write_text("".join(f"{it}\n" for it in sorted(names)))
 
 
+def build(sources: Path, folder: Path) -> None:
+    """Makes `app`: an unpacked war if the sources have a folder `web`, and otherwise the classes."""
+    # Spring 4 and Jersey 1 read class files themselves, and know no later version.
+    compile_java(sources.rglob("*.java"), folder, "--release", "8")
+    for resource in sources.glob("*.xml"):
+        shutil.copy(resource, folder / "classes")
+    if (sources / "web").is_dir():
+        shutil.copytree(sources / "web", folder / "app")
+        (folder / "classes").rename(folder / "app" / "WEB-INF" / "classes")
+    else:
+        (folder / "app").symlink_to("classes")
+
+
+def copy_examples(folder: Path) -> None:
+    """The tag libraries move from the application to `lib`, so that it can be analysed without any jar."""
+    if not EXAMPLES.is_dir():
+        sys.exit(f"{EXAMPLES} is missing: install tomcat10-examples, or set TOMCAT_EXAMPLES")
+    shutil.copytree(EXAMPLES, folder / "app")
+    (folder / "app" / "META-INF" / "context.xml").unlink()
+    for jar in (folder / "app" / "WEB-INF" / "lib").iterdir():
+        jar.rename(folder / "lib" / jar.name)
+
+
+def precompile(folder: Path) -> None:
+    compilers = [str(JARS / f"{it}.jar") for it in ["ant", "ant-launcher", "eclipse-jdt-core"]]
+    jspc = [java(), QUICK, "-cp", os.pathsep.join(["lib/*", *compilers]), "org.apache.jasper.JspC"]
+    options = ["-webapp", "app", "-d", "app/WEB-INF/classes", "-compile", "-smap"]
+    run([*jspc, *options, "-webinc", "pages.xml", "-addwebxmlmappings"], folder)
+
+
 @dataclass
 class Subjects:
     work: Path
@@ -189,34 +226,20 @@ class Subjects:
         def make(folder: Path) -> None:
             link_jars(SERVICES[name], folder / "lib")
             if name == "examples":
-                self.precompile_examples(folder)
-                list_own(folder / "app" / "WEB-INF" / "classes", folder)
-                self.serve(["Deployer", folder / "app"], sources / "requests.txt", folder)
-                return
-            # Spring 4 and Jersey 1 read class files themselves, and know no later version.
-            compile_java(sources.rglob("*.java"), folder, "--release", "8")
-            for resource in sources.glob("*.xml"):
-                shutil.copy(resource, folder / "classes")
-            list_own(folder / "classes", folder)
-            (folder / "app").symlink_to("classes")
-            main = next(sources.glob("*/Main.java"))
-            self.serve([f"{main.parent.name}.Main"], sources / "requests.txt", folder)
+                copy_examples(folder)
+            else:
+                build(sources, folder)
+            classes = folder / "app"
+            if (folder / "app" / "WEB-INF").is_dir():
+                precompile(folder)
+                classes /= "WEB-INF/classes"
+                main: Command = ["Deployer", folder / "app"]
+            else:
+                main = [f"{next(sources.glob('*/Main.java')).parent.name}.Main"]
+            list_own(classes, folder)
+            self.serve(main, sources / "requests.txt", folder)
 
         return self.kept(name, sources, SERVICES[name], make)
-
-    def precompile_examples(self, folder: Path) -> None:
-        """The tag libraries move from the application to `lib`, so that it can be analysed without any jar."""
-        if not EXAMPLES.is_dir():
-            sys.exit(f"{EXAMPLES} is missing: install tomcat10-examples, or set TOMCAT_EXAMPLES")
-        shutil.copytree(EXAMPLES, folder / "app")
-        # It is deployed under another name, and the driver comes from loopback in any case.
-        (folder / "app" / "META-INF" / "context.xml").unlink()
-        for jar in (folder / "app" / "WEB-INF" / "lib").iterdir():
-            jar.rename(folder / "lib" / jar.name)
-        compilers = [str(JARS / f"{it}.jar") for it in ["ant", "ant-launcher", "eclipse-jdt-core"]]
-        jspc = [java(), QUICK, "-cp", os.pathsep.join(["lib/*", *compilers]), "org.apache.jasper.JspC"]
-        options = ["-webapp", "app", "-d", "app/WEB-INF/classes", "-compile", "-smap"]
-        run([*jspc, *options, "-webinc", "pages.xml", "-addwebxmlmappings"], folder)
 
     def large(self) -> Path:
         """A folder of jars: those of the Spring service, and many more."""

@@ -1,0 +1,3 @@
+<%@ attribute name="title" %>
+<h1>${title}</h1>
+<jsp:doBody/>
