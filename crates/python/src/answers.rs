@@ -11,8 +11,8 @@ use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple};
 use whither::java::{
-    Alias, Chain, ChainStep, Changes, Checked, Difference, Edge, Finding, FlowStep, Gap, Method, Object,
-    ObjectInContext, Place, Summary, VariableChange,
+    Advisory, Alias, Chain, ChainStep, Changes, Checked, Coordinates, Dependency, Difference, Edge, Finding, FlowStep,
+    Gap, Method, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
 };
 use whither::{Answer, Column, ColumnKind, Progress, Proof, ProofStep, Warning, WarningKind};
 
@@ -242,6 +242,43 @@ impl Convert for Finding {
     fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
         let fields = (&self.kind, to.convert(&self.place)?, &self.message, to.details(self)?, to.convert(&self.flow)?);
         to.worded("Finding", self, fields)
+    }
+}
+
+impl Convert for Dependency {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let reached = match self.reached {
+            Reached::High => "high",
+            Reached::Low => "low",
+            Reached::Unknown => "unknown",
+            Reached::No => "no",
+        };
+        let fields = (
+            self.kind(),
+            self.is_finding(),
+            &self.jar,
+            to.convert(&self.coordinates)?,
+            to.convert(&self.advisory)?,
+            reached,
+            to.convert(&self.calls)?,
+            to.convert(&self.cuts)?,
+            PyTuple::new(to.py, &self.notes)?,
+        );
+        to.worded("Dependency", self, fields)
+    }
+}
+
+impl Convert for Coordinates {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let (aliases, bundled) = (to.convert(&self.aliases)?, to.convert(&self.bundled)?);
+        to.worded("Coordinates", self, (&self.group, &self.artifact, &self.version, self.evidence, aliases, bundled))
+    }
+}
+
+impl Convert for Advisory {
+    fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
+        let (aliases, methods) = (PyTuple::new(to.py, &self.aliases)?, PyTuple::new(to.py, &self.methods)?);
+        to.make("Advisory", (&self.id, aliases, &self.summary, &self.severity, &self.fixed, methods, self.is_certain))
     }
 }
 

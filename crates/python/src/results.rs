@@ -166,6 +166,10 @@ impl Results {
         self.ask(settings, |results| results.check(options.into_check()))
     }
 
+    fn dependencies<'py>(&self, settings: Settings<'py>, advisories: Vec<PathBuf>) -> Converted<'py> {
+        self.ask(settings, move |results| results.dependencies(&advisories))
+    }
+
     fn why_points_to<'py>(
         &self,
         settings: Settings<'py>,

@@ -5,6 +5,7 @@
 """
 
 __all__ = [
+    "Advisory",
     "Alias",
     "Answer",
     "CancelledError",
@@ -13,6 +14,8 @@ __all__ = [
     "Changes",
     "Column",
     "Database",
+    "Coordinates",
+    "Dependency",
     "Difference",
     "Edge",
     "Error",
@@ -47,12 +50,15 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._analyze import analyze
     from ._answers import (
+        Advisory,
         Alias,
         Answer,
         Chain,
         ChainStep,
         Changes,
         Column,
+        Coordinates,
+        Dependency,
         Difference,
         Edge,
         Finding,

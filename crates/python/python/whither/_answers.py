@@ -235,6 +235,56 @@ class Findings(Answer[Finding]):
 
 
 @dataclass(frozen=True)
+class Coordinates(Worded):
+    """What a jar is called in a Maven repository, as far as that is known."""
+
+    group: str | None
+    artifact: str | None
+    version: str | None
+    evidence: str
+    """Where they were found, such as `pom.properties` or `file name`."""
+    aliases: tuple[Coordinates, ...]
+    """What else the jar may be, where the evidence disagrees."""
+    bundled: tuple[Coordinates, ...]
+    """The libraries that were merged into it."""
+
+
+@dataclass(frozen=True)
+class Advisory:
+    """What a record of a vulnerability says of one version of an artifact."""
+
+    id: str
+    aliases: tuple[str, ...]
+    summary: str
+    severity: str | None
+    fixed: str | None
+    """The next version that has a fix."""
+    methods: tuple[str, ...]
+    """The methods and classes that it names, in its own spelling."""
+    is_certain: bool
+    """False if it is not certain that it is about this artifact and version."""
+
+
+@dataclass(frozen=True)
+class Dependency(Worded):
+    """A jar, or an advisory for an artifact in a jar, and whether your own code reaches it."""
+
+    kind: str
+    """`dependency`, `unidentified-dependency`, `advisory` or `unreached-advisory`."""
+    is_finding: bool
+    jar: str
+    coordinates: Coordinates
+    advisory: Advisory | None
+    reached: Literal["high", "low", "unknown", "no"]
+    """`high` and `low` are the confidence that it is."""
+    calls: tuple[Finding, ...]
+    """The calls of your own code that lead there."""
+    cuts: tuple[FlowStep, ...]
+    """If that is unknown, some of the places where calls were not followed."""
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class ProofStep:
     """One fact of a proof."""
 

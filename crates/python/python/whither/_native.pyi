@@ -2,7 +2,7 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, final
 
 from ._analyze import Options
-from ._answers import Chain, Column, Difference, Edge, Finding, Gap, Method, Notice, Object, ObjectInContext, Summary
+from ._answers import Chain, Column, Dependency, Difference, Edge, Finding, Gap, Method, Notice, Object, ObjectInContext, Summary
 from ._arguments import Settings
 from ._results import CheckOptions
 
@@ -52,6 +52,7 @@ class Results:
     ) -> _Many[Object]: ...
     def alias(self, settings: Settings, method: str, one: str, other: str, line: int | None) -> _Noted[str]: ...
     def unresolved(self, settings: Settings) -> _Many[Gap]: ...
+    def dependencies(self, settings: Settings, advisories: list[str]) -> _Many[Dependency]: ...
     def check(
         self, settings: Settings, options: CheckOptions
     ) -> _Noted[tuple[tuple[Finding, ...], dict[str, int]]]: ...

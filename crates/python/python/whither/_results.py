@@ -9,6 +9,7 @@ from ._answers import (
     Alias,
     Answer,
     Chain,
+    Dependency,
     Difference,
     Edge,
     Finding,
@@ -197,6 +198,15 @@ class Results:
         (findings, tallies), notices = self._native.check(self._settings, options)
         announce(notices)
         return Findings(findings, notices, tallies)
+
+    def dependencies(self, advisories: OneOrMany[StrPath] = ()) -> Answer[Dependency]:
+        """Each jar, and then each advisory that is about one, with whether it is reached.
+
+        `advisories` are files, zips or folders in the OSV format.
+        """
+        found, notices = self._native.dependencies(self._settings, paths("advisories", advisories))
+        announce(notices)
+        return Answer(found, notices)
 
     def why_points_to(
         self, method: str, variable: str, *, object: Object | str | None = None, limit: int = 3
