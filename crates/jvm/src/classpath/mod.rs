@@ -187,6 +187,7 @@ impl ClassPath {
             path.read_dependencies(release(version));
         }
         path.check_hierarchy()?;
+        pages::place(&mut path);
         // If every class is damaged, there is nothing to go on with.
         if let (Some(error), None) = (path.damage.values().next(), path.application().next()) {
             return Err(error.clone());

@@ -31,9 +31,11 @@ const UMBRELLAS: [&str; 14] = [
     "net.sf",
     "net.sourceforge",
 ];
+/// The package into which Jasper compiles JSPs.
+const PAGES: &str = "org.apache.jsp";
 /// These say nothing of who wrote an archive: copies of APIs, compiled JSPs, and the group that a project inherits from
 /// Spring Boot's parent if it states none.
-const NOBODY: [&str; 4] = ["javax", "jakarta", "org.apache.jsp", "org.springframework.boot"];
+const NOBODY: [&str; 4] = ["javax", "jakarta", PAGES, "org.springframework.boot"];
 
 /// The start of a package or a Maven group that says whose it is.
 fn organisation(name: &str) -> &str {
@@ -122,6 +124,9 @@ impl Author {
         }
         let counts = census(files, &[""]);
         let all: usize = counts.values().sum();
+        if all > 0 && counts.get(PAGES) == Some(&all) {
+            return Some("it has compiled JSPs".to_owned());
+        }
         let (name, _) = counts.iter().find(|(name, count)| 2 * **count > all && self.organisations.contains(*name))?;
         Some(if name.is_empty() {
             "its classes have no package".to_owned()

@@ -122,7 +122,7 @@ fn native_body(method: &Declaration) -> Result<Body<'static>, Malformed> {
 impl<'a> Writer<'a> {
     pub(super) fn new(origin: Origin<'a>, body: &'a Body<'a>, facts: &'a mut Facts) -> Self {
         let method = facts.symbol(origin.signature);
-        let file = facts.symbol(&origin.class.file());
+        let file = facts.symbol(&origin.class.file_of(origin.index));
         facts.add(Relation::SourceFile, [method, file]);
         let mut used = FixedBitSet::new();
         if origin.is_application {
@@ -390,6 +390,10 @@ impl<'a> Writer<'a> {
     pub(super) fn constant(&mut self, constant: &Constant<'_>, to: Cell) {
         if let Constant::String(text) = constant {
             let is_class_name = objects::literal(self.origin.path, text, to, self.facts);
+            if self.is_entered_dependency() && !is_class_name {
+                let object = objects::stand_in(self.origin.path, "java/lang/String", self.facts);
+                return self.facts.add(Relation::Alloc, [self.method, to, object]);
+            }
             if self.tables.has_strings && self.origin.is_application && !is_class_name {
                 let object = objects::table_string(self.facts);
                 return self.facts.add(Relation::Alloc, [self.method, to, object]);
@@ -408,7 +412,7 @@ impl<'a> Writer<'a> {
             let length = self.facts.symbol(length);
             self.facts.add(Relation::SiteLength, [object, length]);
         }
-        let file = self.facts.symbol(&self.origin.class.file());
+        let file = self.facts.symbol(&self.origin.class.file_of(self.origin.index));
         self.facts.add(Relation::HeapSite, [object, file, Cell::Number(statement.line)]);
         object
     }
@@ -421,8 +425,14 @@ impl<'a> Writer<'a> {
             && self.definitions().integer(length) == Some(0)
     }
 
+    /// Where `sharp` analyses a dependency, its strings and exceptions are merged as `ci` merges the JDK's.
+    fn is_entered_dependency(&self) -> bool {
+        self.facts.wants(Relation::Resolves) && self.origin.path.is_dependency(&self.origin.class.name)
+    }
+
     fn object(&mut self, class: &str, statement: &Statement<'_>) -> Cell {
-        if !self.origin.is_application && objects::is_merged(self.origin.path, class) {
+        if (!self.origin.is_application || self.is_entered_dependency()) && objects::is_merged(self.origin.path, class)
+        {
             return objects::stand_in(self.origin.path, class, self.facts);
         }
         if let Some(&Some(first)) = self.tables.rows.get(class) {

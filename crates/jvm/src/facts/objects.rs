@@ -96,7 +96,8 @@ pub(super) fn typed(object: Cell, class: &str, facts: &mut Facts) {
 }
 
 pub(super) fn stand_in(path: &ClassPath, class: &str, facts: &mut Facts) -> Cell {
-    let object = described(class, format_args!("from the JDK"), facts);
+    let maker = if path.is_dependency(class) { "a dependency" } else { "the JDK" };
+    let object = described(class, format_args!("from {maker}"), facts);
     facts.add(Relation::StandIn, [object]);
     let element =
         class.strip_prefix('[').filter(|element| descriptor::is_reference(element)).map(descriptor::class_name);

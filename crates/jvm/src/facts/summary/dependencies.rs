@@ -48,6 +48,19 @@ impl Walk<'_> {
         }
     }
 
+    /// A collection that is older than generics has its contents where the methods of `Collection` and `Map` look for them.
+    pub(super) fn raw_contents(&self) -> Vec<Place> {
+        let library = self.library;
+        let Some((this, class)) = self.receiver.as_ref().filter(|_| self.is_of_dependency()) else { return Vec::new() };
+        let is_raw = |it: &Class| library.maker(&it.name) != DEPENDENCY || it.generic_signature(None).is_none();
+        if !library.is_collection(class) || !library.lineage(class).all(is_raw) {
+            return Vec::new();
+        }
+        let is_map = library.lineage(class).any(|it| &*it.name == "java/util/Map");
+        let slots = library.slots(if is_map { "java/util/Map" } else { "java/lang/Iterable" });
+        slots.iter().flatten().map(|slot| this.then(slot)).collect()
+    }
+
     /// What is known only as a `Converter<?, ?>` is still called with objects of its types.
     pub(super) fn take_wildcard(&mut self, added: &Port, class: &str) {
         let library = self.library;

@@ -40,6 +40,9 @@ impl Walk<'_> {
             if let Some(keeper) = &self.keeper {
                 self.template.flow(&keeper.then(&Slot::plain("kept")), to);
             }
+            for contents in self.raw_contents() {
+                self.template.flow(&contents, to);
+            }
         }
     }
 

@@ -43,6 +43,9 @@ impl Walk<'_> {
             self.hand(place, OBJECT, true);
             self.template.flow(place, &self.anything());
             self.keep(place);
+            for contents in self.raw_contents() {
+                self.template.flow(place, &contents);
+            }
         }
     }
 
