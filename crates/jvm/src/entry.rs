@@ -24,6 +24,8 @@ pub struct Start {
     pub log: Vec<Logged>,
     /// What is written about the JDK, if that is summarised.
     pub models: Option<crate::models::Models>,
+    /// What is written about containers.
+    pub containers: crate::containers::Containers,
 }
 
 impl Start {

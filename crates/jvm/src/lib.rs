@@ -7,6 +7,7 @@
 pub mod classfile;
 mod classpath;
 mod clock;
+pub mod containers;
 mod entry;
 mod facts;
 mod log;

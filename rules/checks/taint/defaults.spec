@@ -6,14 +6,39 @@ source {javax,jakarta}.servlet.*Request{,Wrapper}.{getQueryString,getRequestURI,
 source {javax,jakarta}.servlet.*Request{,Wrapper}.{getContentType,getCharacterEncoding,getProtocol,getScheme,getServerName,getRemoteHost}
 source {javax,jakarta}.servlet.*Request{,Wrapper}.{getAuthType,getRemoteUser,getRequestedSessionId}
 source org.springframework.web.context.request.*WebRequest.{getParameter*,getHeader*}
-source @org.springframework.web.bind.annotation.*Mapping parameters
+source org.apache.jasper.runtime.PageContextImpl.proprietaryEvaluate
+
+# What a client sends to Spring.
+source @org.springframework.{web.bind,messaging.handler,messaging.simp,graphql.data.method}.annotation.*Mapping parameters
+source @org.springframework.{web.service.annotation.*Exchange,ws.server.endpoint.annotation.PayloadRoot} parameters
+source @org.springframework.web.bind.annotation.{RequestParam,PathVariable,RequestHeader,CookieValue,RequestBody,RequestPart,MatrixVariable}
+source org.springframework.web.{reactive,servlet}.function.*ServerRequest.{*aram,*arams,pathVariable*,body*,headers,cookies,formData,multipartData,path,uri}
+source org.springframework.http.server.*HttpRequest.{getQueryParams,getHeaders,getCookies,getBody,getPath,getURI}
+source org.springframework.web.server.ServerWebExchange.get{Form,Multipart}Data
+source org.springframework.web.socket.*Message.getPayload
+source org.springframework.web.reactive.socket.WebSocketSession.receive
+
+# What a client sends to JAX-RS, JAX-WS or a WebSocket.
+source @{javax,jakarta}.ws.rs.{GET,POST,PUT,DELETE,PATCH,HEAD,OPTIONS,HttpMethod,Path,*Param} parameters
+source {javax,jakarta}.ws.rs.core.UriInfo.{get*Parameters,getPath*,getRequestUri,getAbsolutePath}
+source {javax,jakarta}.ws.rs.{core.HttpHeaders,container.ContainerRequestContext}.{getRequestHeader*,getHeader*,getCookies,getEntityStream}
+source {javax,jakarta}.ws.rs.ext.MessageBodyReader.readFrom parameter4 parameter5
+source @{javax,jakarta}.{jws.WebMethod,websocket.OnMessage,websocket.server.PathParam} parameters
+source {javax,jakarta}.websocket.{MessageHandler*.onMessage,Decoder*.decode} parameter0
+source {javax,jakarta}.websocket.Session.{getPathParameters,getRequestParameterMap,getQueryString}
+
+# What comes from a queue.
+source @org.springframework.{jms,kafka,amqp.rabbit,cloud.stream}.annotation.*{Listener,Handler} parameters
+source @org.eclipse.microprofile.reactive.messaging.Incoming parameters
+source {javax,jakarta}.jms.MessageListener.onMessage parameters
 
 # What a deployment configures.
 source {javax,jakarta}.servlet.*.getInitParameter{,Names}
 
 # The parameters of a handler that the framework fills in itself.
 trusted {javax,jakarta}.servlet.*
-trusted org.springframework.{ui,validation,security,web.servlet,web.context}.*
+trusted {javax,jakarta}.{ws.rs.{container.*,sse.*,ext.Providers,core.{UriInfo,HttpHeaders,SecurityContext,Request}},websocket.Session}
+trusted org.springframework.{ui,validation,security,web.servlet,web.context,web.server,http.server}.*
 trusted java.{io.Writer,io.OutputStream,security.Principal,util.Locale}
 
 sink sql-injection java.sql.Statement.{execute*,addBatch} arg0
@@ -43,6 +68,7 @@ sink path-injection {javax,jakarta}.servlet.http.Part.write arg0
 sink xss {javax,jakarta}.servlet.*Response{,Wrapper}.{getWriter,getOutputStream} result
 sink xss {javax,jakarta}.servlet.jsp.*Context.getOut result
 sink open-redirect {javax,jakarta}.servlet.*Response{,Wrapper}.sendRedirect arg0
+sink open-redirect {javax,jakarta}.ws.rs.core.Response.{seeOther,temporaryRedirect} arg0
 sink header-injection {javax,jakarta}.servlet.*Response{,Wrapper}.{set,add}Header args
 
 sanitizer java.net.URLEncoder.encode for xss open-redirect header-injection

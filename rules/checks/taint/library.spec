@@ -3,6 +3,7 @@
 # These are not followed even if their jars are among the inputs.
 library {javax,jakarta}.*
 library org.springframework.{aop,beans,boot,context,core,dao,data,http,jdbc,orm,security,transaction,ui,util,validation,web}.*
+library {com.fasterxml.jackson,com.sun.jersey,org.glassfish,org.eclipse.jetty,org.apache.{catalina,coyote,tomcat,jasper},reactor}.*
 library org.{hibernate,slf4j,owasp.encoder,owasp.esapi}.*
 library org.apache.{log4j,logging.log4j,commons.logging,commons.lang,commons.lang3,commons.text,commons.io,commons.codec}.*
 

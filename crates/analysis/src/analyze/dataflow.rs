@@ -58,7 +58,7 @@ impl Updates<'_> {
     fn guess(&self) -> Result<Demanded> {
         summary::prepare(self.output)?;
         let outputs = format!(".output {}, {}", name::<Reached>(), name::<Inspected>());
-        let database = Job::plain(&self.analysis.subject.open()?, &outputs, None, self.monitor)?;
+        let database = Job::plain(&self.analysis.open(self.monitor)?, &outputs, None, self.monitor)?;
         let methods = running::tuples::<Reached>(&database)?.map(|it| it.method).collect();
         let classes = running::tuples::<Inspected>(&database)?.map(|it| it.class).collect();
         Ok([(Demand::Methods, methods), (Demand::Classes, classes)].into())
@@ -66,7 +66,7 @@ impl Updates<'_> {
 
     /// Reads the program again, and gives `database` the facts of the start and of what is `demanded`.
     fn extract(&mut self, demanded: &Demanded, database: &mut Database) -> Result<()> {
-        let Opened { path, start, provenance } = self.analysis.subject.open()?;
+        let Opened { path, start, provenance } = self.analysis.open(self.monitor)?;
         self.provenance = Some(provenance);
         let mut supplier = Supplier::start(&path, &start, database, None)?;
         for (&kind, names) in demanded {

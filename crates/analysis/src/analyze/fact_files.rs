@@ -11,10 +11,12 @@ use whither_datalog::{Monitor, protect};
 use whither_jvm::{Cell, Extractor, Facts, Relation};
 use whither_store::Staging;
 
-use super::{Job, Subject};
+use super::{Analysis, Job, Subject};
 
 /// The relations in which several methods may state the same fact.
-const REPEATING: [Relation; 11] = [
+const REPEATING: [Relation; 13] = [
+    Relation::ArgumentShape,
+    Relation::VariableShape,
     Relation::StringConstant,
     Relation::ClassConstant,
     Relation::HandleConstant,
@@ -31,7 +33,7 @@ const REPEATING: [Relation; 11] = [
 /// Writes the facts of a program to `directory`, and returns their number. They are those of the methods that `ci`
 /// reaches if `is_reachable_only`, and else of every class that the inputs refer to.
 pub fn write_facts(subject: &Subject, directory: &Path, is_reachable_only: bool, monitor: &Monitor) -> Result<u64> {
-    let opened = subject.open()?;
+    let opened = Analysis::new(subject.clone()).open(monitor)?;
     opened.warn(monitor);
     let mut files = FactFiles::create(directory)?;
     if is_reachable_only {

@@ -46,7 +46,7 @@ pub struct Analysis {
     pub extra_rules: Vec<PathBuf>,
     /// The must-analyses, if they run too.
     pub must: Option<Must>,
-    /// The models of the JDK, for `sharp`.
+    /// The models of containers, and those of libraries for `sharp`.
     pub models: ModelFiles,
     /// The engine.
     pub execution: Execution,
@@ -126,7 +126,7 @@ impl Analysis {
 
     fn program(&self) -> Result<Input> {
         let mut input = self.rules.analysis(&self.name, &self.variant)?;
-        ensure!(self.is_sharp() || !self.models.are_given(), "--models and --no-default-models need `-a sharp`");
+        ensure!(self.is_sharp() || !self.models.no_defaults, "--no-default-models needs `-a sharp`");
         if self.is_sharp() && self.subject.enters_dependencies {
             add_generated(&mut input, "entered", "#include \"entered.dl\"\n");
         }
@@ -192,12 +192,13 @@ impl Analysis {
         Ok(())
     }
 
-    /// The program, with the models if the analysis summarises the JDK.
+    /// The program, with the models of containers, and with those of libraries if the analysis summarises them.
     fn open(&self, monitor: &Monitor) -> Result<Opened> {
         let mut opened = if self.is_sharp() { self.subject.open_for_summaries()? } else { self.subject.open()? };
         if self.is_sharp() {
             opened.start.models = Some(self.models.read(&opened.path, &self.rules, monitor)?);
         }
+        opened.start.containers = self.models.containers(&self.rules, self.is_sharp())?;
         Ok(opened)
     }
 
@@ -221,6 +222,7 @@ impl Analysis {
             "jdk": provenance.jdk.to_string_lossy(),
             "start_options": self.subject.options(),
             "models": Vec::from_iter(self.models.files.iter().map(|path| path.to_string_lossy())),
+            "extra_rules": Vec::from_iter(self.extra_rules.iter().map(|path| path.to_string_lossy())),
             "default_models": !self.models.no_defaults,
             "dependencies": provenance.jars,
             "own_modules": provenance.own_modules,
@@ -272,8 +274,10 @@ impl Job<'_> {
         }
         let outcome = runner.run(database, &mut supplier, watch)?;
         if running::size(database, <Reached>::DECLARATION)? > 0 {
-            Ok(outcome)
-        } else if start.is_library {
+            return Ok(outcome);
+        }
+        warnings::of_unstarted(database, self.monitor)?;
+        if start.is_library {
             bail!("the inputs have no public class with a method to start from; use --entry METHOD")
         } else {
             bail!("found no single main class, and no servlet, controller or test; {}", path.advice(""))

@@ -95,7 +95,7 @@ impl Subject {
         let find =
             |asked: &String| naming::find(asked, "not a method of the application", methods).map(|((), name)| name);
         let entries = self.entries.iter().map(find).collect::<Result<_>>().context("--entry")?;
-        let start = Start { main: self.main.clone(), entries, is_library: self.is_library, log, models: None };
+        let start = Start { main: self.main.clone(), entries, is_library: self.is_library, log, ..Start::default() };
         path.check_main_class(&start)?;
         if let Some((class, jar)) = self.main.as_ref().and_then(|it| Some((it, path.jar_of(&it.replace('.', "/"))?))) {
             ensure!(

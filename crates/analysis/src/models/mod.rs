@@ -1,5 +1,6 @@
-//! Reads the files of models, which `docs/models.md` describes.
+//! Reads the files of models, which `docs/models.md` and `docs/containers.md` describe.
 
+mod containers;
 mod effects;
 
 use std::path::PathBuf;
@@ -7,6 +8,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use whither_datalog::{Monitor, WarningKind};
 use whither_jvm::ClassPath;
+use whither_jvm::containers::Containers;
 use whither_jvm::models::{ClassTrait, Model, Models, SlotName};
 use whither_store::text::{read_file, with_newlines};
 
@@ -14,25 +16,54 @@ use self::effects::{Effects, is_name, starts_effect};
 use crate::names::pattern;
 use crate::rules::Rules;
 
-/// Which models of the JDK `sharp` goes by.
+/// Where the built-in models of containers are among the rules. All others are of libraries.
+const CONTAINERS: &str = "containers/";
+
+/// Which models an analysis goes by. Only `sharp` reads those of libraries.
 #[derive(Clone, Default)]
 pub struct ModelFiles {
     /// The user's.
     pub files: Vec<PathBuf>,
-    /// Whether the built-in ones are left out.
+    /// Whether the built-in models of libraries are left out.
     pub no_defaults: bool,
 }
 
 impl ModelFiles {
-    pub(crate) fn are_given(&self) -> bool {
-        !self.files.is_empty() || self.no_defaults
+    /// The built-in models of containers and the user's. Unless it is for `sharp`, an entry about a library is an error.
+    pub(crate) fn containers(&self, rules: &Rules, is_sharp: bool) -> Result<Containers> {
+        let mut containers = Containers::default();
+        let mut read = |name: &str, text: &str, has_others: bool| {
+            for (number, line) in (1..).zip(with_newlines(text).lines()) {
+                let words = pattern::words(line);
+                let words = Vec::from_iter(words.iter().map(String::as_str));
+                match words.first() {
+                    Some(first) if containers::starts_entry(first) => {
+                        containers::read(&words, &mut containers).with_context(|| format!("{name}:{number}"))?;
+                    }
+                    Some(first) if !has_others => bail!(
+                        "{name}:{number}: `{}` starts no entry about a container, such as `component` or `handler`, and \
+                         models of libraries need `-a sharp`",
+                        first.escape_debug()
+                    ),
+                    _ => {}
+                }
+            }
+            Ok(())
+        };
+        for (_, file) in rules.models().filter(|(path, _)| path.starts_with(CONTAINERS)) {
+            read(&file.name, file.text, false)?;
+        }
+        for file in &self.files {
+            read(&file.to_string_lossy(), &read_file(file)?, is_sharp)?;
+        }
+        Ok(containers)
     }
 
     /// The built-in models and the user's. An entry of the user's that means nothing in this JDK gets a warning.
     pub(crate) fn read(&self, path: &ClassPath, rules: &Rules, monitor: &Monitor) -> Result<Models> {
         let mut reader = Reader::default();
         if !self.no_defaults {
-            for file in rules.models() {
+            for (_, file) in rules.models().filter(|(path, _)| !path.starts_with(CONTAINERS)) {
                 reader.file(&file.name, file.text)?;
             }
         }
@@ -86,6 +117,9 @@ impl Reader<'_> {
             return self.effects(words);
         }
         self.entry = None;
+        if containers::starts_entry(words[0]) {
+            return Ok(());
+        }
         let (members, effects, is_callback) = match *words {
             ["value", class] => return self.classes(ClassTrait::Value, class),
             ["token", class] => return self.classes(ClassTrait::Token, class),
@@ -96,7 +130,7 @@ impl Reader<'_> {
             [members, ref effects @ ..] if members.contains('.') => (members, effects, false),
             _ => bail!(
                 "expected `METHOD EFFECT`, `callback METHOD EFFECT`, `slot NAME`, `family NAME CLASS`, `value CLASS`, \
-                 `token CLASS` or `readonly CLASS`"
+                 `token CLASS` or `readonly CLASS`, or an entry about a container such as `component @ANNOTATION`"
             ),
         };
         let patterns = pattern::methods(members.trim_start_matches('='))?;

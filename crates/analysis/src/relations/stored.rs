@@ -65,12 +65,13 @@ relations! {
 }
 
 relations! {
-    /// What every analysis stores about dependencies. In the results of release 0.1.0 these are read as empty.
+    /// What every analysis stores about dependencies and frameworks. In the results of release 0.1.0 these are read as empty.
     DEPENDENCIES:
     DependencyClass(class: Symbol);
     DependencyCode(method: Symbol);
     ReachableDependency(method: Symbol);
     JarClass(class: Symbol, jar: Symbol);
+    AnnotatedWith(member: Symbol, position: Number, annotation: Symbol);
 }
 
 relations! {

@@ -119,9 +119,9 @@ impl Rules {
         names.filter(|&name| name != "stored" && !name.contains('/'))
     }
 
-    /// The files of models.
-    pub(crate) fn models(&self) -> impl Iterator<Item = LibraryFile<'_>> {
-        self.paths().filter(|path| path.ends_with(".models")).filter_map(|path| self.file(path))
+    /// The files of models, each after its path.
+    pub(crate) fn models(&self) -> impl Iterator<Item = (&str, LibraryFile<'_>)> {
+        self.paths().filter(|path| path.ends_with(".models")).filter_map(|path| Some((path, self.file(path)?)))
     }
 
     /// A file that must be there.

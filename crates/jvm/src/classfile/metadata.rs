@@ -1,7 +1,11 @@
 //! What classes say about themselves for other code to read: annotations, and a module's services and main class.
 
+mod members;
+mod values;
+
 use std::borrow::Cow;
 
+pub(crate) use self::values::Annotation;
 use super::{Class, Declaration, Malformed, Reader};
 
 /// How deep the values of annotations may nest.

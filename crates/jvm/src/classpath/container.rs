@@ -197,7 +197,7 @@ impl<'a> Loader<'a> {
     }
 
     fn add_resources(&mut self, container: &Container, files: &[File]) {
-        for file in files.iter().filter(|file| resources::is_resource(&file.name)) {
+        for file in files.iter().filter(|file| resources::is_needed(file, container.source)) {
             if container.is_plain && resources::service(&file.name).is_some() && !file.name.starts_with("META-INF/") {
                 continue;
             }

@@ -1,4 +1,4 @@
-//! Files that name classes for code to load: lists of service providers, and properties.
+//! Files that name classes for code to load: lists of service providers, properties, and the descriptors of containers.
 
 use whither_store::text::{decode, with_newlines};
 
@@ -9,6 +9,33 @@ pub(crate) struct Resources {
     pub(crate) services: Vec<[String; 2]>,
     /// Keys, and the words of their values.
     pub(crate) properties: Vec<(String, Vec<String>)>,
+    /// The XML files of the inputs.
+    pub(crate) xml: Vec<ConfigurationFile>,
+    /// The inputs' files that list the configurations for Spring Boot to import, each with one of those, named as in Java.
+    pub(crate) imports: Vec<(String, String)>,
+}
+
+pub(crate) struct ConfigurationFile {
+    /// Its path in its archive or folder.
+    pub(crate) name: String,
+    pub(crate) text: String,
+}
+
+/// A larger XML file is data, and no descriptor.
+const MAX_XML_BYTES: u64 = 4 << 20;
+
+fn is_xml(file: &str) -> bool {
+    (file.ends_with(".xml") || file.ends_with(".tld")) && file.rsplit('/').next() != Some("pom.xml")
+}
+
+fn is_imports(file: &str) -> bool {
+    file.contains("META-INF/spring/") && file.ends_with(".imports")
+}
+
+/// Whether a resource has to be read. Only the user's own descriptors start anything.
+pub(super) fn is_needed(file: &super::File, source: super::Source) -> bool {
+    let is_descriptor = is_xml(&file.name) || is_imports(&file.name);
+    is_resource(&file.name) && (!is_descriptor || (source.is_input() && file.location.size() <= MAX_XML_BYTES))
 }
 
 /// The service whose providers the file lists.
@@ -17,7 +44,8 @@ pub(super) fn service(file: &str) -> Option<&str> {
 }
 
 pub(super) fn is_resource(file: &str) -> bool {
-    service(file).is_some() || file.ends_with(".properties") || file.ends_with("META-INF/spring.factories")
+    let is_properties = file.ends_with(".properties") || file.ends_with("META-INF/spring.factories");
+    service(file).is_some() || is_properties || is_xml(file) || is_imports(file)
 }
 
 /// The text of a file, with `\n` between its lines. What is not Unicode is Latin-1, as properties once were.
@@ -35,16 +63,24 @@ fn is_name(word: &str) -> bool {
 }
 
 impl Resources {
-    pub(super) fn add(&mut self, file: &str, bytes: &[u8], _source: super::Source) {
+    pub(super) fn add(&mut self, file: &str, bytes: &[u8], source: super::Source) {
         let (text, slashed) = (lines(bytes), |name: &str| name.replace('.', "/"));
+        let listed = text.lines().filter_map(|line| line.split('#').next()).map(str::trim).filter(|name| is_name(name));
         if let Some(service) = service(file) {
-            let providers = text.lines().filter_map(|line| line.split('#').next()).map(str::trim);
-            let providers = providers.filter(|name| is_name(name));
-            return self.services.extend(providers.map(|provider| [service, provider].map(slashed)));
+            return self.services.extend(listed.map(|provider| [service, provider].map(slashed)));
+        }
+        if is_imports(file) {
+            return self.imports.extend(listed.map(|class| (file.to_owned(), class.to_owned())));
+        }
+        if is_xml(file) {
+            return self.xml.push(ConfigurationFile { name: file.to_owned(), text });
         }
         for (key, value) in properties(&text) {
             // Lists have commas or, as for `java.util.logging`, spaces.
             let words: Vec<&str> = value.split([',', ';', ' ', '\t']).filter(|word| is_name(word)).collect();
+            if source.is_input() && file.ends_with("META-INF/spring.factories") {
+                self.imports.extend(words.iter().map(|&class| (file.to_owned(), class.to_owned())));
+            }
             if !words.is_empty() && !key.contains(char::is_control) {
                 self.properties.push((key, words.into_iter().map(slashed).collect()));
             }

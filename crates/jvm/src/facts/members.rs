@@ -1,5 +1,8 @@
 //! What reflection can see of a class.
 
+pub(super) mod accessors;
+pub(super) mod shapes;
+
 use super::{Cell, Facts, Relation};
 use crate::ClassPath;
 use crate::classfile::{Class, Declaration, Flags, descriptor, type_arguments};
@@ -36,6 +39,10 @@ pub(super) fn extract(path: &ClassPath, name: &str, facts: &mut Facts) {
     }
     if path.is_application(name) {
         relatives(path, this, class, facts);
+        if facts.wants(Relation::ParameterShape) {
+            shapes::extract(path, this, class, facts);
+            accessors::extract(this, class, facts);
+        }
         facts.tested.push(name.to_owned());
     }
     class.methods.iter().filter(|it| &*it.name != "<clinit>").for_each(|member| method(this, class, member, facts));

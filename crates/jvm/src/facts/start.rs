@@ -1,5 +1,12 @@
 //! The facts that are known before any method is reached.
 
+mod containers;
+mod descriptors;
+mod libraries;
+mod marked_members;
+mod program;
+mod xml_beans;
+
 use super::{Cell, Facts, Relation, objects, pages, shapes, signatures};
 use crate::classfile::{Class, Flags, Malformed, descriptor};
 use crate::classpath::{Source, corrupt};
@@ -31,6 +38,7 @@ pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Res
         for name in path.damaged_inputs() {
             let class = facts.type_name(&name.replace(char::is_control, "?"));
             facts.add(Relation::MissingClass, [class]);
+            facts.add(Relation::InputClass, [class]);
         }
     }
     for (class, source) in path.loaded().filter(|(_, source)| path.is_of_application(*source)) {
@@ -43,6 +51,7 @@ pub(super) fn extract(path: &ClassPath, start: &Start, facts: &mut Facts) -> Res
     facts.initialized.push("java/lang/System".to_owned());
     objects::made_by_jvm(path, facts);
     configuration(path, start, facts);
+    containers::extract(path, &start.containers, facts);
     pages::extract(path, facts);
     Ok(())
 }
