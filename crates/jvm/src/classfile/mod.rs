@@ -18,8 +18,8 @@ use std::sync::{Arc, OnceLock};
 use whither_store::MappedFile;
 
 pub(crate) use self::code::Code;
-pub(crate) use self::page::Page;
 pub(crate) use self::metadata::Annotation;
+pub(crate) use self::page::Page;
 pub(crate) use self::pool::Pool;
 pub use self::pool::{Constant, Dynamic, Member};
 pub use self::reader::Malformed;

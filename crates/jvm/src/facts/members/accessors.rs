@@ -27,7 +27,8 @@ pub(super) fn extract(this: Cell, class: &Class, facts: &mut Facts) {
     let best = constructors(class).map(rank).min();
     found.extend(constructors(class).filter(|it| Some(rank(it)) == best).map(|it| (it, "constructor")));
 
-    for method in class.methods.iter().filter(|it| !it.flags.has(Flags::STATIC | Flags::ABSTRACT) && !it.is_synthetic()) {
+    for method in class.methods.iter().filter(|it| !it.flags.has(Flags::STATIC | Flags::ABSTRACT) && !it.is_synthetic())
+    {
         let has_prefix = |prefix: &str| method.name.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty());
         let is_component = is_record && fields.iter().any(|field| field.name == method.name);
         let gives = method.descriptor.starts_with("()") && !method.descriptor.ends_with(")V");

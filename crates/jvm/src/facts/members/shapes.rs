@@ -53,7 +53,8 @@ pub(super) fn extract(path: &ClassPath, this: Cell, class: &Class, facts: &mut F
     // An object of the class itself may have any argument within the bounds.
     for variable in variables.iter().filter(|_| !class.flags.has(Flags::ABSTRACT)) {
         if let Some(bound) = variable.bounds.first().filter(|&it| *it != Type::class(OBJECT)) {
-            let (name, bound) = (shaper.facts.symbol(&variable_name(&variable.name, &class.name)), shaper.shape(bound, &[]));
+            let (name, bound) =
+                (shaper.facts.symbol(&variable_name(&variable.name, &class.name)), shaper.shape(bound, &[]));
             shaper.add(Relation::VariableShape, &[name], &bound);
         }
     }

@@ -92,7 +92,8 @@ impl<'a> Marker<'a> {
         }
         for field in &class.fields {
             let annotations = Annotations { own: class.annotation_values(Some(field)), parameters: Vec::new() };
-            let (marks, ty) = (self.member_marks(class, field, &annotations), descriptor::class_name(&field.descriptor));
+            let (marks, ty) =
+                (self.member_marks(class, field, &annotations), descriptor::class_name(&field.descriptor));
             for mark in marks.iter().filter(|it| it.marks() == Marks::Members) {
                 self.add(Relation::FieldMark, [&this, class.signature(field), mark.word()]);
             }

@@ -81,7 +81,8 @@ impl<'a> Definitions<'a> {
 
     /// The names of the beans that an element holds, in lists and maps too.
     fn references(&self, holder: Element<'a>) -> Vec<String> {
-        let is_direct = |it: &Element<'a>| !it.ancestors().skip(1).take_while(|it| *it != holder).any(|it| is(&it, "bean"));
+        let is_direct =
+            |it: &Element<'a>| !it.ancestors().skip(1).take_while(|it| *it != holder).any(|it| is(&it, "bean"));
         let mut names = Vec::new();
         for element in holder.descendants().filter(|it| *it == holder || is_direct(it)) {
             let keys: &[&str] =
@@ -89,7 +90,8 @@ impl<'a> Definitions<'a> {
             names.extend(keys.iter().filter_map(|&key| element.attribute(key)).map(str::to_owned));
             if is(&element, "bean") {
                 names.push(self.names(element).swap_remove(0));
-            } else if let Some(value) = element.attribute("value").or(element.text().filter(|_| is(&element, "value"))) {
+            } else if let Some(value) = element.attribute("value").or(element.text().filter(|_| is(&element, "value")))
+            {
                 names.push(value_reference(value));
             }
         }
@@ -205,7 +207,8 @@ impl<'a> Marker<'a> {
         let program = self.program;
         let is_autowired = matches!(beans.attribute(bean, "autowire"), Some("byName" | "byType"));
         // A factory's object may be of a subclass.
-        let is_meant = |it: &&&str| **it == class || (id.starts_with('<') && program.ancestry(it).iter().any(|it| it == class));
+        let is_meant =
+            |it: &&&str| **it == class || (id.starts_with('<') && program.ancestry(it).iter().any(|it| it == class));
         for class in program.own.keys().filter(is_meant) {
             for name in ["init-method", "destroy-method"].into_iter().filter_map(|it| beans.attribute(bean, it)) {
                 self.call_by_name(class, name);

@@ -25,7 +25,7 @@ class NewTest extends BaseTest {
 
 class OldTest extends junit.framework.TestCase {
     public void testIt() { Ran.here(); }
-    public void notATest() { Ran.here(); }
+    void notATest() { Ran.here(); }
 }
 
 interface Stock { void count(); }
