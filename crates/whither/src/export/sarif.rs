@@ -11,6 +11,7 @@ use whither_analysis::{Confidence, Finding, FlowStep, Place};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const LEVELS: [&str; 3] = ["error", "warning", "note"];
+const PAGES: [&str; 6] = [".jsp", ".jspx", ".jspf", ".tag", ".tagx", ".tagf"];
 /// What is escaped in a segment of a path (RFC 3986).
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
@@ -111,7 +112,12 @@ impl Log<'_> {
         let class = place.method.signature().trim_start_matches('<').split(':').next().unwrap_or_default();
         let mut path: Vec<&str> = class.split('.').collect();
         path.pop();
-        path.push(place.file.rsplit(['/', '\\']).next().unwrap_or_default());
+        // A page has its path within the web application.
+        if PAGES.iter().any(|ending| place.file.ends_with(ending)) {
+            path = place.file.split(['/', '\\']).collect();
+        } else {
+            path.push(place.file.rsplit(['/', '\\']).next().unwrap_or_default());
+        }
         path.retain(|part| !["", ".", ".."].contains(part));
         let root = self.sources.iter().find(|root| root.join(path.join("/")).is_file()).map_or(Path::new(""), |it| it);
         artifact_location(root, &path)
