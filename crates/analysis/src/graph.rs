@@ -162,7 +162,7 @@ pub struct Edge {
 impl Store {
     /// Every edge of the call graph, in the order of callers and lines.
     pub fn call_graph(&self) -> Result<Vec<Edge>> {
-        self.note_summaries("the calls that the JDK's own code makes");
+        self.note_summaries(&format!("the calls that {} own code makes", self.summarised_owner()));
         let graph = Graph::read(self)?;
         let edge = |call: &Call| {
             let (caller, callee) = (graph.method(call.caller), graph.method(call.callee));

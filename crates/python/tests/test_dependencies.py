@@ -20,7 +20,11 @@ def test_an_advisory_is_reached_from_a_line():
     library.unlink()
     affected = {"package": {"ecosystem": "Maven", "name": "org.acme:parser"}, "versions": ["1.0"]}
     write("osv.json", json.dumps({"id": "A-1", "aliases": ["B-1"], "affected": [affected]}))
-    printed("analyze", "classes", "--classpath", "parser.jar", "-a", "sharp")
+    for own, entered, expected in [("parser", False, 2), ((), True, 2), ((), False, 1)]:
+        results = whither.analyze(
+            "classes", classpath="parser.jar", own=own, enter_dependencies=entered, analysis="sharp"
+        )
+        assert results.summary().reachable_application_methods == expected
 
     listed, found = whither.open("out").dependencies("osv.json")
     assert (listed.kind, listed.is_finding, listed.advisory) == ("dependency", False, None)

@@ -6,8 +6,10 @@
 mod arguments;
 mod changes;
 mod damage;
+mod dependencies;
 mod kit;
 mod launching;
 mod layouts;
 mod manifests;
+mod owners;
 mod zips;

@@ -119,7 +119,8 @@ impl Store {
         if fields.is_empty() && self.is_summarised() {
             let otherwise = self.not_analysed("what it holds");
             bail!(
-                "in `{path}`: no object is known to have a field `{name}` that holds references\nif it is the JDK's, this is {otherwise}"
+                "in `{path}`: no object is known to have a field `{name}` that holds references\nif it is {}, this is {otherwise}",
+                self.summarised_owner()
             );
         }
         if fields.is_empty() {

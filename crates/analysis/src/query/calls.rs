@@ -17,7 +17,7 @@ impl Store {
 
     /// Every method that may run.
     pub fn reachable(&self) -> Result<Vec<Method>> {
-        self.note_summaries("which methods the JDK's own code calls");
+        self.note_summaries(&format!("which methods {} own code calls", self.summarised_owner()));
         self.methods(self.relation::<Reachable>()?.lasts(&[]))
     }
 
@@ -30,7 +30,7 @@ impl Store {
     pub fn callers(&self, method: &str) -> Result<Vec<Method>> {
         let callee = self.method(method)?;
         if callee.is_summarised {
-            self.note_summaries(&format!("whether the JDK's own code calls {}", callee.name));
+            self.note_summaries(&format!("whether {} own code calls {}", self.summarised_owner(), callee.name));
         }
         self.doubted_if_empty(self.callers_of(callee.id)?)
     }

@@ -7,7 +7,7 @@ use whither_datalog::WarningKind;
 use crate::names::asked::Asked;
 use crate::names::naming;
 use crate::relations::stored::{Application, Reachable};
-use crate::{Store, why};
+use crate::{Store, rerun, why};
 
 /// A method, or the moment after one of its lines.
 #[derive(Clone)]
@@ -15,7 +15,7 @@ pub(crate) struct Focus {
     pub(crate) id: u32,
     pub(crate) name: String,
     pub(crate) is_reachable: bool,
-    /// It is the JDK's, and its code is not analysed.
+    /// It is the JDK's or a dependency's, and its code is not analysed.
     pub(crate) is_summarised: bool,
     /// If the question is about the moment after a line, that line.
     pub(super) line: Option<u16>,
@@ -97,11 +97,12 @@ impl Store {
             return naming::find(asked, absent, methods);
         }
         let asked = asked.trim();
-        if self.jdk().is_ok_and(|jdk| Asked::new(asked).is_in(&jdk)) {
+        let libraries = if self.summarises_dependencies() { rerun::reopen(self) } else { self.jdk() };
+        if libraries.is_ok_and(|path| Asked::new(asked).is_in(&path)) {
             bail!(self.not_analysed(&format!("{asked}, which the application does not call itself")));
         }
         let otherwise = self.not_analysed("whether it runs");
         naming::find(asked, "not a method of the application, nor one that it calls", methods)
-            .map_err(|error| anyhow!("{error}\nif it is the JDK's, this is {otherwise}"))
+            .map_err(|error| anyhow!("{error}\nif it is {}, this is {otherwise}", self.summarised_owner()))
     }
 }

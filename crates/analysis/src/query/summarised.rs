@@ -1,4 +1,4 @@
-//! What the results of `sharp` cannot tell, since the JDK's code is not analysed, and the command that can.
+//! What the results of `sharp` cannot tell, since the code of libraries is not analysed, and the command that can.
 
 use std::path::Path;
 
@@ -17,8 +17,28 @@ impl Store {
         self.about()["analysis"] == SHARP
     }
 
-    /// The command that analyses the same program with all of the JDK, and leaves these results as they are.
+    /// Whether there are dependencies, and they are summarised too.
+    pub fn summarises_dependencies(&self) -> bool {
+        self.about()["dependencies_summarised"] == true && self.has_jars()
+    }
+
+    /// Whose code is summarised, to stand before a noun.
+    pub fn summarised_owner(&self) -> &'static str {
+        if self.summarises_dependencies() { "a library's" } else { "the JDK's" }
+    }
+
+    /// The command that analyses the same program with all of the JDK.
     pub fn full_analysis(&self) -> String {
+        self.other_analysis("-a ci", "-ci")
+    }
+
+    /// The command that analyses the same program with its dependencies, and with the JDK summarised.
+    pub fn entering_analysis(&self) -> String {
+        self.other_analysis("-a sharp --enter-dependencies", "-entered")
+    }
+
+    /// It leaves these results as they are: the name of its own has a `suffix`.
+    fn other_analysis(&self, options: &str, suffix: &str) -> String {
         let about = self.about();
         let words = ["inputs", "start_options"].into_iter().flat_map(|key| about[key].as_array()).flatten();
         let words = Vec::from_iter(words.filter_map(Value::as_str).map(shell_word)).join(" ");
@@ -28,14 +48,22 @@ impl Store {
         let results = if is_as_typed { self.directory().to_owned() } else { fingerprint::real(self.directory()) };
         // The components have no slash at the end.
         let mut output = results.components().as_path().as_os_str().to_owned();
-        output.push("-ci");
+        output.push(suffix);
         let change = elsewhere.map(|directory| format!("cd {} && ", quoted(&directory))).unwrap_or_default();
-        format!("{change}whither analyze {words} -a ci -o {}", quoted(Path::new(&output)))
+        format!("{change}whither analyze {words} {options} -o {}", quoted(Path::new(&output)))
     }
 
     /// What to say of `what`, which lies behind the summaries.
     pub(crate) fn not_analysed(&self, what: &str) -> String {
-        format!("not analysed: {what}, since `sharp` summarises the JDK; to analyse it, run: {}", self.full_analysis())
+        let full = self.full_analysis();
+        if !self.summarises_dependencies() {
+            return format!("not analysed: {what}, since `sharp` summarises the JDK; to analyse it, run: {full}");
+        }
+        format!(
+            "not analysed: {what}, since `sharp` summarises the dependencies and the JDK\n\
+             to analyse the dependencies, run: {}\nto analyse the JDK too, run: {full}",
+            self.entering_analysis()
+        )
     }
 
     /// Says that an answer leaves out `what`, if the JDK is summarised.

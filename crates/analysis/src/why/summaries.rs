@@ -25,6 +25,8 @@ use crate::relations::why::{Enters, InField, Moves};
 
 /// How the name of a slot starts.
 const SLOT: &str = "<the JDK: java.lang.Object ";
+/// Who takes a step that belongs to no call of the source. It may be the JDK, a dependency or a container.
+const NO_CALL: &str = "a library";
 /// What an object with one of these supertypes is called.
 const NOUNS: [(&str, &str); 8] = [
     ("java.util.Map", "map"),
@@ -107,7 +109,7 @@ impl Rerun<'_> {
             return (place, if name == "<init>" { format!("new {class}") } else { format!("{class}.{name}") });
         }
         if !self.is_field_access(call) {
-            return (place, "the JDK".to_owned());
+            return (place, NO_CALL.to_owned());
         }
         let target = self.first(Invocation { call: Some(call), ..any() }).map(|it| it.target).unwrap_or_default();
         let name = target.trim_end_matches("/write");
@@ -237,8 +239,8 @@ fn act(run: &mut Rerun<'_>, step: &Step<'_>) -> Option<(String, Act)> {
 /// A step through a static field that rules have made up, as they do for the objects that are serialised.
 fn kept_by_rules(run: &mut Rerun<'_>, step: &Step<'_>) -> Option<Link> {
     let (field, variable, kind, text) = match (step.find::<WritesStatic>(), step.find::<StaticLoad>()) {
-        (Some(WritesStatic { field, from }), _) => (field, from, "store", "kept by the JDK"),
-        (_, Some(StaticLoad { to, field, .. })) => (field, to, "load", "handed back by the JDK"),
+        (Some(WritesStatic { field, from }), _) => (field, from, "store", "kept by a library"),
+        (_, Some(StaticLoad { to, field, .. })) => (field, to, "load", "handed back by a library"),
         _ => return None,
     };
     if !field.contains(">/") || !run.holds(SharpMethod { method: None }) {
@@ -333,8 +335,7 @@ fn link(run: &mut Rerun<'_>, call: &str, act: &Act, onward: Option<&str>) -> Lin
         (Act::Takes(Some(holder)), None) => ("load", format!("taken from {} by {name}", run.holder(holder))),
         (Act::Takes(None), _) => ("load", format!("handed back by {name}")),
         (Act::Puts(Some(holder), field), _) => ("store", format!("{} {} by {name}", verb(field), run.holder(holder))),
-        (Act::Puts(None, _), _) if name == "the JDK" => ("store", "kept by the JDK".to_owned()),
-        (Act::Puts(None, _), _) => ("store", format!("kept by the JDK after {name}")),
+        (Act::Puts(None, _), _) => ("store", format!("kept by {name}")),
         (Act::Throws, _) => ("throw", format!("thrown by {name}")),
         (Act::Returns | Act::Passes, _) => ("return", format!("returned by {name}")),
     };

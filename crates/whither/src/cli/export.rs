@@ -91,7 +91,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     deliver(output, |out| Ok(write(out, &part)?))?;
     tell!("methods: {}; calls: {}", grouped(part.methods.len() as u64), grouped(part.calls.len() as u64));
     if !arguments.application {
-        store.note_summaries("the calls that the JDK's own code makes");
+        store.note_summaries(&format!("the calls that {} own code makes", store.summarised_owner()));
     }
     Ok(())
 }

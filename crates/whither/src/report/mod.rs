@@ -59,6 +59,7 @@ fn about(store: &Store, directory: &str, graph: &Graph, checks: &[Checked], unse
     json!({
         "summary": store.about(),
         "directory": directory,
+        "entering_analysis": if store.summarises_dependencies() { Some(store.entering_analysis()) } else { None },
         "full_analysis": if store.is_summarised() { Some(store.full_analysis()) } else { None },
         "roots": Vec::from_iter((0..).zip(&graph.methods).filter(|it| it.1.is_root).map(|it| it.0)),
         "checks": Vec::from_iter(checks.iter().map(Checked::about)),

@@ -96,7 +96,7 @@ fn steps_through_summaries_are_told_as_calls_of_the_jdk() {
         ),
         (
             "points-to Ways.main current --object Worker",
-            &["38 kept by the JDK after Thread.start", "39 handed back by Thread.currentThread"],
+            &["38 kept by Thread.start", "39 handed back by Thread.currentThread"],
         ),
         (
             "points-to Ways.main cause --object Failure",
@@ -122,7 +122,7 @@ fn a_step_of_the_users_own_model_is_explained() {
     std::fs::remove_file(desk.path("wide.models")).unwrap();
     let steps = [
         "46 new java.util.TreeMap",
-        "46 kept by the JDK after TreeMap.entrySet",
+        "46 kept by TreeMap.entrySet",
         "34 handed back by Objects.requireNonNullElse",
         "34 held by `other`",
     ];

@@ -4,6 +4,7 @@
  * @typedef {object} About
  * @property {Record<string, any>} summary what `summary.json` has, but for the times
  * @property {string} directory the results, as a word of a shell command
+ * @property {string | null} entering_analysis if dependencies are summarised, the command that analyses their code
  * @property {string | null} full_analysis if the JDK is summarised, the command that analyses its code too
  * @property {number[]} roots
  * @property {{name: string, count: number, listed: number}[]} checks

@@ -67,21 +67,24 @@ export async function methodView(index, line) {
   const signature = names.signatures[index];
   if (signature === undefined) return [h("h1", {}, "No such method"), note("This link is from another report.")];
   const [method, kind] = [await row("methods", index), kindOf(names, index)];
+  const library = about.entering_analysis === null ? "JDK" : "library";
   const head = [
     h("h1", { class: "name" }, shortName(signature)),
     note(
       h("code", {}, signature),
       ` ${placeText(method)} `,
-      h("span", { class: "tag" }, kind === "jdk" ? "JDK" : "application"),
+      h("span", { class: "tag" }, kind === "jdk" ? library : "application"),
       about.roots.includes(index) && h("span", { class: "tag" }, "entry point"),
     ),
   ];
   if (kind === "unreachable") return [...head, h("p", {}, "The analysis found no way to reach this method.")];
 
   if (kind === "jdk" && about.full_analysis !== null) {
+    const isOfJdk = signature.startsWith("<java.");
+    const command = (isOfJdk ? null : about.entering_analysis) ?? about.full_analysis;
     return [
       ...head,
-      h("p", {}, "Not analysed: the JDK is summarised. To analyse its code, run ", h("code", {}, about.full_analysis)),
+      h("p", {}, `Not analysed: the ${library} is summarised. To analyse its code, run `, h("code", {}, command)),
       section("callers", "The application's calls to it", callList(names, method.callers, null)),
     ];
   }

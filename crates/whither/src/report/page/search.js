@@ -52,7 +52,7 @@ export async function searchView(query) {
   const found = matches(names, query);
   return [
     h("h1", {}, counted(found.length, "method")),
-    found.length === 0 && note("The application's methods are listed, and those of the JDK that it reaches."),
+    found.length === 0 && note("The application's methods are listed, and those of libraries that it reaches."),
     list(found, (method) => [methodLink(names, method)]),
   ];
 }

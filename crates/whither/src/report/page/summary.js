@@ -24,7 +24,7 @@ function tally(href, rows) {
 }
 
 export async function summaryView() {
-  const { summary, checks, unseen, roots, full_analysis } = await row("about");
+  const { summary, checks, unseen, roots, entering_analysis, full_analysis } = await row("about");
   /** @type {string[]} */
   const inputs = summary.inputs;
   const analysis = `${summary.analysis}${summary.selective ? " --selective" : ""}`;
@@ -48,6 +48,9 @@ export async function summaryView() {
     full_analysis === null
       ? note("All but the first of these count the JDK's code too.")
       : note("The JDK's code is summarised and not analysed. To analyse it, run ", h("code", {}, full_analysis)),
+    ...(entering_analysis === null
+      ? []
+      : [note("So is that of the dependencies. To analyse it, run ", h("code", {}, entering_analysis))]),
     h(
       "div",
       { class: "columns" },
