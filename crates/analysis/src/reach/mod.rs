@@ -12,7 +12,7 @@ use serde_json::Value;
 use whither_datalog::WarningKind;
 use whither_datalog::message::printable;
 
-use self::targets::{Index, Meaning};
+use self::targets::{Index, Meaning, as_in_facts};
 use crate::relations::Fact;
 use crate::relations::checks::JarLabel;
 use crate::{Check, Finding, FlowStep, Store, check};
@@ -116,7 +116,7 @@ impl Search {
     /// What `checks/reaches.dl` is asked.
     pub(crate) fn facts(&self) -> Vec<Fact> {
         let jars = self.store.about()["dependencies"].as_array().into_iter().flatten();
-        let labels = jars.filter_map(|jar| Some(JarLabel { jar: jar["jar"].as_str()?, label: &label(jar)? }.into()));
+        let labels = jars.filter_map(|jar| Some(JarLabel { jar: as_in_facts(jar["jar"].as_str()?), label: label(jar)? }.into()));
         self.meanings.iter().flat_map(|it| it.facts.iter().cloned()).chain(labels).collect()
     }
 

@@ -65,8 +65,11 @@ impl<'a> Index<'a> {
         match target {
             Target::Method(text) => self.of_name(text.trim()),
             Target::Jar(jar) => {
-                let facts = vec![AskedJar { asked: jar, jar }.into()];
-                Ok(Meaning { asked: jar.clone(), is_jar: true, methods: Vec::new(), is_of_jdk: false, facts })
+                let jars = self.store.reader().about()["dependencies"].as_array();
+                let is_listed = jars.into_iter().flatten().any(|it| it["jar"] == **jar);
+                let jar = as_in_facts(jar);
+                let facts = Vec::from_iter(is_listed.then(|| AskedJar { asked: &jar, jar: &jar }.into()));
+                Ok(Meaning { asked: jar, is_jar: true, methods: Vec::new(), is_of_jdk: false, facts })
             }
         }
     }
@@ -103,4 +106,9 @@ impl<'a> Index<'a> {
         let jdk = self.store.jdk()?;
         Ok(self.jdk.get_or_init(|| jdk))
     }
+}
+
+/// The path of a jar as `JarClass` has it.
+pub(super) fn as_in_facts(jar: &str) -> String {
+    jar.replace(char::is_control, "?")
 }
