@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::atomic::{AtomicIsize, Ordering};
 
 use anyhow::{Result, bail, ensure};
 use whither_compiler::ir::{DirectiveKind, Program, RelationId};
@@ -89,6 +90,29 @@ pub(crate) struct Supplier<'a> {
     targets: Vec<Option<Target>>,
     /// Where all facts are written too.
     copy: Option<&'a mut FactFiles>,
+    path: &'a ClassPath,
+    pub(crate) budget: Option<&'a Budget>,
+}
+
+/// How many more methods of the jars may be read.
+pub(crate) struct Budget(AtomicIsize);
+
+impl Budget {
+    pub(crate) fn new(methods: isize) -> Self {
+        Self(methods.into())
+    }
+
+    pub(crate) fn is_exceeded(&self) -> bool {
+        self.0.load(Ordering::Relaxed) < 0
+    }
+
+    fn spend(&self, path: &ClassPath, methods: &[&str]) -> Result<()> {
+        let classes = methods.iter().filter_map(|method| Some(method.strip_prefix('<')?.split_once(':')?.0));
+        let count = classes.filter(|class| path.jar_of(&class.replace('.', "/")).is_some()).count();
+        self.0.fetch_sub(count as isize, Ordering::Relaxed);
+        ensure!(!self.is_exceeded(), "too many methods of the dependencies are reached");
+        Ok(())
+    }
 }
 
 impl<'a> Supplier<'a> {
@@ -103,7 +127,7 @@ impl<'a> Supplier<'a> {
         let targets = targets.collect::<Result<Vec<_>>>()?;
         let is_wanted = |relation: whither_jvm::Relation| copy.is_some() || targets[relation as usize].is_some();
         let extractor = Extractor::with_models(path, start.models.as_ref(), is_wanted);
-        let mut supplier = Self { extractor, targets, copy };
+        let mut supplier = Self { extractor, targets, copy, path, budget: None };
         let batches = supplier.extractor.start(start)?;
         database.supply(|supply| supplier.deliver(&batches, supply))?;
         Ok(supplier)
@@ -122,6 +146,9 @@ impl<'a> Supplier<'a> {
 
     /// Supplies the facts that go with these `names`.
     pub(crate) fn extract(&mut self, kind: Demand, names: &[&str], supply: &mut Supply<'_>) -> Result<()> {
+        if let (Demand::Methods, Some(budget)) = (kind, self.budget) {
+            budget.spend(self.path, names)?;
+        }
         let batches = match kind {
             Demand::Methods => self.extractor.methods(names),
             Demand::Points => self.extractor.points(names),

@@ -28,7 +28,7 @@ use crate::relations::analysis::{self, InstanceMain, PointsTo, Reached};
 use crate::relations::stored::{self, Main};
 use crate::relations::{Relation, running};
 use crate::rules::{Cloned, Contexts, Rules, SHARP, Sensitivity, Variant, add_generated, is_cloning};
-use crate::supplier::Supplier;
+use crate::supplier::{Budget, Supplier};
 use crate::{ModelFiles, slips};
 
 /// All that decides what an analysis computes, and where.
@@ -70,8 +70,19 @@ impl Analysis {
     /// Stores the results in `output`, and calls `stored` with the contents of `summary.json`. If the execution watches
     /// the inputs, it does both again after each change, until it is cancelled.
     pub fn run(&self, output: &Path, monitor: &Monitor, stored: &mut dyn FnMut(&Value)) -> Result<()> {
+        self.run_program(self.program()?, None, output, monitor, stored)
+    }
+
+    /// The same for its [program](Self::program), to which rules may have been added.
+    pub(crate) fn run_program(
+        &self,
+        mut input: Input,
+        budget: Option<&Budget>,
+        output: &Path,
+        monitor: &Monitor,
+        stored: &mut dyn FnMut(&Value),
+    ) -> Result<()> {
         let start = Instant::now();
-        let mut input = self.program()?;
         let [compiling, opening, solving] = [(); 3].map(|()| Clock::default());
         let (program, opened) =
             rayon::join(|| compiling.time(|| self.compile(&mut input)), || opening.time(|| self.open(monitor)));
@@ -95,8 +106,14 @@ impl Analysis {
         summary::prepare(output)?;
         let read_at_first = opened.path.reading.total();
         let explain = |database: &Database| blame::report(database, self);
-        let job =
-            Job { opened: &opened, input: &input, extra_facts: self.extra_facts(), monitor, explain: Some(&explain) };
+        let job = Job {
+            opened: &opened,
+            input: &input,
+            extra_facts: self.extra_facts(),
+            monitor,
+            explain: Some(&explain),
+            budget,
+        };
         let outcome = match solving.time(|| job.solve(&mut database, runner, None)) {
             Err(error) if monitor.is_at_limit() => return Err(anyhow!("{error}\n{}", explain(&database))),
             outcome => outcome?,
@@ -124,12 +141,9 @@ impl Analysis {
         self.name == SHARP
     }
 
-    fn program(&self) -> Result<Input> {
+    pub(crate) fn program(&self) -> Result<Input> {
         let mut input = self.rules.analysis(&self.name, &self.variant)?;
         ensure!(self.is_sharp() || !self.models.no_defaults, "--no-default-models needs `-a sharp`");
-        if self.is_sharp() && self.subject.enters_dependencies {
-            add_generated(&mut input, "entered", "#include \"entered.dl\"\n");
-        }
         if let Some(must) = &self.must {
             must.check()?;
             must.add_rules(&mut input);
@@ -250,6 +264,7 @@ struct Job<'a> {
     monitor: &'a Monitor,
     /// Says what has grown, for a run that is stopped at a limit.
     explain: Option<&'a (dyn Fn(&Database) -> String + Sync)>,
+    budget: Option<&'a Budget>,
 }
 
 impl Job<'_> {
@@ -258,7 +273,7 @@ impl Job<'_> {
         let mut input = Rules::default().analysis("ci", &Variant::default())?;
         add_generated(&mut input, "more", more);
         let mut database = Database::new(input.compile(&Default::default())?, Default::default());
-        let job = Job { opened, input: &input, extra_facts: Path::new(""), monitor, explain: None };
+        let job = Job { opened, input: &input, extra_facts: Path::new(""), monitor, explain: None, budget: None };
         job.solve(&mut database, Runner::native(Default::default()), copy)?;
         Ok(database)
     }
@@ -266,6 +281,7 @@ impl Job<'_> {
     fn solve(&self, database: &mut Database, mut runner: Runner, copy: Option<&mut FactFiles>) -> Result<Outcome> {
         let Opened { path, start, .. } = self.opened;
         let mut supplier = Supplier::start(path, start, database, copy)?;
+        supplier.budget = self.budget;
         supplier.read_other_inputs(database, self.extra_facts)?;
         let mut watch = Watch::new(self.input, self.monitor);
         watch.explain = self.explain;

@@ -22,7 +22,7 @@ const SHOWN: usize = 8;
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub struct Place {
-    /// The name of the source file, without a directory.
+    /// The name of the source file, without a directory, or a JSP's path within its web application.
     pub file: String,
     /// `None` if the class has no lines.
     pub line: Option<u32>,

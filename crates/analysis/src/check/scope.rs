@@ -71,7 +71,8 @@ fn objects_at(store: &Store, asked: &str) -> Result<Vec<String>> {
     };
     let (sites, file) = (store.relation::<HeapSite>()?, file.rsplit(['/', '\\']).next().unwrap_or(file));
     let (names, files) = (sites.texts(|it| it.object)?, sites.texts(|it| it.file)?);
-    let mut there = Vec::from_iter(sites.select(&[]).filter(|site| files.get(site.file) == file));
+    let mut there =
+        Vec::from_iter(sites.select(&[]).filter(|site| files.get(site.file).rsplit('/').next() == Some(file)));
     there.sort_by_key(|site| (site.line.abs_diff(line), site.line));
     match there.first() {
         None if store.is_summarised() => bail!(

@@ -2,6 +2,7 @@
 //!
 //! They are made when a question first needs them, and are kept in a directory within the results.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -9,11 +10,20 @@ use serde_json::Value;
 use whither_datalog::WarningKind;
 use whither_datalog::protect::RELATIONS_FILE;
 
+use crate::relations::stored::{ApplicationCode, Invocation};
+use crate::rules::add_generated;
+use crate::supplier::Budget;
 use crate::{Analysis, ModelFiles, Rules, SHARP, Store, Subject, fingerprint};
 
 const DIRECTORY: &str = "entered";
 /// The file there that says which results those go with.
 const KEY_FILE: &str = "origin.txt";
+
+/// The most methods of the dependencies that are analysed. Past this nearly all objects meet, and the time grows steeply.
+const MOST_METHODS: isize = 16_000;
+/// The depths that are tried within that budget, and the one that is taken whatever it costs.
+const DEPTHS: [Option<u32>; 3] = [None, Some(9), Some(6)];
+const LEAST_DEPTH: u32 = 3;
 
 impl Store {
     pub(crate) fn has_jars(&self) -> bool {
@@ -74,10 +84,37 @@ impl Store {
         })
     }
 
-    /// The first analysis has given the warnings about the inputs.
+    /// Tries ever smaller depths, until the methods are few enough.
     fn enter(&self, analysis: &Analysis, directory: &Path) -> Result<Self> {
-        analysis.run(directory, &self.monitor.without_warnings(), &mut |_| {})?;
-        self.with_relations_of(directory)
+        // The first analysis has given the warnings about the inputs.
+        let (monitor, callbacks) = (self.monitor.without_warnings(), self.callbacks()?);
+        let run = |depth: Option<u32>, budget: Option<&Budget>| {
+            let mut input = analysis.program()?;
+            let limit = depth.map(|calls| format!("DepthLimit({calls}).\n")).unwrap_or_default();
+            add_generated(&mut input, "entering", &format!("#include \"entered.dl\"\n{limit}{callbacks}"));
+            analysis.run_program(input, budget, directory, &monitor, &mut |_| {})?;
+            self.with_relations_of(directory)
+        };
+        for depth in DEPTHS {
+            let budget = Budget::new(MOST_METHODS);
+            match run(depth, Some(&budget)) {
+                Err(_) if budget.is_exceeded() => {}
+                outcome => return outcome,
+            }
+        }
+        run(Some(LEAST_DEPTH), None)
+    }
+
+    /// The facts of `CalledBack`: the user's code that the forwarders of callbacks run.
+    fn callbacks(&self) -> Result<String> {
+        let own = self.member_texts::<ApplicationCode>()?;
+        let calls = self.relation::<Invocation>()?;
+        let (callers, targets) = (calls.texts(|it| it.caller)?, calls.texts(|it| it.target)?);
+        let edges = BTreeSet::from_iter(calls.select(&[]).map(|it| (it.caller, it.target)));
+        let called =
+            edges.into_iter().filter(|it| callers.get(it.0).contains(" $callbacks")).map(|it| targets.get(it.1));
+        let called = BTreeSet::from_iter(called.filter(|method| own.contains(method)));
+        Ok(called.iter().map(|method| format!("CalledBack({}).\n", Value::from(&**method))).collect())
     }
 }
 

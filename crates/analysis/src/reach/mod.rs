@@ -116,7 +116,8 @@ impl Search {
     /// What `checks/reaches.dl` is asked.
     pub(crate) fn facts(&self) -> Vec<Fact> {
         let jars = self.store.about()["dependencies"].as_array().into_iter().flatten();
-        let labels = jars.filter_map(|jar| Some(JarLabel { jar: as_in_facts(jar["jar"].as_str()?), label: label(jar)? }.into()));
+        let labels =
+            jars.filter_map(|jar| Some(JarLabel { jar: as_in_facts(jar["jar"].as_str()?), label: label(jar)? }.into()));
         self.meanings.iter().flat_map(|it| it.facts.iter().cloned()).chain(labels).collect()
     }
 
