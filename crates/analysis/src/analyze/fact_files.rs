@@ -61,7 +61,8 @@ pub(crate) struct FactFiles {
 
 impl FactFiles {
     fn create(directory: &Path) -> Result<Self> {
-        let relations = Relation::ALL.iter().filter(|it| !it.is_of_points() && !it.needs_models());
+        let relations =
+            Relation::ALL.iter().filter(|it| !it.is_of_points() && !it.is_of_references() && !it.needs_models());
         let paths = Vec::from_iter(relations.map(|it| directory.join(format!("{}.facts", it.name()))));
         let mut staging = Staging::default();
         staging.prepare(directory)?;

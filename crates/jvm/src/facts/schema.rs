@@ -63,6 +63,7 @@ relations! {
     SummaryMove 3, SummaryCast 4, SummaryLoad 4, SummaryStore 4, SummaryStaticLoad 3, SummaryStaticStore 3, SummaryThrows 2,
     SummaryNew 4, SummaryObject 3, SummaryRenews 3, SummaryFinds 3, SummaryCall 3, SummaryArgument 4, SummaryResult 3,
     SummaryFamily 2, SummaryHands 3, SummaryHandsAs 3, SummaryKeeps 2, SummaryShares 2, SummaryRecalls 3, SummaryAsync 1, SummaryActs 1,
+    RefersToMethod 2, RefersVirtually 4, RefersToCast 3, RefersToNew 2, RefersToStatic 2, RefersByName 2, RefersToWord 2,
     PointIn 3, FirstPoint 2, ExitPoint 3, LastOfLine 3, Follows 2, Incoming 3, Dominator 2, JoinPhi 4, Aborts 2,
     Computed 1, NullConstant 1, Copied 2, SlotName 2,
     PointLoad 4, PointStore 4, PointNew 3, PointCall 3, PointInit 2, PointSync 1, PointAssign 4, PointTest 3, PointUse 4,
@@ -76,9 +77,14 @@ impl Relation {
         self as u32 >= Self::PointIn as u32
     }
 
+    /// Whether it says what a method refers to, which is given only on request. `rules/references.dl` declares these.
+    pub fn is_of_references(self) -> bool {
+        (Self::RefersToMethod as u32..Self::PointIn as u32).contains(&(self as u32))
+    }
+
     /// Whether only an extractor with models gives it. `rules/sharp/facts.dl` declares these.
     pub fn needs_models(self) -> bool {
-        (Self::Tested as u32..Self::PointIn as u32).contains(&(self as u32))
+        (Self::Tested as u32..Self::RefersToMethod as u32).contains(&(self as u32))
     }
 
     /// Whether its facts make a statement do something, and so are held back until the way to that statement is taken.
