@@ -42,7 +42,7 @@ use self::image::Image;
 pub use self::jars::{Jar, OwnModule};
 pub use self::jdk::Jdk;
 use self::jdk::Library;
-pub(crate) use self::resources::ConfigurationFile;
+pub(crate) use self::resources::{ConfigurationFile, expressions};
 use crate::Error;
 use crate::classfile::{Bytes, Class, NEWEST_VERSION};
 use crate::resolve::Ancestors;

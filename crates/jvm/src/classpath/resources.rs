@@ -1,5 +1,9 @@
 //! Files that name classes for code to load: lists of service providers, properties, and the descriptors of containers.
 
+pub(crate) mod expressions;
+
+use std::collections::BTreeSet;
+
 use whither_store::text::{decode, with_newlines};
 
 /// Names are written with slashes, and need not be those of classes that exist.
@@ -13,6 +17,8 @@ pub(crate) struct Resources {
     pub(crate) xml: Vec<ConfigurationFile>,
     /// The inputs' files that list the configurations for Spring Boot to import, each with one of those, named as in Java.
     pub(crate) imports: Vec<(String, String)>,
+    /// The members that the expressions of the inputs' templates and XML files name.
+    pub(crate) expressions: BTreeSet<String>,
 }
 
 pub(crate) struct ConfigurationFile {
@@ -21,11 +27,21 @@ pub(crate) struct ConfigurationFile {
     pub(crate) text: String,
 }
 
-/// A larger XML file is data, and no descriptor.
-const MAX_XML_BYTES: u64 = 4 << 20;
+/// A larger file is data, and no descriptor or template.
+const MAX_DESCRIPTOR_BYTES: u64 = 4 << 20;
 
 fn is_xml(file: &str) -> bool {
     (file.ends_with(".xml") || file.ends_with(".tld")) && file.rsplit('/').next() != Some("pom.xml")
+}
+
+fn is_template(file: &str) -> bool {
+    let is_view = file.ends_with(".html") && (file.contains("templates/") || file.contains("WEB-INF/"));
+    is_view || [".xhtml", ".ftl", ".ftlh", ".vm"].iter().any(|extension| file.ends_with(extension))
+}
+
+/// Whether it is a file that only containers read.
+fn is_descriptor(file: &str) -> bool {
+    is_xml(file) || is_imports(file) || is_template(file)
 }
 
 fn is_imports(file: &str) -> bool {
@@ -34,8 +50,7 @@ fn is_imports(file: &str) -> bool {
 
 /// Whether a resource has to be read. Only the user's own descriptors start anything.
 pub(super) fn is_needed(file: &super::File, source: super::Source) -> bool {
-    let is_descriptor = is_xml(&file.name) || is_imports(&file.name);
-    is_resource(&file.name) && (!is_descriptor || (source.is_input() && file.location.size() <= MAX_XML_BYTES))
+    is_resource(&file.name) && (!is_descriptor(&file.name) || (source.is_input() && file.location.size() <= MAX_DESCRIPTOR_BYTES))
 }
 
 /// The service whose providers the file lists.
@@ -45,7 +60,7 @@ pub(super) fn service(file: &str) -> Option<&str> {
 
 pub(super) fn is_resource(file: &str) -> bool {
     let is_properties = file.ends_with(".properties") || file.ends_with("META-INF/spring.factories");
-    service(file).is_some() || is_properties || is_xml(file) || is_imports(file)
+    service(file).is_some() || is_properties || is_descriptor(file)
 }
 
 /// The text of a file, with `\n` between its lines. What is not Unicode is Latin-1, as properties once were.
@@ -72,7 +87,11 @@ impl Resources {
         if is_imports(file) {
             return self.imports.extend(listed.map(|class| (file.to_owned(), class.to_owned())));
         }
+        if is_template(file) {
+            return expressions::add_names(&text, &mut self.expressions);
+        }
         if is_xml(file) {
+            expressions::add_names(&text, &mut self.expressions);
             return self.xml.push(ConfigurationFile { name: file.to_owned(), text });
         }
         for (key, value) in properties(&text) {

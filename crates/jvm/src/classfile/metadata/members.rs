@@ -60,6 +60,13 @@ impl Class {
         entries.filter(move |&(_, &offset)| tags.contains(&self.bytes[offset as usize])).map(|(index, _)| index)
     }
 
+    /// The texts among its constants that may have an expression. Those of annotations are among them.
+    pub(crate) fn expression_texts(&self) -> impl Iterator<Item = &str> {
+        let texts = self.constants(1..=1).filter_map(|index| self.pool().bytes(index).ok());
+        let is_likely = |text: &&[u8]| text.ends_with(b")") || text.contains(&b'{');
+        texts.filter(is_likely).filter_map(|text| str::from_utf8(text).ok())
+    }
+
     /// The methods that its code may call.
     pub(crate) fn referenced_methods(&self) -> impl Iterator<Item = Member<'_>> {
         self.constants(10..=11).filter_map(|index| self.pool().member(index).ok())

@@ -32,8 +32,8 @@ pub(super) fn extract(this: Cell, class: &Class, facts: &mut Facts) {
         let has_prefix = |prefix: &str| method.name.strip_prefix(prefix).is_some_and(|rest| !rest.is_empty());
         let is_component = is_record && fields.iter().any(|field| field.name == method.name);
         let gives = method.descriptor.starts_with("()") && !method.descriptor.ends_with(")V");
-        if gives && method.flags.has(Flags::PUBLIC) && (has_prefix("get") || has_prefix("is") || is_component) {
-            found.push((method, "getter"));
+        if gives && (has_prefix("get") || has_prefix("is") || is_component) {
+            found.push((method, if method.flags.has(Flags::PUBLIC) { "getter" } else { "hidden getter" }));
         } else if has_prefix("set") && arity(method) == 1 {
             found.push((method, "setter"));
         }

@@ -40,6 +40,7 @@ pub(super) fn extract(path: &ClassPath, models: &Containers, facts: &mut Facts) 
         marker.class(class);
     }
     marker.descriptors();
+    marker.expressions();
     marker.libraries();
 }
 

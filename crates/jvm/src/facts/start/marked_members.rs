@@ -4,6 +4,7 @@ use super::containers::{Marker, decapitalized};
 use super::program::{is_concrete, names_method};
 use crate::classfile::descriptor::{self, java_name};
 use crate::classfile::{Annotation, Class, Declaration, Flags, OBJECT};
+use crate::classpath::expressions;
 use crate::containers::{Mark, MarkSet, Marks};
 use crate::facts::{Cell, Relation};
 use crate::models::fits;
@@ -166,6 +167,24 @@ impl<'a> Marker<'a> {
                     for (owner, method) in program.methods_called(subclass, name) {
                         self.mark_method(owner, method, Mark::Called.word());
                     }
+                }
+            }
+        }
+    }
+
+    /// Marks the public methods that expressions name, by their own names or as properties.
+    pub(super) fn expressions(&mut self) {
+        let program = self.program;
+        let mut names = program.path.resources.expressions.clone();
+        for text in program.own.values().flat_map(|class| class.expression_texts()) {
+            expressions::add_names(text, &mut names);
+        }
+        for class in program.own.values().filter(|_| !names.is_empty()) {
+            let is_offered = |it: &&Declaration| it.flags.has(Flags::PUBLIC) && !it.flags.has(Flags::ABSTRACT);
+            for method in class.methods.iter().filter(is_offered) {
+                let property = ["get", "is", "set"].iter().find_map(|prefix| method.name.strip_prefix(prefix));
+                if names.contains(&*method.name) || property.is_some_and(|it| names.contains(&decapitalized(it))) {
+                    self.mark_method(class, method, "expression");
                 }
             }
         }
