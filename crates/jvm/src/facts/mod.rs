@@ -17,6 +17,7 @@ mod objects;
 mod outcomes;
 mod pages;
 mod points;
+mod references;
 mod refine;
 mod regions;
 mod schema;
@@ -120,9 +121,17 @@ impl<'a> Extractor<'a> {
         batches.collect()
     }
 
-    /// The facts of the methods with these signatures. One that does not exist has none.
+    /// The facts of the methods with these signatures. One that does not exist has none. One with the suffix
+    /// `/references` asks only for what the method refers to.
     pub fn methods(&mut self, signatures: &[&str]) -> Result<Vec<Facts>, Error> {
-        self.extract(&self.find(signatures))
+        let skimmed = Vec::from_iter(signatures.iter().filter_map(|it| it.strip_suffix(references::SUFFIX)));
+        if skimmed.is_empty() {
+            return self.extract(&self.find(signatures));
+        }
+        let whole = Vec::from_iter(signatures.iter().copied().filter(|it| !it.ends_with(references::SUFFIX)));
+        let mut batches = self.bodies(&self.find(&skimmed), self.wanted, references::extract)?;
+        batches.extend(self.extract(&self.find(&whole))?);
+        Ok(batches)
     }
 
     /// The facts of the templates with these names. Each starts with the signature of a member of the JDK.

@@ -11,6 +11,7 @@ mod graph;
 mod interpret;
 mod liveness;
 mod prune;
+mod references;
 mod verify;
 
 use std::borrow::Cow;
@@ -18,6 +19,7 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 pub use self::build::convert;
+pub(crate) use self::references::{Reference, references};
 pub use self::verify::verify;
 use crate::classfile::{Constant, Dynamic, Member};
 
