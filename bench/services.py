@@ -15,13 +15,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from measure import ROOT, Command, Failed, header, row, run, whither
-from subjects import PAIRS, SERVICES, Subjects, name_of, traced
+from subjects import PAIRS, SERVICES, Subjects, classes_with_constructors, name_of, traced
 
 PARTS = ["recall", "reaches", "pairs", "scale"]
 LEAST_RECALL = 0.99
 FOUND = 3
 # How many misses are printed. The file that is named with them has all.
 SHOWN = 25
+SAMPLE = 500
 SCOPES = {"below": "below an own call", "handed": "after a handover"}
 
 
@@ -82,22 +83,32 @@ class Judge:
 
     def reaches(self, names: list[str]) -> None:
         kinds = ["high", "low", "unknown", "not reached", "no answer"]
-        header("service", "dependencies' methods", "ran", *kinds)
+        header("service", "dependencies' methods", "asked", *kinds)
         misses = {}
         for name in names:
             folder = self.subjects.service(name)
             run(self.analyze(f"{name}-with", folder / "app", "--classpath", folder / "lib"), self.out)
             ran = {scope: self.askable(traced(folder, scope)) for scope in SCOPES}
             ran["handed"] = {it: callers for it, callers in ran["handed"].items() if it not in ran["below"]}
-            verdicts = self.verdicts(f"{name}-with", {*ran["below"], *ran["handed"]})
+            idle = self.idle_constructors(folder)
+            verdicts = self.verdicts(f"{name}-with", {*ran["below"], *ran["handed"], *idle})
             for scope, title in SCOPES.items():
                 counts = Counter(verdicts[it] for it in ran[scope])
                 row(name, title, len(ran[scope]), *(counts[it] for it in kinds))
                 wrong = {it for it in ran[scope] if verdicts[it] in kinds[-2:]}
                 self.is_satisfied &= not wrong
                 misses[f"not reached in {name} {title}"] = self.first_misses(wrong, ran[scope])
+            counts = Counter(verdicts[it] for it in idle)
+            row(name, "a sample of those that never ran", len(idle), *(counts[it] for it in kinds))
         for title, lines in misses.items():
             self.list_misses(title, lines)
+
+    @staticmethod
+    def idle_constructors(folder: Path) -> list[str]:
+        """Of classes of which nothing ran. They show how often an answer says more than "unknown"."""
+        used = {name_of(it).rpartition(".")[0] for scope in [*SCOPES, "outside"] for it in traced(folder, scope)}
+        idle = sorted(classes_with_constructors((folder / "lib").iterdir()) - used)
+        return [f"{it}.<init>" for it in idle[:: max(len(idle) // SAMPLE, 1)][:SAMPLE]]
 
     @staticmethod
     def askable(ran: dict[str, list[str]]) -> dict[str, list[str]]:

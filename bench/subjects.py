@@ -4,6 +4,7 @@ A subject's folder has its own code, its dependencies in `lib`, and `trace.tsv`,
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -23,6 +24,8 @@ ASM = "--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED"
 OPENS = [f"--add-opens=java.base/java.{it}=ALL-UNNAMED" for it in ["lang", "util"]]
 QUICK = "-XX:TieredStopAtLevel=1"
 START_SECONDS = 180
+# `aload_0; invokespecial`, with which most constructors begin, after the length of their code.
+CONSTRUCTOR = re.compile(rb"\0\0\0[\x05-\x7f]\x2a\xb7")
 
 
 def family(prefix: str, names: str) -> str:
@@ -117,9 +120,15 @@ def traced(folder: Path, scope: str) -> dict[str, list[str]]:
     return {method: callers for kind, method, *callers in lines if kind == scope}
 
 
-def classes_in(jars: Iterable[Path]) -> set[str]:
-    files = (name for jar in jars for name in zipfile.ZipFile(jar).namelist() if name.endswith(".class"))
-    return {it.removesuffix(".class").replace("/", ".") for it in files}
+def classes_with_constructors(jars: Iterable[Path]) -> set[str]:
+    """Top-level classes of these jars that the JDK does not have too."""
+    names = set()
+    for jar in jars:
+        with zipfile.ZipFile(jar) as archive:
+            for file in archive.namelist():
+                if re.fullmatch(r"(org|com)/[\w/]+\.class", file) and CONSTRUCTOR.search(archive.read(file)):
+                    names.add(file.removesuffix(".class").replace("/", "."))
+    return {it for it in names if not it.startswith(("org.w3c.", "org.xml."))}
 
 
 def link_jars(names: str, lib: Path) -> None:
