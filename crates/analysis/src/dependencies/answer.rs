@@ -21,7 +21,7 @@ pub struct Dependency {
     pub advisory: Option<Advisory>,
     /// Whether the methods that the advisory names are reached, or else any of the jar.
     pub reached: Reached,
-    /// The calls of the user's own code that lead there, the surest first.
+    /// The calls of the user's own code that lead there, the surest and then the nearest first.
     pub calls: Vec<Finding>,
     /// If that is unknown, some of the places where calls were not followed.
     pub cuts: Vec<FlowStep>,

@@ -64,6 +64,13 @@ impl Store {
         dependencies.sort_by_key(|it| it.advisory.as_ref().map(|_| it.reached));
 
         let mut caveats = jar_caveats(&jars);
+        if let Some(doubt) = self.doubt()? {
+            caveats.push(doubt.to_owned());
+            if self.summary()?.missing_classes > 0 {
+                caveats
+                    .push("the jars of the missing classes were not analysed, and are not in this answer".to_owned());
+            }
+        }
         if !advisories.is_empty() {
             caveats.extend(advisory_caveats(&database, &dependencies));
         }

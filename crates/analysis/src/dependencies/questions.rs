@@ -183,11 +183,12 @@ impl Question {
             answer.notes.push("the jar is reached, but it does not say which classes are this artifact's".to_owned());
             return answer;
         }
-        let (mut calls, mut cuts) = (BTreeSet::new(), BTreeSet::new());
-        for reach in reaches.iter().filter(|it| reached(it) == answer.reached) {
-            answer.calls.extend(reach.findings.iter().filter(|it| calls.insert(&it.place)).cloned());
-            answer.cuts.extend(reach.cuts.iter().filter(|it| cuts.insert(*it)).cloned());
-        }
+        let deciding = reaches.iter().filter(|it| reached(it) == answer.reached);
+        let mut calls = Vec::from_iter(deciding.clone().flat_map(|reach| &reach.findings));
+        calls.sort_by_key(|&call| (call.confidence(), call.flow.len(), &call.place));
+        let (mut places, mut cuts) = (BTreeSet::new(), BTreeSet::new());
+        answer.cuts = deciding.flat_map(|reach| &reach.cuts).filter(|&cut| cuts.insert(cut)).cloned().collect();
+        answer.calls = calls.into_iter().filter(|call| places.insert(&call.place)).cloned().collect();
         if answer.reached >= Reached::Unknown && !self.blind_spots.is_empty() {
             answer.reached = Reached::Unknown;
             answer.notes.extend(self.blind_spots);
