@@ -48,6 +48,10 @@ fn held(desk: &Desk, variable: &str) -> Vec<String> {
     desk.answer(&["query", "out", "points-to", "App.main", variable])
 }
 
+fn lines_of_casts(desk: &Desk) -> Vec<u64> {
+    findings(desk, &["casts"]).iter().map(|it| it["line"].as_u64().unwrap()).collect()
+}
+
 #[test]
 fn summaries_of_a_dependency_run_what_a_jvm_runs() {
     let desk = analysed("--classpath LIB -a sharp");
@@ -59,23 +63,21 @@ fn summaries_of_a_dependency_run_what_a_jvm_runs() {
     assert_eq!(held(&desk, "text"), ["java.lang.String from a dependency"]);
     assert_eq!(held(&desk, "failure"), ["org.kit.Kit$Failure from a dependency"]);
 
-    let casts = findings(&desk, &["casts"]);
-    assert_eq!(Vec::from_iter(casts.iter().map(|it| &it["line"])), [line_of(APP, "may fail")]);
+    assert_eq!(lines_of_casts(&desk), [line_of(APP, "may fail")]);
     for method in ["org.kit.Kit.run", "org.kit.Kit.unused"] {
         let message = desk.refusal(&["query", "out", "callees", method]);
         assert_contains(&message, &["not analysed", "the dependencies", "--classpath", "--enter-dependencies"]);
     }
 }
 
-/// Only a class that is named, and so has no object that the missing code is handed, is not made.
 #[test]
 fn a_missing_class_calls_what_it_is_handed() {
-    let expected = &*RUN - &BTreeSet::from(["fromClass", "fromName"].map(str::to_owned));
     for options in ["-a sharp", "--jdk JDK", "-a 1-obj --jdk JDK", "-a 2-obj+H --selective --jdk JDK"] {
         let desk = analysed(options);
-        assert_eq!(marks(&desk), expected, "{options}");
+        assert_eq!(marks(&desk), *RUN, "{options}");
         let answer = format!("App$Pear at App.java:{}", line_of(APP, " answer = "));
         assert!(held(&desk, "answer").contains(&answer), "{options}");
+        assert_eq!(lines_of_casts(&desk), [line_of(APP, "may fail")], "{options}");
     }
 }
 

@@ -70,6 +70,7 @@ relations! {
     DependencyClass(class: Symbol);
     DependencyCode(method: Symbol);
     ReachableDependency(method: Symbol);
+    FrameworkObject(object: Symbol);
     JarClass(class: Symbol, jar: Symbol);
     AnnotatedWith(member: Symbol, position: Number, annotation: Symbol);
 }

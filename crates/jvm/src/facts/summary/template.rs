@@ -151,7 +151,10 @@ impl Template {
                 (Relation::SummaryNew, [_, Word::Type(class), _]) | (_, [_, Word::Shared(class, _)]) => {
                     super::types::made(library, class, facts);
                 }
-                (Relation::SummaryCast, [_, _, Word::Type(class)]) => facts.tested.push(class.clone()),
+                (Relation::SummaryCast, [_, _, Word::Type(class)]) => {
+                    super::types::maker(library, class, facts);
+                    facts.tested.push(class.clone());
+                }
                 _ => {}
             }
         }

@@ -10,8 +10,7 @@ use crate::facts::{Cell, Facts, Relation, types};
 pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &mut Facts) {
     let (path, this) = (library.path, facts.type_name(name));
     ancestry(this, &path.supertypes(name), facts);
-    let maker = facts.symbol(library.maker(name));
-    facts.add(Relation::Maker, [this, maker]);
+    maker(library, name, facts);
     if path.is_application(name) {
         let table = path.dispatch_table(name, &[]);
         return super::overrides::extract(
@@ -37,6 +36,11 @@ pub(in crate::facts) fn instantiated(library: Library<'_>, name: &str, facts: &m
         let table = resolved.filter(|it| !answered.contains(it.selector())).map(|it| (it.selector(), it.signature()));
         types::dispatch(this, table, facts);
     }
+}
+
+pub(super) fn maker(library: Library<'_>, name: &str, facts: &mut Facts) {
+    let cells = [facts.type_name(name), facts.symbol(library.maker(name))];
+    facts.add(Relation::Maker, cells);
 }
 
 fn family(library: Library<'_>, name: &str, this: Cell, facts: &mut Facts) {
