@@ -24,7 +24,9 @@ fn compiled(name: &str) -> (Desk, String) {
         let (package, simple) = name.rsplit_once('.').unwrap();
         let kept = "@java.lang.annotation.Retention(java.lang.annotation.RetentionPolicy.RUNTIME) @interface";
         let declaration = declaration.trim().replacen("@interface", kept, 1).replace('%', simple);
-        files.push(desk.write(&format!("src/{package}/{simple}.java"), format!("package {package}; public {declaration}")));
+        files.push(
+            desk.write(&format!("src/{package}/{simple}.java"), format!("package {package}; public {declaration}")),
+        );
     }
     java::compile(&java::home(), &files, &desk.path("lib"));
     std::fs::create_dir(desk.path("classes")).unwrap();

@@ -75,7 +75,7 @@ fn pages_with_their_own_programs() {
 
 #[test]
 fn pages_about_summaries() {
-    for page in ["sharp", "models"] {
+    for page in ["sharp", "models", "reaches", "dependencies"] {
         follow(page, &Desk::new(), &whither_testkit::java::home());
     }
 }

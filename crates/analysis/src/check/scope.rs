@@ -47,7 +47,12 @@ impl Scope {
         if self.all {
             insert(database, Everything)?;
             if store.is_summarised() {
-                insert(database, Caveat { text: store.not_analysed("the JDK's code and its own objects") })?;
+                insert(
+                    database,
+                    Caveat {
+                        text: store.not_analysed(&format!("{} code and its own objects", store.summarised_owner())),
+                    },
+                )?;
             }
         }
         if !declares::<AskedTarget>(database)? {
@@ -76,7 +81,8 @@ fn objects_at(store: &Store, asked: &str) -> Result<Vec<String>> {
     there.sort_by_key(|site| (site.line.abs_diff(line), site.line));
     match there.first() {
         None if store.is_summarised() => bail!(
-            "the application allocates nothing in a file called `{file}`\nif it is the JDK's, this is {}",
+            "the application allocates nothing in a file called `{file}`\nif it is {}, this is {}",
+            store.summarised_owner(),
             store.not_analysed("what it allocates")
         ),
         None => bail!("no reachable method allocates anything in a file called `{file}`"),

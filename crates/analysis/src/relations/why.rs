@@ -24,7 +24,7 @@ relations! {
     METHODS:
     Runs(rank: Number, method: Symbol);
     Used(rank: Number, class: Symbol);
-    Guess = "guesses.Guess"(call: Symbol, target: Symbol, reason: Symbol);
+    Guess(call: Symbol, target: Symbol, reason: Symbol);
 }
 
 relations! {

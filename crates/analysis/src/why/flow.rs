@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::chain::{Link, Pin};
-use super::places::{Place, is_captured, short};
+use super::places::{OUTSIDE, Place, is_captured, short};
 use super::rerun::{Rerun, Step, rerun};
 use super::summaries::{self, Event};
 use crate::Store;
@@ -71,7 +71,9 @@ fn origin(run: &mut Rerun<'_>, step: &Step<'_>) -> Vec<Link> {
         let granted = if run.holds(Catch { method: Some(method), var: Some(var), ..any() }) {
             handler(run, var)
         } else {
-            Link::new("jvm", run.start(method), format!("supplied by the JVM{}", alias(run, var)))
+            let is_from_outside = [" from outside", " from the container"].iter().any(|it| object.ends_with(it));
+            let giver = if method == OUTSIDE || is_from_outside { "from outside" } else { "by the JVM" };
+            Link::new("jvm", run.start(method), format!("supplied {giver}{}", alias(run, var)))
         };
         return made.into_iter().chain([granted]).collect();
     }

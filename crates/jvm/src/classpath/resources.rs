@@ -50,7 +50,8 @@ fn is_imports(file: &str) -> bool {
 
 /// Whether a resource has to be read. Only the user's own descriptors start anything.
 pub(super) fn is_needed(file: &super::File, source: super::Source) -> bool {
-    is_resource(&file.name) && (!is_descriptor(&file.name) || (source.is_input() && file.location.size() <= MAX_DESCRIPTOR_BYTES))
+    is_resource(&file.name)
+        && (!is_descriptor(&file.name) || (source.is_input() && file.location.size() <= MAX_DESCRIPTOR_BYTES))
 }
 
 /// The service whose providers the file lists.
