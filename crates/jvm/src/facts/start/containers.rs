@@ -60,7 +60,11 @@ impl<'a> Marker<'a> {
     }
 
     pub(super) fn mark_class(&mut self, name: &str, mark: Mark) {
-        self.add(Relation::ClassMark, [&java_name(name), mark.word()]);
+        self.mark_class_as(name, mark.word());
+    }
+
+    fn mark_class_as(&mut self, name: &str, word: &str) {
+        self.add(Relation::ClassMark, [&java_name(name), word]);
     }
 
     fn class(&mut self, class: &'a Class) {
@@ -183,11 +187,15 @@ impl<'a> Marker<'a> {
         }
     }
 
-    /// The marks of the methods that the class calls, of their results, and of the interfaces of its lambdas.
+    /// The marks of the methods that the class calls, of their results, of the classes that it constructs, and of the
+    /// interfaces of its lambdas.
     fn references(&mut self, class: &'a Class) {
         let program = self.program;
         for call in class.referenced_methods() {
             self.call(&call);
+            if call.name == "<init>" && program.own.contains_key(&*call.class) {
+                self.mark_class_as(&call.class, "constructed");
+            }
             self.wrapper(descriptor::class_name(call.descriptor.rsplit(')').next().unwrap_or_default()));
         }
         for interface in class.dynamic_results().filter(|it| !it.starts_with("java/")) {
