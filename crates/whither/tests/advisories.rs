@@ -248,10 +248,18 @@ fn what_calls_cannot_show_is_unknown() {
     jar("lib/idle-3.jar", Some("org/idle"), &["org.idle:idle:3"]);
     jar("lib/parser-1.jar", Some("org/acme"), &["org.acme:parser:1", "org.within:within:1"]);
     jar("lib/scripts-1.jar", None, &["org.webjars:scripts:1"]);
+    jar("lib/sibling-4.jar", None, &["org.webjars:shared:4"]);
+    jar("more/idle-2.jar", Some("org/idle"), &[]);
     jar("lib/spare.jar", Some("org/spare"), &[]);
-    desk.run(&words("analyze app-1.jar --classpath lib -a sharp"));
-    let packages =
-        ["org.merged:merged", "org.idle:idle", "org.within:within", "org.webjars:scripts", "org.spare:spare"];
+    desk.run(&words("analyze app-1.jar --classpath lib --classpath more -a sharp"));
+    let packages = [
+        "org.merged:merged",
+        "org.idle:idle",
+        "org.within:within",
+        "org.webjars:scripts",
+        "org.spare:spare",
+        "org.webjars:sibling",
+    ];
     let records = packages.map(|package| record("A", package, "9", &[]));
     let checked = Outcome::with(&desk, &records, "json");
     let expected = [
@@ -260,9 +268,11 @@ fn what_calls_cannot_show_is_unknown() {
         "org.merged:merged:1 unknown advisory",
         "org.spare:spare:? no advisory",
         "org.webjars:scripts:1 unknown advisory",
+        "org.webjars:sibling:4 unknown advisory",
         "org.within:within:1 unknown advisory",
     ];
     assert_eq!(checked.rows(true, "coordinates reached kind"), expected);
+    assert_contains(&checked.out, &["it is a copy of lib/idle-2.jar"]);
 
     let unmatched = Outcome::with(&desk, &[record("A", "org.other:other", "9", &[])], "json");
     assert_eq!(unmatched.rows(false, "jar kind")[0], "lib/a.jar unidentified-dependency");

@@ -67,8 +67,7 @@ impl Store {
         if let Some(doubt) = self.doubt()? {
             caveats.push(doubt.to_owned());
             if self.summary()?.missing_classes > 0 {
-                caveats
-                    .push("the jars of the missing classes were not analysed, and are not in this answer".to_owned());
+                caveats.push("the jars of the missing classes are not in this answer".to_owned());
             }
         }
         if !advisories.is_empty() {

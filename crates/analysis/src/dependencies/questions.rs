@@ -49,6 +49,19 @@ impl<'a> Opened<'a> {
         self.classes.get_or_init(|| self.path.classes_of(self.index).collect())
     }
 
+    /// The earlier jar of the same artifact and version that has all the classes of this one.
+    fn original(&self) -> Option<&'a Jar> {
+        let own = &self.jar.coordinates;
+        if self.jar.hidden == 0 || own.version.is_none() || self.path.classes_of(self.index).next().is_some() {
+            return None;
+        }
+        let is_same = |other: &Coordinates| {
+            let groups_agree = other.group == own.group || other.group.is_none() || own.group.is_none();
+            groups_agree && (&other.artifact, &other.version) == (&own.artifact, &own.version)
+        };
+        self.path.jars()[..self.index?].iter().find(|earlier| is_same(&earlier.coordinates))
+    }
+
     fn question(&self, coordinates: Coordinates) -> Question {
         let dependency = Dependency {
             jar: self.jar.place.clone(),
@@ -61,7 +74,7 @@ impl<'a> Opened<'a> {
             is_unidentified: false,
         };
         let mut blind_spots = Vec::new();
-        if self.jar.hidden > 0 {
+        if self.jar.hidden > 0 && self.original().is_none() {
             let count = self.jar.hidden;
             blind_spots.push(format!("an earlier jar hides {count} of its classes, which run if the order is another"));
         }
@@ -76,14 +89,18 @@ impl<'a> Opened<'a> {
     pub(super) fn about_jar(&self, is_looked_up: bool) -> Question {
         let mut question = self.question(self.jar.coordinates.clone());
         let Dependency { coordinates, notes, is_unidentified, .. } = &mut question.dependency;
-        if self.has_no_code() {
+        if let Some(original) = self.original() {
+            notes.push(format!("it is a copy of {}", original.place));
+            question.targets.push(Target::Jar(original.place.clone()));
+        } else if self.has_no_code() {
             notes.push("it has no classes".to_owned());
         } else {
             question.targets.push(Target::Jar(self.jar.place.clone()));
         }
         if is_looked_up && (coordinates.artifact.is_none() || coordinates.version.is_none()) {
             *is_unidentified = true;
-            notes.push("advisories may have been missed; name a library ARTIFACT-VERSION.jar, and give your own code as an input".to_owned());
+            let remedy = "name a library ARTIFACT-VERSION.jar, and give your own code as an input";
+            notes.push(format!("advisories may have been missed; {remedy}"));
         }
         question
     }
@@ -92,7 +109,7 @@ impl<'a> Opened<'a> {
     pub(super) fn about_record(&self, record: &Record) -> Vec<Question> {
         let own = &self.jar.coordinates;
         let is_concerned = |artifact| record.affected.iter().any(|entry| matching::concerns(entry, artifact));
-        if !matching::artifacts(own).any(is_concerned) {
+        if !matching::artifacts(own).any(is_concerned) || self.original().is_some() {
             return Vec::new();
         }
         let classes = self.classes();

@@ -76,7 +76,14 @@ impl Coordinates {
         let coordinates = match own {
             Some(index) => {
                 let pom = poms.remove(index);
-                Self { version: pom.version.or_else(|| names.first()?.version.clone()), ..pom }
+                let version = pom.version.or_else(|| names.first()?.version.clone());
+                // The only `pom.properties` may yet be that of a sibling module, which has the same version.
+                names.truncate(1);
+                names.retain(|name| {
+                    name.artifact != pom.artifact && ["file name", "repository"].contains(&name.evidence)
+                });
+                names.retain(|name| name.version.is_some());
+                Self { version, aliases: names, ..pom }
             }
             None if names.is_empty() => Self { evidence: "nothing", ..Self::default() },
             None => Self { aliases: names.split_off(1), ..names.remove(0) },
