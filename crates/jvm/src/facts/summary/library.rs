@@ -184,7 +184,17 @@ impl<'a> Library<'a> {
     }
 
     pub(super) fn as_subject<T>(self, class: &Class, member: &Declaration, then: impl FnOnce(&Subject<'_>) -> T) -> T {
-        let classes = Vec::from_iter(self.lineage(&class.name).map(|it| descriptor::java_name(&it.name)));
+        // A model is compared with classes that the program never needs, so their ancestors must not count as missing.
+        let (mut lineage, mut next) = (vec![class], 0);
+        while let Some(&child) = lineage.get(next) {
+            for parent in child.parents().filter_map(|name| self.path.peek(name)) {
+                if !lineage.iter().any(|it| it.name == parent.name) {
+                    lineage.push(parent);
+                }
+            }
+            next += 1;
+        }
+        let classes = Vec::from_iter(lineage.iter().map(|it| descriptor::java_name(&it.name)));
         let mut parameters = String::new();
         descriptor::push_parameters(&descriptor::method(&member.descriptor).unwrap_or_default().0, &mut parameters);
         then(&Subject { classes: &classes, name: &member.name, parameters: parameters.trim_matches(['(', ')']) })
