@@ -128,7 +128,8 @@ fn a_page_without_a_sound_map_keeps_the_lines_of_its_java_and_says_so() {
 #[test]
 fn no_green_result_hides_the_pages_that_are_not_compiled() {
     let desk = compiled(
-        "package org.apache.jsp.WEB_002dINF.int_; class _4_005fa_jsp { public static void main(String[] a) {} }",
+        "package org.apache.jsp.WEB_002dINF.int_; \
+         class _4_005fa_jsp { void _jspService() {} public static void main(String[] a) {} }",
     );
     desk.write("classes/web/WEB-INF/int/4_a.jsp", "<%@ include file=\"/part.jsp\" %>");
     for file in ["part.jsp", "4_a.jsp", "admin/form.jspx", "only.jspf", "WEB-INF/tags/box.tag", "doxygen.tag"] {
@@ -148,6 +149,15 @@ fn no_green_result_hides_the_pages_that_are_not_compiled() {
         let log: Value = serde_json::from_str(&log).unwrap();
         assert_contains(&log["runs"][0]["invocations"][0]["toolExecutionNotifications"].to_string(), &[said]);
     }
+}
+
+#[test]
+fn the_class_of_one_application_does_not_stand_for_the_page_of_another() {
+    let desk = with_pages();
+    desk.write("other/shop/cart.jsp", "<% other(); %>");
+    desk.write("copy/shop/cart.jsp", PAGE);
+    desk.run(&words("analyze classes copy other --library -a sharp"));
+    assert_eq!(desk.answer(&words("query out unresolved")), ["not started JSP other/shop/cart.jsp"]);
 }
 
 #[test]

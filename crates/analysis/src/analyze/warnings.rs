@@ -23,7 +23,7 @@ pub(super) fn of_gaps(database: &Database, monitor: &Monitor) -> Result<()> {
     let classes = Vec::from_iter(running::tuples::<NeededClass>(database)?.take(EXAMPLES).map(|it| it.class));
     if !classes.is_empty() {
         let (count, examples) = (count(<NeededClass>::DECLARATION)?, classes.join(", "));
-        warn(format!("missing classes: {count}, such as {examples}; calls into them are not followed"));
+        warn(format!("missing classes: {count}, such as {examples}; their own code is not followed"));
     }
     if let Some(MissingMember { signature }) = running::tuples::<MissingMember>(database)?.next() {
         warn(format!(

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use whither_store::text::{decode, with_newlines};
+use xxhash_rust::xxh3::xxh3_128;
 
 use self::includes::Includes;
 use super::container::Container;
@@ -27,8 +28,8 @@ const MAX_BYTES: u64 = 256 << 20;
 /// What the inputs have.
 #[derive(Default)]
 pub(crate) struct Pages {
-    /// The pages and tag files, by their paths within the web application.
-    paths: BTreeSet<String>,
+    /// The pages and tag files, by their paths within the web application. Several applications may have one path.
+    versions: BTreeMap<String, Vec<Version>>,
     includes: Includes,
     /// The source maps that are files, by the paths of the classes that they lie beside, without an extension.
     maps: BTreeMap<String, MapFile>,
@@ -37,6 +38,13 @@ pub(crate) struct Pages {
     pub(crate) uncompiled_pages: Vec<String>,
     /// The same for tag files.
     pub(crate) uncompiled_tag_files: Vec<String>,
+}
+
+struct Version {
+    place: String,
+    hash: u128,
+    /// Whether its own archive or folder has the class that Jasper would make of it.
+    has_class: bool,
 }
 
 struct MapFile {
@@ -61,17 +69,23 @@ pub(super) fn add(path: &mut ClassPath, container: &Container, files: &[File]) {
         return;
     }
     let roots = names::web_roots(files.iter().map(|file| file.name.as_str()));
+    let classes = BTreeSet::from_iter(files.iter().filter_map(|file| names::default_class(&file.name)));
     for file in wanted {
-        let text = read(path, file);
+        let (text, place) = (read(path, file), path.describe(&file.location));
         if has_extension(&file.name, &[SOURCE_MAP]) {
-            let place = path.describe(&file.location);
             path.pages.maps.entry(names::without_extensions(&file.name).to_owned()).or_insert(MapFile { place, text });
             continue;
         }
         let name = names::below(&roots, &file.name).replace(char::is_control, "?");
         path.pages.includes.add(&name, &text);
-        if !has_extension(&name, &FRAGMENTS) {
-            path.pages.paths.insert(name);
+        if has_extension(&name, &FRAGMENTS) {
+            continue;
+        }
+        let (hash, has_class) = (xxh3_128(text.as_bytes()), classes.contains(names::class_of(&name).as_str()));
+        let versions = path.pages.versions.entry(name).or_default();
+        match versions.iter_mut().find(|version| version.hash == hash) {
+            Some(copy) => copy.has_class |= has_class,
+            None => versions.push(Version { place: place.replace(char::is_control, "?"), hash, has_class }),
         }
     }
 }
@@ -117,21 +131,14 @@ pub(super) fn place(path: &mut ClassPath) {
             compiled.extend(page.map.files.iter().cloned());
             placed.entry(top).or_insert_with(|| page.clone());
             class.place_in(page);
-        } else if !has_map && top == class.name() && names::is_page_class(top) {
+        } else if !has_map && top == class.name() && has_jaspers_methods(class) {
             unmapped.push(top);
         }
     }
 
-    let pages = &path.pages;
     let has_class = |page: &&String| unmapped.binary_search(&names::class_of(page).as_str()).is_ok();
-    compiled.extend(pages.paths.iter().filter(has_class).cloned());
-    let compiled = pages.includes.closure(compiled);
-    let uncompiled = pages.paths.difference(&compiled).cloned();
-    let (mut tag_files, uncompiled): (Vec<_>, Vec<_>) = uncompiled.partition(|name| has_extension(name, &TAG_FILES));
-    // Jasper compiles the tag files that pages use. So if it has compiled all pages, the others never run.
-    if uncompiled.is_empty() && !compiled.is_empty() {
-        tag_files.clear();
-    }
+    compiled.extend(path.pages.versions.keys().filter(has_class).cloned());
+    // The classes of further damaged maps are in the next count.
     warnings.truncate(1);
     if let Some(first) = unmapped.first() {
         warnings.push(format!(
@@ -142,7 +149,34 @@ pub(super) fn place(path: &mut ClassPath) {
         ));
     }
     path.warnings.extend(warnings);
-    (path.pages.uncompiled_pages, path.pages.uncompiled_tag_files) = (uncompiled, tag_files);
+    path.pages.find_uncompiled(compiled);
+}
+
+impl Pages {
+    /// `compiled` has the paths that classes stand for.
+    fn find_uncompiled(&mut self, compiled: BTreeSet<String>) {
+        let compiled = self.includes.closure(compiled);
+        for (name, versions) in &self.versions {
+            let is_tag_file = has_extension(name, &TAG_FILES);
+            let list = if is_tag_file { &mut self.uncompiled_tag_files } else { &mut self.uncompiled_pages };
+            if versions.len() > 1 {
+                // A class stands for only one of them, so each must have its own.
+                let uncompiled = versions.iter().filter(|version| !version.has_class || !compiled.contains(name));
+                list.extend(uncompiled.map(|version| version.place.clone()));
+            } else if !compiled.contains(name) {
+                list.push(name.clone());
+            }
+        }
+        // Jasper compiles the tag files that pages use. So if it has compiled all pages, the others never run.
+        if self.uncompiled_pages.is_empty() && !compiled.is_empty() {
+            self.uncompiled_tag_files.clear();
+        }
+    }
+}
+
+/// A name alone, such as `Price_tag`, does not show that Jasper has written a class.
+fn has_jaspers_methods(class: &Class) -> bool {
+    class.methods.iter().any(|method| ["_jspService", "getDependants"].contains(&&*method.name))
 }
 
 /// The class's own, or else the one beside it.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::classfile::Class;
 
+const PACKAGE: &str = "org/apache/jsp/";
 const KEYWORDS: &str = "abstract assert boolean break byte case catch char class const continue default do double else \
     enum extends final finally float for goto if implements import instanceof int interface long native new package \
     private protected public return short static strictfp super switch synchronized this throw throws transient try void \
@@ -37,7 +38,7 @@ pub(super) fn is_generated(class: &Class) -> bool {
 }
 
 /// Whether Jasper gives such a name to the class of a page or a tag file.
-pub(super) fn is_page_class(name: &str) -> bool {
+fn is_page_class(name: &str) -> bool {
     ["_jsp", "_jspx", "_tag", "_tagx"].iter().any(|ending| name.ends_with(ending))
 }
 
@@ -51,9 +52,14 @@ pub(super) fn top_level(class: &Class) -> &str {
 /// The class that Jasper compiles a page or a tag file to, unless it is given another package.
 pub(super) fn class_of(page: &str) -> String {
     match page.strip_prefix("WEB-INF/tags/") {
-        Some(tag) if super::is_tag_file(page) => format!("org/apache/jsp/tag/web/{}", mangled(tag)),
-        _ => format!("org/apache/jsp/{}", mangled(page)),
+        Some(tag) if super::is_tag_file(page) => format!("{PACKAGE}tag/web/{}", mangled(tag)),
+        _ => format!("{PACKAGE}{}", mangled(page)),
     }
+}
+
+/// The name of the class in this file, if it is in Jasper's package.
+pub(super) fn default_class(file: &str) -> Option<&str> {
+    file[file.find(PACKAGE)?..].strip_suffix(".class")
 }
 
 /// The one of `pages` whose class this is, in whatever package.

@@ -14,7 +14,7 @@ const BUILT_IN_SOURCES =
 /** Each kind of gap, its title, and what it means for the results. */
 const GAPS = [
   ["reflection", "Reflective calls", "These lead nowhere, or may lead further. --reflection-log fills such gaps."],
-  ["missing class", "Missing classes", "Calls into these have no targets. Add their jars to the inputs."],
+  ["missing class", "Missing classes", "Their own code is not followed. Add their jars to --classpath."],
   ["native", "Native methods", "These return a stand-in, throw what they declare, and call nothing."],
 ];
 
