@@ -80,7 +80,7 @@ fn jakarta_runs_its_components_under_each_analysis() {
     }
     for options in ["-a sharp --classpath lib", "-a sharp", "-a ci"] {
         let warnings = assert_runs(&desk, &source, options);
-        assert_contains(&warnings, &["app.Gone in WEB-INF/web.xml", "void tick()> with @org.unknown.Every"]);
+        assert_contains(&warnings, &["app.Gone in WEB-INF/web.xml", "void tick()> with @org.unknown.Every", "app.Stranger"]);
         assert_exactly(&findings(&desk, &["taint"]), &source);
     }
 }
@@ -132,8 +132,9 @@ fn a_descriptor_is_read_however_it_is_saved_or_else_reported() {
     let text = std::fs::read_to_string(program("beans.xml")).unwrap();
     let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
     desk.write("classes/beans.xml", Vec::from_iter(windows.encode_utf16().flat_map(u16::to_le_bytes)));
+    desk.write("classes/deep.xml", "<beans>".repeat(200_000) + &"</beans>".repeat(200_000));
     desk.write("classes/WEB-INF/web.xml", "<web-app>\n<servlet></web-app>");
     let (_, warnings) = desk.run(&words("analyze classes -a sharp"));
-    assert_contains(&warnings, &["unreadable descriptor", "WEB-INF/web.xml", "2:"]);
+    assert_contains(&warnings, &["2 unreadable descriptors", "WEB-INF/web.xml", "2:"]);
     assert_eq!(points_to(&desk, "Depot.setSpare", "spare"), ["app.Van from the container"]);
 }

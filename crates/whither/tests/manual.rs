@@ -68,7 +68,7 @@ fn only_dots_stand_for_other_text() {
 fn pages_with_their_own_programs() {
     let with_jdk = Desk::new();
     small::make_jdk(&with_jdk, "java/lang/(Object|String)");
-    for page in ["changing", "choosing", "writing"] {
+    for page in ["changing", "choosing", "containers", "writing"] {
         follow(page, &Desk::new(), &with_jdk.path("jdk"));
     }
 }

@@ -116,8 +116,11 @@ class SearchImpl implements Search {
 interface OrderRepository extends CrudRepository<Order, Long>, Search {
     Page<Order> findByNote(String note);
     List<Order> findRecent();
+    @org.springframework.data.jpa.repository.Query("select new app.Total(count(o)) from Order o") Total total();
     default void touch() { runs(); findRecent().forEach(Order::recent); }
 }
+class Total { Total() {} Total(long count) { runs(); } }
+class Hint { public String getText() { runs(); return ""; } }
 record Receipt(List<Item> items) {}
 class Item { public int getPrice() { runs(); return 0; } public void setPrice(int price) { never(); } }
 class Banner { public String getText() { runs(); return ""; } }
@@ -137,6 +140,7 @@ class SignOff extends Form { void submit() { never(); } }
     @InitBinder void bind(WebDataBinder binder) { binder.setValidator(new Checker()); }
     @ExceptionHandler Problem refused(Refused failure) { failure.reason(); return new Problem(); }
     @GetMapping void page(Model model) { model.addAttribute("banners", List.of(new Banner())); }
+    @GetMapping void form(Map<String, Object> model) { model.put("hint", new Hint()); }
     @GetMapping Receipt show() {
         orders.findById(1L).orElseThrow(Refused::new).found();
         for (Order order : orders.findByNote("").getContent()) order.paged();

@@ -90,3 +90,4 @@ class Parcels implements ParcelApi {
 }
 
 class Unknown { @org.unknown.Every void tick() {} }
+@org.unknown.Every class Stranger {}

@@ -60,10 +60,10 @@ impl Class {
         entries.filter(move |&(_, &offset)| tags.contains(&self.bytes[offset as usize])).map(|(index, _)| index)
     }
 
-    /// The texts among its constants that may have an expression. Those of annotations are among them.
+    /// The texts among its constants that may have an expression or a query. Those of annotations are among them.
     pub(crate) fn expression_texts(&self) -> impl Iterator<Item = &str> {
         let texts = self.constants(1..=1).filter_map(|index| self.pool().bytes(index).ok());
-        let is_likely = |text: &&[u8]| text.ends_with(b")") || text.contains(&b'{');
+        let is_likely = |text: &&[u8]| !text.starts_with(b"(") && (text.contains(&b'(') || text.contains(&b'{'));
         texts.filter(is_likely).filter_map(|text| str::from_utf8(text).ok())
     }
 

@@ -90,7 +90,11 @@ impl<'a> Marker<'a> {
         if marks.has(Mark::Repository) && class.is_interface() {
             self.repository(class);
         }
-        self.class_values(&class.annotation_values(None));
+        let annotations = class.annotation_values(None);
+        self.class_values(&annotations);
+        if annotations.iter().any(|it| self.is_active(it) && !program.is_named(&it.class, Mark::Accessor)) {
+            self.mark_class_as(&class.name, "annotated");
+        }
         self.members(class, marks.has(Mark::Component));
         self.overrides(class);
         self.references(class);

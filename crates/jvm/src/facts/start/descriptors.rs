@@ -10,6 +10,19 @@ use crate::classpath::ConfigurationFile;
 use crate::containers::Mark;
 use crate::facts::Relation;
 
+/// How deep elements may nest. Reading a bean takes time for each element above it.
+const MAX_DEPTH: usize = 64;
+
+/// No entity is fetched from outside the file.
+fn parse(text: &str) -> Result<Document<'_>, String> {
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(text.trim_start(), options).map_err(|cause| cause.to_string())?;
+    if document.descendants().any(|it| it.ancestors().nth(MAX_DEPTH).is_some()) {
+        return Err(format!("its elements nest more than {MAX_DEPTH} deep"));
+    }
+    Ok(document)
+}
+
 /// The text of an element, without its comments and the space around it.
 fn text(element: Node<'_, '_>) -> String {
     let parts = element.children().filter(Node::is_text).filter_map(|it| it.text());
@@ -28,9 +41,7 @@ impl<'a> Marker<'a> {
         }
         let mut documents = Vec::new();
         for ConfigurationFile { name, text } in &resources.xml {
-            // No entity is fetched from outside the file.
-            let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
-            match Document::parse_with_options(text.trim_start(), options) {
+            match parse(text) {
                 Ok(document) => documents.push((name.as_str(), document)),
                 Err(cause) if self.is_descriptor(name, text) => {
                     self.add(Relation::Unstarted, ["unreadable descriptor", &format!("{name}: {cause}")]);

@@ -178,6 +178,7 @@ impl<'a> Marker<'a> {
         let mut names = program.path.resources.expressions.clone();
         for text in program.own.values().flat_map(|class| class.expression_texts()) {
             expressions::add_names(text, &mut names);
+            self.projections(text);
         }
         for class in program.own.values().filter(|_| !names.is_empty()) {
             let is_offered = |it: &&Declaration| it.flags.has(Flags::PUBLIC) && !it.flags.has(Flags::ABSTRACT);
@@ -190,14 +191,29 @@ impl<'a> Marker<'a> {
         }
     }
 
-    /// An annotation of a library may mean that the library calls the method.
-    fn awaited(&mut self, class: &Class, method: &Declaration) {
+    /// A query such as `select new a.Total(o.id, o.sum) from Order o` runs a constructor.
+    fn projections(&mut self, text: &str) {
+        for rest in text.split("new ").skip(1).chain(text.split("NEW ").skip(1)) {
+            let name = rest.split_once('(').map_or("", |parts| parts.0.trim());
+            let Some(class) = self.own_class(name).filter(|_| text.to_lowercase().contains("select")) else { continue };
+            self.mark_class(&class.name, Mark::Entity);
+            for (owner, constructor) in self.program.methods_called(&class.name, "<init>") {
+                self.mark_method(owner, constructor, Mark::Creator.word());
+            }
+        }
+    }
+
+    /// Whether an annotation may mean that a library calls what has it. One of the user's does if it implies such a one.
+    pub(super) fn is_active(&self, annotation: &Annotation<'_>) -> bool {
         let program = self.program;
         let is_foreign = |name: &String| !name.starts_with("java/") && !program.own.contains_key(name.as_str());
-        let is_active = |name: &String| is_foreign(name) && !program.is_named(name, Mark::Passive);
+        let first = program.implied(&annotation.class).iter().find(|it| is_foreign(it)).cloned();
+        first.is_some_and(|name| !program.is_named(&name, Mark::Passive))
+    }
+
+    fn awaited(&mut self, class: &Class, method: &Declaration) {
         for annotation in class.annotation_values(Some(method)) {
-            let implied = program.implied(&annotation.class);
-            if is_active(&implied[0]) || (!is_foreign(&implied[0]) && implied.iter().any(is_active)) {
+            if self.is_active(&annotation) {
                 let texts = [&java_name(&class.name), class.signature(method), &java_name(&annotation.class)];
                 self.add(Relation::AwaitsCall, texts);
             }

@@ -61,11 +61,11 @@ impl<'a> Definitions<'a> {
 
     /// The first is one that every definition has, an inner one too.
     fn names(&self, bean: Element<'a>) -> Vec<String> {
-        let position = self.all.iter().position(|it| it.1 == bean).unwrap_or_default();
+        let file = self.roots.iter().position(|it| std::ptr::eq(it.document(), bean.document())).unwrap_or_default();
         let listed = bean.attribute("name").into_iter().flat_map(|it| it.split([',', ';', ' ']));
         let mut names = Vec::from_iter(bean.attribute("id").into_iter().chain(listed).filter(|it| !it.is_empty()));
         names.extend(Vec::from_iter(self.aliases.iter().filter(|it| names.contains(&it.0)).map(|it| it.1)));
-        [format!("#{position}")].into_iter().chain(names.into_iter().map(str::to_owned)).collect()
+        [format!("#{file}.{}", bean.id().get())].into_iter().chain(names.into_iter().map(str::to_owned)).collect()
     }
 
     /// The definition and its parents.
