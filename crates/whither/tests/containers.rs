@@ -80,7 +80,10 @@ fn jakarta_runs_its_components_under_each_analysis() {
     }
     for options in ["-a sharp --classpath lib", "-a sharp", "-a ci"] {
         let warnings = assert_runs(&desk, &source, options);
-        assert_contains(&warnings, &["app.Gone in WEB-INF/web.xml", "void tick()> with @org.unknown.Every", "app.Stranger"]);
+        assert_contains(
+            &warnings,
+            &["app.Gone in WEB-INF/web.xml", "void tick()> with @org.unknown.Every", "app.Stranger"],
+        );
         assert_exactly(&findings(&desk, &["taint"]), &source);
     }
 }

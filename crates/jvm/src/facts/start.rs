@@ -110,6 +110,15 @@ fn configuration(path: &ClassPath, start: &Start, facts: &mut Facts) {
             facts.add(Relation::Property, cells);
         }
     }
+    // A library loads the classes of its own that the user's XML names, such as the appenders of a logger.
+    let is_in_name = |c: char| c.is_alphanumeric() || "._$".contains(c);
+    let words = path.resources.xml.iter().flat_map(|file| file.text.split(|c| !is_in_name(c)));
+    for class in words.filter(|word| word.contains('.')).map(|word| word.replace('.', "/")) {
+        if path.jar_of(&class).is_some() {
+            let cells = [facts.symbol("named in XML"), facts.type_name(&class)];
+            facts.add(Relation::Property, cells);
+        }
+    }
     for call in &start.log {
         let [kind, target, class, method, owner] =
             [&call.kind, &call.target, &call.class, &call.method, class_of(&call.target)]

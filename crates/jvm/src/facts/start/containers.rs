@@ -92,7 +92,8 @@ impl<'a> Marker<'a> {
         }
         let annotations = class.annotation_values(None);
         self.class_values(&annotations);
-        if annotations.iter().any(|it| self.is_active(it) && !program.is_named(&it.class, Mark::Accessor)) {
+        let describes_data = |it: &Annotation<'_>| program.annotation_marks([it]).has(Mark::Accessor);
+        if annotations.iter().any(|it| self.is_active(it) && !describes_data(it)) {
             self.mark_class_as(&class.name, "annotated");
         }
         self.members(class, marks.has(Mark::Component));

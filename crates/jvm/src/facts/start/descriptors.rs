@@ -104,7 +104,8 @@ impl<'a> Marker<'a> {
     pub(super) fn not_own(&mut self, name: &str, file: &str, is_library_expected: bool) {
         let class = from_java(name);
         let is_there = self.program.path.has(&class);
-        if !self.program.is_of_framework(&class) && !(is_there && is_library_expected) {
+        let is_expected = self.program.is_of_framework(&class) || (is_there && is_library_expected);
+        if !is_expected {
             let kind = if is_there { "library component" } else { "absent component" };
             self.add(Relation::Unstarted, [kind, &format!("{name} in {file}")]);
         }
