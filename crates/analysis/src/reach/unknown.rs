@@ -28,7 +28,8 @@ pub(super) fn cuts(store: &Store, targets: &[&Meaning]) -> Result<FxHashMap<Stri
     if fingerprint::base(about, directory).is_err() || fingerprint::is_stale(about, directory) {
         return without_inputs(store, targets);
     }
-    facts.extend(is_hosted(store)?.then(|| Hosted.into()));
+    let how = if about["main"].is_null() { "alone" } else { "beside main" };
+    facts.extend(is_hosted(store)?.then(|| Hosted { how }.into()));
     let mut cuts = FxHashMap::<String, Vec<FlowStep>>::default();
     for cut in store.run_check(program(&store.rules), &Check::default(), facts)?.findings()? {
         cuts.entry(cut.kind).or_default().push(FlowStep { place: cut.place, text: cut.message });

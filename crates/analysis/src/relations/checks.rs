@@ -39,7 +39,7 @@ relations! {
     UNKNOWN:
     Sought(asked: Symbol, method: Symbol);
     SoughtJar(asked: Symbol, jar: Symbol);
-    Hosted();
+    Hosted(how: Symbol);
 }
 
 relations! {

@@ -37,6 +37,7 @@ pub(super) fn extract(
             Reference::Constant(_) => {}
         }
     }
+    writer.annotations(method);
     Ok(())
 }
 
@@ -45,6 +46,22 @@ impl Writer<'_> {
         if self.path.has(name) {
             let class = self.facts.type_name(name);
             self.facts.add(relation, [self.method, class]);
+        }
+    }
+
+    /// The classes among the values of annotations, and among those of their own annotations. Those of a class and its
+    /// fields go with its constructors.
+    fn annotations(&mut self, method: &Declaration) {
+        let (path, class) = (self.path, self.class);
+        let mut annotations = class.annotation_values(Some(method));
+        annotations.extend(class.parameter_annotations(method).into_iter().flatten());
+        if &*method.name == "<init>" {
+            annotations.extend(class.fields.iter().map(Some).chain([None]).flat_map(|it| class.annotation_values(it)));
+        }
+        let types = annotations.iter().filter_map(|it| path.peek(&it.class));
+        let above = Vec::from_iter(types.flat_map(|it| it.annotation_values(None)));
+        for name in annotations.iter().chain(&above).flat_map(|it| &it.classes) {
+            self.class(Relation::RefersByName, name);
         }
     }
 
