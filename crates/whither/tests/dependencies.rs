@@ -78,6 +78,8 @@ fn a_missing_class_calls_what_it_is_handed() {
         let answer = format!("App$Pear at App.java:{}", line_of(APP, " answer = "));
         assert!(held(&desk, "answer").contains(&answer), "{options}");
         assert_eq!(lines_of_casts(&desk), [line_of(APP, "may fail")], "{options}");
+        let chain = desk.run(&words("why out reachable App.fromTemplate")).0;
+        assert_contains(&chain, &[&format!("App.java:{}", line_of(APP, "new Once")), "filterOnce is called back by"]);
     }
 }
 

@@ -25,6 +25,8 @@ use crate::relations::why::{Enters, InField, Moves};
 
 /// How the name of a slot starts.
 const SLOT: &str = "<the JDK: java.lang.Object ";
+/// How the name of the hidden call ends through which `runtime/unseen.dl` runs callbacks.
+const UNSEEN_CALLBACKS: &str = "/unseen callbacks";
 /// Who takes a step that belongs to no call of the source. It may be the JDK, a dependency or a container.
 const NO_CALL: &str = "a library";
 /// What an object with one of these supertypes is called.
@@ -96,8 +98,11 @@ impl Rerun<'_> {
         self.holds(SharpHidden { hidden: Some(call), call: Some(call) })
     }
 
-    /// The call of the source whose summary makes this one.
+    /// The call of the source whose summary makes this one, or that hands callbacks to a missing class.
     pub(super) fn origin_of(&mut self, hidden: &str) -> Option<String> {
+        if let Some(call) = hidden.strip_suffix(UNSEEN_CALLBACKS) {
+            return Some(call.to_owned());
+        }
         self.select(SharpHidden { hidden: Some(hidden), call: None }).pop().map(|it| it.call)
     }
 

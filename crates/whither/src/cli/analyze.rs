@@ -56,12 +56,12 @@ struct Must {
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Models, for -a sharp")]
+#[command(next_help_heading = "Models")]
 struct Models {
-    /// More models of what the methods of the JDK and the dependencies do; may be repeated
+    /// More models of containers and, for sharp, of what libraries do; may be repeated
     #[arg(long, value_name = "FILE")]
     models: Vec<PathBuf>,
-    /// Leave out the built-in models
+    /// For sharp, leave out the built-in models of libraries
     #[arg(long)]
     no_default_models: bool,
 }

@@ -126,13 +126,13 @@ impl Analysis {
         self
     }
 
-    /// For `sharp`, adds a file of models of the JDK or of dependencies.
+    /// Adds a file of models: of containers, or for `sharp` of what libraries do.
     pub fn models(mut self, file: impl Into<PathBuf>) -> Self {
         self.analysis.models.files.push(file.into());
         self
     }
 
-    /// For `sharp`, leaves out the built-in models.
+    /// For `sharp`, leaves out the built-in models of libraries.
     pub fn no_default_models(mut self) -> Self {
         self.analysis.models.no_defaults = true;
         self
