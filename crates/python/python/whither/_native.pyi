@@ -2,7 +2,20 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, final
 
 from ._analyze import Options
-from ._answers import Chain, Column, Dependency, Difference, Edge, Finding, Gap, Method, Notice, Object, ObjectInContext, Summary
+from ._answers import (
+    Chain,
+    Column,
+    Dependency,
+    Difference,
+    Edge,
+    Finding,
+    Gap,
+    Method,
+    Notice,
+    Object,
+    ObjectInContext,
+    Summary,
+)
 from ._arguments import Settings
 from ._results import CheckOptions
 
@@ -18,6 +31,7 @@ def command(words: list[str]) -> int: ...
 def run(settings: Settings, program: str, is_file: bool, facts: list[tuple[str, object]]) -> _Noted[Database]: ...
 def analyze(settings: Settings, options: Options, output: Path) -> _Noted[Results]: ...
 def open(settings: Settings, directory: Path, rules_from: str | None) -> _Noted[Results]: ...
+
 @final
 class Database:
     def relation(self, name: str) -> Relation: ...
