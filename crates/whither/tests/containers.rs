@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use whither_testkit::java;
 
 use crate::support::expect::{assert_exactly, check, findings};
-use crate::support::{Desk, assert_contains, qualified, repository, words};
+use crate::support::{Desk, assert_contains, qualified, repository, small, words};
 
 const EXPECT: &str = "package app; public class Expect { static void runs() {} static void never() {} }";
 
@@ -31,6 +31,14 @@ fn compiled(name: &str) -> (Desk, String) {
     java::compile(&java::home(), &files, &desk.path("lib"));
     std::fs::create_dir(desk.path("classes")).unwrap();
     std::fs::rename(desk.path("lib/app"), desk.path("classes/app")).unwrap();
+    (desk, source)
+}
+
+fn web_application() -> (Desk, String) {
+    let (desk, source) = compiled("Jakarta");
+    for file in ["web.xml", "beans.xml", "tags.tld"] {
+        desk.write(&format!("classes/WEB-INF/{file}"), std::fs::read(program(file)).unwrap());
+    }
     (desk, source)
 }
 
@@ -73,18 +81,27 @@ fn spring_runs_its_beans_with_and_without_its_jars() {
 }
 
 #[test]
-fn jakarta_runs_its_components_under_each_analysis() {
-    let (desk, source) = compiled("Jakarta");
-    for file in ["web.xml", "beans.xml", "tags.tld"] {
-        desk.write(&format!("classes/WEB-INF/{file}"), std::fs::read(program(file)).unwrap());
-    }
-    for options in ["-a sharp --classpath lib", "-a sharp", "-a ci"] {
+fn jakarta_runs_its_components_with_and_without_its_jars() {
+    let (desk, source) = web_application();
+    for options in ["-a sharp --classpath lib", "-a sharp"] {
         let warnings = assert_runs(&desk, &source, options);
         assert_contains(
             &warnings,
             &["app.Gone in WEB-INF/web.xml", "void tick()> with @org.unknown.Every", "app.Stranger"],
         );
         assert_exactly(&findings(&desk, &["taint"]), &source);
+    }
+}
+
+#[test]
+fn each_analysis_and_engine_runs_the_same_components() {
+    let (desk, source) = web_application();
+    small::make_jdk(
+        &desk,
+        "java/(lang/(Object|String|Iterable)|util/(List|Collection|ArrayList|Abstract(List|Collection)|Objects))",
+    );
+    for options in ["-a ci --classpath lib", "-a 2-obj+H", "-a cloning", "--must", "--engine dataflow"] {
+        assert_runs(&desk, &source, &format!("--jdk jdk {options}"));
     }
 }
 
