@@ -146,7 +146,7 @@ impl<'a> Opened<'a> {
         }
         if advisory.methods.is_empty() {
             if self.is_own() {
-                blind_spots.push("it was analysed as your own code; give libraries with --classpath".to_owned());
+                blind_spots.push("it was analysed as your own code; see --classpath and --dependency".to_owned());
             } else if self.has_no_code() {
                 blind_spots.push("the jar has no classes, so calls do not show whether it is used".to_owned());
             } else {
