@@ -81,6 +81,7 @@ fn plain_chains_have_high_confidence_and_guesses_are_marked() {
         assert_eq!(answers.lines("Engine.boot"), plain, "a class's first use runs its initialiser");
         assert_eq!(answers.lines("Trim.cut"), BTreeMap::from([(line_of(PROGRAMS, "// guessed"), "low")]));
         assert_eq!(answers.verdict("Hooks.drain"), "unknown");
+        assert_eq!(Answers::of(&desk, &["Driver.register"]).verdict("Driver.register"), "low");
         assert_eq!(answers.verdict("Engine.neverCalled"), "not reached");
         assert_contains(&answers.messages, &["is not followed at Codec.java:"]);
 

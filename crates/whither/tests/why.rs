@@ -65,7 +65,7 @@ fn check_proofs(desk: &Desk, chains: &[Value]) {
         inputs.entry(asked.relation.clone()).or_default().insert(asked.tuple.clone());
     }
     // The program has no reflection.
-    inputs.insert("Guess".to_owned(), Default::default());
+    inputs.extend(["Guess", "GuessedUse"].map(|name| (name.to_owned(), Default::default())));
     let judge = Judge::with_inputs(&program, &sources, &inputs);
     for mut proof in proofs {
         judge.check(&proof).unwrap();

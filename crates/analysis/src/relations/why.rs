@@ -24,6 +24,7 @@ relations! {
     METHODS:
     Runs(rank: Number, method: Symbol);
     Used(rank: Number, class: Symbol);
+    GuessedUse(method: Symbol, class: Symbol);
     Guess(call: Symbol, target: Symbol, reason: Symbol);
 }
 

@@ -10,7 +10,7 @@ use super::rerun::{Rerun, Step, rerun};
 use crate::relations::stored::{
     Alloc, ApplicationCode, Initializer, Initializes, InitializesFirst, Invocation, JvmUses, Main, Root,
 };
-use crate::relations::why::{AskedCaller, Decides, Guess, Leads, Runs, Used};
+use crate::relations::why::{AskedCaller, Decides, Guess, GuessedUse, Leads, Runs, Used};
 use crate::relations::{any, name};
 use crate::{Method, Store};
 
@@ -101,7 +101,9 @@ fn links(run: &mut Rerun<'_>, way: &[Step<'_>]) -> Vec<Link> {
 /// The link of a step that is no call.
 fn link(run: &mut Rerun<'_>, step: &Step<'_>) -> Option<Link> {
     let (kind, place, text) = if let Some(Initializes { method, class }) = step.find::<Initializes>() {
-        ("use", run.within(method), format!("uses the class {class}"))
+        let is_guess = run.holds(GuessedUse { method: Some(method), class: Some(class) });
+        let mark = if is_guess { " (a guess: it is found by reflection)" } else { "" };
+        ("use", run.within(method), format!("uses the class {class}{mark}"))
     } else if let Some(Initializer { class, method }) = step.find::<Initializer>() {
         ("initializer", run.start(method), format!("runs when {class} is initialised"))
     } else if let Some(Alloc { method, object, .. }) = step.find::<Alloc>() {

@@ -71,7 +71,9 @@ impl Writer<'_> {
         }
     }
 
+    /// Generators of code spell out whole signatures, such as `void run(int)`.
     fn text(&mut self, text: &str) {
+        let text = text.split_once('(').and_then(|(start, _)| start.rsplit(' ').next()).unwrap_or(text);
         if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_$.".contains(c)) {
             let word = self.facts.symbol(text);
             self.facts.add(Relation::RefersToWord, [self.method, word]);

@@ -49,5 +49,9 @@ public class Codec {
         Listener.class.getMethod(new StringBuilder("enod").reverse().toString()).invoke(parts.get(0));
     }
 
+    static class Driver { static { register(); } static void register() {} }
+
+    public void connect() throws Exception { Class.forName("org.codec.Codec$Driver"); }
+
     public static void audit() {}
 }

@@ -7,6 +7,7 @@ class Dangerous {
         again(codec);
         codec.trim(); // guessed
         codec.close();
+        codec.connect();
     }
 
     static void again(Codec codec) {
