@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use whither_testkit::java;
 
 use crate::support::expect::{check, findings, line_of};
-use crate::support::small::make_jdk;
+use crate::support::small::{make_jdk, with_classes};
 use crate::support::{Desk, assert_contains, repository, words};
 
 const APP: &str = include_str!("dependencies/App.java");
@@ -80,6 +80,22 @@ fn a_missing_class_calls_what_it_is_handed() {
         assert_eq!(lines_of_casts(&desk), [line_of(APP, "may fail")], "{options}");
         let chain = desk.run(&words("why out reachable App.fromTemplate")).0;
         assert_contains(&chain, &[&format!("App.java:{}", line_of(APP, "new Once")), "filterOnce is called back by"]);
+    }
+}
+
+#[test]
+fn a_stand_in_runs_the_lambda_that_it_is_given() {
+    let desk = with_classes(
+        "public class Main {
+            public interface Pool { void execute(Runnable task); }
+            public static void start(Pool pool) { pool.execute(() -> fromTask()); }
+            private static void fromTask() {}
+        }",
+        "lang/(Object|String|Runnable)",
+    );
+    for start in ["--entry Main.start", "--library"] {
+        desk.run(&words(&format!("analyze classes --jdk jdk {start}")));
+        assert_eq!(Vec::from_iter(marks(&desk)), ["fromTask"], "{start}");
     }
 }
 
