@@ -11,8 +11,8 @@ use pyo3::call::PyCallArgs;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple};
 use whither::java::{
-    Advisory, Alias, Chain, ChainStep, Changes, Checked, Coordinates, Dependency, Difference, Edge, Finding, FlowStep,
-    Gap, Method, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
+    Advisory, Alias, Chain, ChainStep, Changes, Checked, Confidence, Coordinates, Dependency, Difference, Edge,
+    Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
 };
 use whither::{Answer, Column, ColumnKind, Progress, Proof, ProofStep, Warning, WarningKind};
 
@@ -240,7 +240,9 @@ impl Convert for Checked {
 
 impl Convert for Finding {
     fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
-        let fields = (&self.kind, to.convert(&self.place)?, &self.message, to.details(self)?, to.convert(&self.flow)?);
+        let confidence = self.confidence().map(|it| if it == Confidence::High { "high" } else { "low" });
+        let (place, flow) = (to.convert(&self.place)?, to.convert(&self.flow)?);
+        let fields = (&self.kind, place, &self.message, to.details(self)?, flow, confidence, self.target());
         to.worded("Finding", self, fields)
     }
 }

@@ -32,3 +32,6 @@ def test_an_advisory_is_reached_from_a_line():
     assert found.advisory == whither.Advisory("A-1", ("B-1",), "", None, None, (), True)
     assert (found.reached, [call.place.line for call in found.calls]) == ("high", [2])
     assert f"{listed}\n{found}" == printed("check", "out", "dependencies", "--advisories", "osv.json")
+
+    (finding,) = whither.open("out").check("reaches", method="Parser.parse")
+    assert (finding.confidence, finding.target) == ("high", "Parser.parse")

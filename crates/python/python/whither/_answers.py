@@ -218,6 +218,10 @@ class Finding(Worded):
     """What goes with the message, such as the objects that fail a cast."""
     flow: tuple[FlowStep, ...]
     """From where it starts to where it ends. Most checks have none."""
+    confidence: Literal["high", "low"] | None
+    """For `reaches`, whether the flow is free of guesses."""
+    target: str | None
+    """For `reaches`, the name that was asked about."""
 
 
 class Findings(Answer[Finding]):

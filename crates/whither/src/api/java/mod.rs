@@ -28,8 +28,8 @@ mod table;
 
 pub use whither_analysis::graph::Edge;
 pub use whither_analysis::{
-    Advisory, Alias, Chain, ChainStep, Changes, Cloned, Comparison, Contexts, Coordinates, Dependency, Difference,
-    Finding, FlowStep, Gap, Method, Must, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
+    Advisory, Alias, Chain, ChainStep, Changes, Cloned, Comparison, Confidence, Contexts, Coordinates, Dependency,
+    Difference, Finding, FlowStep, Gap, Method, Must, Object, ObjectInContext, Place, Reached, Summary, VariableChange,
 };
 pub use whither_datalog::Engine;
 
