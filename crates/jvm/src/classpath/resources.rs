@@ -17,6 +17,9 @@ pub(crate) struct Resources {
     pub(crate) xml: Vec<ConfigurationFile>,
     /// The inputs' files that list the configurations for Spring Boot to import, each with one of those, named as in Java.
     pub(crate) imports: Vec<(String, String)>,
+    /// The words with a dot in the inputs' XML, YAML and properties, and those of them that are in YAML.
+    pub(crate) words: BTreeSet<String>,
+    pub(crate) yaml_words: BTreeSet<String>,
     /// The members that the expressions of the inputs' templates and XML files name.
     pub(crate) expressions: BTreeSet<String>,
 }
@@ -39,9 +42,18 @@ fn is_template(file: &str) -> bool {
     is_view || [".xhtml", ".ftl", ".ftlh", ".vm"].iter().any(|extension| file.ends_with(extension))
 }
 
+fn is_yaml(file: &str) -> bool {
+    file.ends_with(".yml") || file.ends_with(".yaml")
+}
+
+fn dotted_words(text: &str) -> impl Iterator<Item = String> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && !"._$".contains(c));
+    words.filter(|word| word.contains('.') && is_name(word)).map(|word| word.replace('.', "/"))
+}
+
 /// Whether it is a file that only containers read.
 fn is_descriptor(file: &str) -> bool {
-    is_xml(file) || is_imports(file) || is_template(file)
+    is_xml(file) || is_yaml(file) || is_imports(file) || is_template(file)
 }
 
 fn is_imports(file: &str) -> bool {
@@ -90,6 +102,12 @@ impl Resources {
         }
         if is_template(file) {
             return expressions::add_names(&text, &mut self.expressions);
+        }
+        if source.is_input() {
+            self.words.extend(dotted_words(&text));
+        }
+        if is_yaml(file) {
+            return self.yaml_words.extend(dotted_words(&text));
         }
         if is_xml(file) {
             expressions::add_names(&text, &mut self.expressions);

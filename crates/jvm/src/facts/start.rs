@@ -110,14 +110,11 @@ fn configuration(path: &ClassPath, start: &Start, facts: &mut Facts) {
             facts.add(Relation::Property, cells);
         }
     }
-    // A library loads the classes of its own that the user's XML names, such as the appenders of a logger.
-    let is_in_name = |c: char| c.is_alphanumeric() || "._$".contains(c);
-    let words = path.resources.xml.iter().flat_map(|file| file.text.split(|c| !is_in_name(c)));
-    for class in words.filter(|word| word.contains('.')).map(|word| word.replace('.', "/")) {
-        if path.jar_of(&class).is_some() {
-            let cells = [facts.symbol("named in XML"), facts.type_name(&class)];
-            facts.add(Relation::Property, cells);
-        }
+    // A library loads the classes that the user's configuration names, such as the appenders of a logger.
+    let of_jars = path.resources.words.iter().filter(|word| path.jar_of(word).is_some());
+    for class in of_jars.chain(path.resources.yaml_words.iter().filter(|word| path.is_application(word))) {
+        let cells = [facts.symbol("named by the user"), facts.type_name(class)];
+        facts.add(Relation::Property, cells);
     }
     for call in &start.log {
         let [kind, target, class, method, owner] =

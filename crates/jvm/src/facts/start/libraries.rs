@@ -26,9 +26,12 @@ impl<'a> Marker<'a> {
         for (ty, subtype) in &models.subtypes {
             self.add(Relation::OutsideSubtype, [ty, subtype]);
         }
-        for (ty, pattern) in models.defaults.iter().filter(|it| path.is_application(&from_java(&it.1.class))) {
+        let defaults = Vec::from_iter(models.defaults.iter().filter(|it| path.is_application(&from_java(&it.1.class))));
+        for (ty, pattern) in &defaults {
+            // Of several that are there, only one is used.
+            let kind = if defaults.iter().filter(|it| it.0 == *ty).count() > 1 { "guessed" } else { "named" };
             if let Some((class, method)) = self.method(pattern) {
-                self.add(Relation::DefaultBean, [ty, &pattern.class, class.signature(method), "named"]);
+                self.add(Relation::DefaultBean, [ty, &pattern.class, class.signature(method), kind]);
                 self.injected.remove(&from_java(ty));
             }
         }
