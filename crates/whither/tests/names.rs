@@ -229,7 +229,7 @@ fn a_program_that_includes_built_in_files_keeps_its_names() {
                  .decl Root, Tally(n: number) .output Root, Tally .printsize Root
                  Root(7). Tally(n) :- Root(n). Caveat(cat(m, \"\")) :- Reachable(m).";
     desk.write("p.dl", rules);
-    for name in ["Reachable", "Application", "SourceFile"] {
+    for name in ["Reachable", "ReachableDependency", "Application", "SourceFile"] {
         desk.write(&format!("{name}.facts"), "");
     }
     assert_eq!(desk.answer(&words("run p.dl")), ["Root\t1"]);
