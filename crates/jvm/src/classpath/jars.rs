@@ -47,6 +47,10 @@ impl ClassPath {
         self.names.get(name).is_some_and(|&id| self.entries[id].source == Source::Dependency)
     }
 
+    pub(crate) fn has_dependencies(&self) -> bool {
+        self.entries.iter().any(|entry| entry.source == Source::Dependency)
+    }
+
     /// The classes of one of the [`jars`](Self::jars), or with `None` those of the user's own code. This reads them all.
     pub fn classes_of(&self, jar: Option<usize>) -> impl Iterator<Item = &Class> {
         let is_in = move |entry: &Entry| entry.source != Source::Jdk && entry.jar.map(|it| it as usize) == jar;

@@ -13,6 +13,9 @@ use crate::classfile::{Annotation, Class, Declaration, Flags, OBJECT, descriptor
 use crate::containers::{Containers, Mark, MarkSet, Marking, Marks};
 use crate::models::fits;
 
+/// A program with more classes than this is large.
+const MOST_PLAIN_CLASSES: usize = 2000;
+
 /// Classes are named with slashes here, and as in Java in the models.
 pub(super) struct Program<'a> {
     pub(super) path: &'a ClassPath,
@@ -71,7 +74,21 @@ impl<'a> Program<'a> {
         let (frameworks, own): (BTreeMap<_, _>, _) = inputs.partition(|(name, _)| program.is_of_framework(name));
         // Someone who gives nothing but a framework means to analyse that.
         program.own = if own.is_empty() { frameworks } else { own };
+        if program.is_large_and_plain() {
+            program.entries.values_mut().for_each(|entries| entries.retain(|entry| entry.mark == Mark::Passive));
+            program.fitting.take();
+        }
         program
+    }
+
+    /// Whether it is no service, and has its libraries among the inputs. Their code is analysed then, and the models would
+    /// take all their classes for the user's data.
+    fn is_large_and_plain(&self) -> bool {
+        let is_of_service = |name: &&str| {
+            let marks = self.class_marks(name);
+            [Mark::Component, Mark::Deployed, Mark::Entity].into_iter().any(|mark| marks.has(mark))
+        };
+        self.own.len() > MOST_PLAIN_CLASSES && !self.path.has_dependencies() && !self.own.keys().any(is_of_service)
     }
 
     /// The entries whose class fits this name.
