@@ -6,7 +6,7 @@ use crate::support::{Desk, assert_contains, words};
 
 /// The JDK's own lists, and what they need to grow.
 fn desk_with_lists(source: &str) -> Desk {
-    let lang = "lang/(Object|String|Class|System|Math|Iterable|reflect/Array)";
+    let lang = "lang/(Object|String|Class|System|Math|Iterable|Integer|Number|reflect/(Array|Method|Executable))";
     let util = "util/(Arrays|Objects|Iterator|function/BiFunction|(Abstract)?(Collection|List|SequentialList)|(Array|Linked)List.*)";
     with_classes(source, &format!("({lang}|{util})"))
 }

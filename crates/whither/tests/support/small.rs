@@ -39,7 +39,9 @@ pub fn make_jdk(desk: &Desk, classes: &str) {
 pub fn held(desk: &Desk, question: &[&str]) -> String {
     let source = desk.read("Main.java");
     let label = |site: String| {
-        let line = source.lines().nth(site.rsplit_once(':').unwrap().1.parse::<usize>().unwrap() - 1).unwrap();
+        let (_, number) =
+            site.rsplit_once(':').unwrap_or_else(|| panic!("{question:?} holds {site}, which has no line"));
+        let line = source.lines().nth(number.parse::<usize>().unwrap() - 1).unwrap();
         line.rsplit_once("// ").unwrap().1.to_owned()
     };
     let sites = desk.answer(&[&["query", "out", "points-to"], question].concat());
