@@ -11,6 +11,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::{Xxh3Default, xxh3_128, xxh3_128_with_seed};
 
+use super::resources::Resources;
 use super::{ClassPath, Inputs, Location, Source, folder, layout};
 
 pub(super) fn of_class(bytes: &[u8], source: Source) -> u128 {
@@ -37,6 +38,11 @@ impl ClassPath {
             statements
                 .extend(words.iter().filter(|word| self.has(word)).map(|class| format!("property {key} {class}")));
         }
+        let Resources { xml, imports, yaml_words, expressions, .. } = &self.resources;
+        statements.extend(xml.iter().map(|file| format!("xml {}", file.text)));
+        statements.extend(imports.iter().map(|(_, class)| format!("import {class}")));
+        statements.extend(yaml_words.iter().filter(|word| self.has(word)).map(|class| format!("yaml {class}")));
+        statements.extend(expressions.iter().map(|name| format!("expression {name}")));
         statements.extend(self.declared_main().map(|class| format!("main {class}")));
         for launch in &self.launches {
             let agents = [&launch.launcher_agent, &launch.premain_agent, &launch.attached_agent];
