@@ -113,6 +113,10 @@ fn results_notice_a_changed_dependency_and_move_with_their_project() {
     assert!(!is_stale());
     let found = desk.command(&words("check new/out reaches --method Lib.fromGood")).output().unwrap();
     assert_contains(&String::from_utf8_lossy(&found.stdout), &["Main.java", "fromGood"]);
+    let descriptor = desk.write("new/classes/beans.xml", "<beans/>");
+    assert!(is_stale(), "a descriptor may start more code");
+    std::fs::remove_file(descriptor).unwrap();
+    assert!(!is_stale());
     desk.write("new/lib/a.jar", lib_jar("Else"));
     assert!(is_stale());
 }
