@@ -88,16 +88,8 @@ class Harness:
             yield Path(directory)
 
     def kept(self, name: str, made_from: str, make: Callable[[Path], object]) -> Path:
-        """A directory under `--work`, which is made again if it is incomplete or was made from something else."""
-        directory = self.work / name
-        stamp = directory / "key"
-        if not stamp.exists() or stamp.read_text() != made_from:
-            say(f"making {name}")
-            shutil.rmtree(directory, ignore_errors=True)
-            directory.mkdir(parents=True)
-            make(directory)
-            stamp.write_text(made_from)
-        return directory
+        """A directory under `--work` that is kept from run to run."""
+        return kept(self.work, name, made_from, make)
 
     def record(self, part: str, case: str, name: str, side: Side) -> None:
         self.log.sides(part, case)[name] = side
@@ -148,3 +140,16 @@ class Harness:
             # Writing the text can take longer than deriving it.
             side.unchecked = attempt(contender.check, directory, 3 * self.cap).failure
             side.digests = {} if side.unchecked else relations.digests(directory)
+
+
+def kept(work: Path, name: str, made_from: str, make: Callable[[Path], object]) -> Path:
+    """A directory under `work`, which is made again if it is incomplete or was made from something else."""
+    directory = work / name
+    stamp = directory / "key"
+    if not stamp.exists() or stamp.read_text() != made_from:
+        say(f"making {name}")
+        shutil.rmtree(directory, ignore_errors=True)
+        directory.mkdir(parents=True)
+        make(directory)
+        stamp.write_text(made_from)
+    return directory

@@ -14,8 +14,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import key
-from measure import ROOT, Command, java, run, say
+from harness import kept, key
+from measure import ROOT, Command, java, run
 
 SOURCES = ROOT / "bench" / "services"
 JARS = Path(os.environ.get("CORPUS_JARS", "/usr/share/java")).absolute()
@@ -187,16 +187,7 @@ class Subjects:
     def kept(self, name: str, sources: Path, settings: object, make: Callable[[Path], None]) -> Path:
         """A folder under `work`, which is made again if it is incomplete or was made from something else."""
         files = sorted(it for root in [sources, SOURCES / "tools"] for it in root.rglob("*") if it.is_file())
-        made_from = key(settings, [it.read_bytes() for it in files])
-        folder = self.work / name
-        stamp = folder / "key"
-        if not stamp.exists() or stamp.read_text() != made_from:
-            say(f"making {name}")
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.mkdir(parents=True)
-            make(folder)
-            stamp.write_text(made_from)
-        return folder
+        return kept(self.work, name, key(settings, [it.read_bytes() for it in files]), make)
 
     def tools(self) -> Path:
         def make(folder: Path) -> None:

@@ -240,7 +240,7 @@ impl Convert for Checked {
 
 impl Convert for Finding {
     fn convert<'py>(&self, to: &mut Converter<'py>) -> Converted<'py> {
-        let confidence = self.confidence().map(|it| if it == Confidence::High { "high" } else { "low" });
+        let confidence = self.confidence().map(Confidence::word);
         let (place, flow) = (to.convert(&self.place)?, to.convert(&self.flow)?);
         let fields = (&self.kind, place, &self.message, to.details(self)?, flow, confidence, self.target());
         to.worded("Finding", self, fields)

@@ -181,7 +181,7 @@ fn ratings(database: &Database) -> Result<FxHashMap<String, Rating>> {
         return Ok(FxHashMap::default());
     }
     let rating = |Rated { message, confidence, asked }: Rated<String>| {
-        let confidence = if confidence == "high" { Confidence::High } else { Confidence::Low };
+        let confidence = if confidence == Confidence::High.word() { Confidence::High } else { Confidence::Low };
         (message, Rating { confidence, target: asked })
     };
     Ok(running::tuples::<Rated>(database)?.map(rating).collect())

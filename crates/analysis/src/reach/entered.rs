@@ -32,7 +32,7 @@ impl Store {
 
     /// Results of the same program in which the dependencies are entered. These may be such results.
     pub(crate) fn entered(&self) -> Result<Self> {
-        if self.about()["dependencies_summarised"] != true || !self.has_jars() {
+        if !self.summarises_dependencies() {
             return Ok(self.clone());
         }
         let (directory, key) = (self.directory().join(DIRECTORY), self.key()?);

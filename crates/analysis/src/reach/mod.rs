@@ -38,6 +38,16 @@ pub enum Confidence {
     Low,
 }
 
+impl Confidence {
+    /// `high` or `low`, as JSON has it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::High => "high",
+            Self::Low => "low",
+        }
+    }
+}
+
 /// The answer for a target. The surest way to be reached comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {

@@ -1,7 +1,7 @@
 //! The JSON of answers. Its keys and types are public: they may be added to, and never changed.
 
 use serde_json::{Value, json};
-use whither_analysis::{Chain, ChainStep, Confidence, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place};
+use whither_analysis::{Chain, ChainStep, Finding, FlowStep, Gap, Method, Object, ObjectInContext, Place};
 use whither_datalog::{Absence, Failure, Missing, Proof, ProofStep};
 
 pub(crate) trait Json {
@@ -65,7 +65,7 @@ impl Json for Finding {
             "flow": self.flow.json(),
         });
         if let Some(confidence) = self.confidence() {
-            json["confidence"] = json!(if confidence == Confidence::High { "high" } else { "low" });
+            json["confidence"] = json!(confidence.word());
             json["target"] = json!(self.target());
         }
         json

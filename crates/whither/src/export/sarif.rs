@@ -79,7 +79,7 @@ impl Log<'_> {
             result["properties"] = json!({"details": Vec::from_iter(finding.details())});
         }
         if let Some(confidence) = finding.confidence() {
-            result["properties"]["confidence"] = json!(if confidence == Confidence::High { "high" } else { "low" });
+            result["properties"]["confidence"] = json!(confidence.word());
             result["properties"]["target"] = json!(finding.target());
             if confidence == Confidence::Low {
                 result["level"] = json!("note");
